@@ -1,0 +1,110 @@
+//! Complex balls, as rectangles.
+
+use super::{Ball, Enclosure, Mag};
+use crate::field::{Field, Gaussian};
+
+/// The numbers whose real and imaginary parts lie in two real balls.
+#[derive(Clone, Debug)]
+pub struct ComplexBall {
+    pub re: Ball,
+    pub im: Ball,
+}
+
+fn hypot(a: Mag, b: Mag) -> Mag {
+    a.times(a).plus(b.times(b)).sqrt()
+}
+
+impl ComplexBall {
+    pub fn exp(&self) -> ComplexBall {
+        let (size, (cos, sin)) = (self.re.exp(), self.im.cos_sin());
+        ComplexBall { re: size.mul(&cos), im: size.mul(&sin) }
+    }
+
+    pub fn conj(self) -> ComplexBall {
+        ComplexBall { re: self.re, im: self.im.neg() }
+    }
+}
+
+impl Field for ComplexBall {
+    fn from_exact(value: &Gaussian, precision: u32) -> Self {
+        ComplexBall { re: Ball::from_rational(&value.re, precision), im: Ball::from_rational(&value.im, precision) }
+    }
+
+    fn from_int(value: i64, precision: u32) -> Self {
+        ComplexBall::from_real(Ball::from_int(value, precision))
+    }
+
+    fn is_zero(&self) -> bool {
+        self.re.is_zero() && self.im.is_zero()
+    }
+
+    fn add(&self, other: &Self) -> Self {
+        ComplexBall { re: self.re.add(&other.re), im: self.im.add(&other.im) }
+    }
+
+    fn sub(&self, other: &Self) -> Self {
+        ComplexBall { re: self.re.sub(&other.re), im: self.im.sub(&other.im) }
+    }
+
+    fn mul(&self, other: &Self) -> Self {
+        ComplexBall::dot([(self, other, false)].into_iter(), self.precision().max(other.precision()))
+    }
+
+    fn neg(self) -> Self {
+        ComplexBall { re: self.re.neg(), im: self.im.neg() }
+    }
+
+    fn recip(&self) -> Self {
+        // Inverting the midpoint alone keeps the radius from counting twice.
+        let mid = self.midpoint();
+        let squares = [(&mid.re, &mid.re, false), (&mid.im, &mid.im, false)];
+        let scale = Ball::dot(squares.into_iter(), self.precision()).recip();
+        let error = self.radius().over(mid.abs_lower()).over(self.abs_lower());
+        let inverse = ComplexBall { re: mid.re.mul(&scale), im: mid.im.mul(&scale).neg() };
+        if self.im.is_zero() { ComplexBall::from_real(inverse.re.widened(error)) } else { inverse.widened(error) }
+    }
+}
+
+impl Enclosure for ComplexBall {
+    fn dot<'a>(terms: impl Iterator<Item = (&'a Self, &'a Self, bool)> + Clone, precision: u32) -> Self {
+        let re = terms.clone().flat_map(|(a, b, negated)| [(&a.re, &b.re, negated), (&a.im, &b.im, !negated)]);
+        let im = terms.flat_map(|(a, b, negated)| [(&a.re, &b.im, negated), (&a.im, &b.re, negated)]);
+        ComplexBall { re: Ball::dot(re, precision), im: Ball::dot(im, precision) }
+    }
+
+    fn around_zero(radius: Mag, precision: u32) -> Self {
+        ComplexBall { re: Ball::around_zero(radius, precision), im: Ball::around_zero(radius, precision) }
+    }
+
+    fn from_real(value: Ball) -> Self {
+        ComplexBall { im: Ball::from_int(0, value.precision()), re: value }
+    }
+
+    fn as_real(&self) -> Option<&Ball> {
+        None
+    }
+
+    fn precision(&self) -> u32 {
+        self.re.precision().max(self.im.precision())
+    }
+
+    fn midpoint(&self) -> Self {
+        ComplexBall { re: self.re.midpoint(), im: self.im.midpoint() }
+    }
+
+    fn radius(&self) -> Mag {
+        hypot(self.re.radius(), self.im.radius())
+    }
+
+    fn abs_upper(&self) -> Mag {
+        hypot(self.re.abs_upper(), self.im.abs_upper())
+    }
+
+    fn abs_lower(&self) -> Mag {
+        self.re.abs_lower().max(self.im.abs_lower())
+    }
+
+    fn shifted(self, bits: i64) -> Self {
+        ComplexBall { re: self.re.shifted(bits), im: self.im.shifted(bits) }
+    }
+}

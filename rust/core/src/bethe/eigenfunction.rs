@@ -1,0 +1,140 @@
+//! `F_y(w)` by the recursion over subsets that Proposition 6.2 gives, and its limits at removable singularities.
+
+use rug::Rational;
+
+use super::Eigenfunction;
+use super::factors::{Factors, Point, powers_of_q};
+use super::subsets::{Subsets, binomial, without};
+use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
+use crate::field::{Field, Gaussian};
+use crate::job::{Job, Result, require};
+
+/// The variables whose products of `S` are tabulated together.
+fn table_width(count: usize, labels: usize) -> usize {
+    if labels < 3 { 1 } else { count.div_ceil(2).min(8) }
+}
+
+/// `F_y / α^(N−M)`. A set `R` of variables that have taken the first labels has the weight
+/// `Σ_(k∈R) weight(R∖k) Σ_± φ_(y_|R|)(w_k^±) Π_(j∉R) S(w_k^±, w_j)`.
+fn symmetrized<T: Enclosure>(factors: &Factors<T>, precision: u32, job: &Job) -> Result<T> {
+    let (count, labels) = (factors.scatter.len(), factors.phi.len());
+    let (subsets, width) = (Subsets::new(count, labels), table_width(count, labels));
+    let products = |row: &[[T; 2]]| {
+        let mut table = vec![[(); 2].map(|()| T::from_int(1, 0))];
+        for [plain, reflected] in row {
+            table.extend(table.iter().map(|[a, b]| [a.mul(plain), b.mul(reflected)]).collect::<Vec<_>>());
+        }
+        table
+    };
+    let tables = job.map(count, 8, |k| Ok(factors.scatter[k].chunks(width).map(products).collect::<Vec<_>>()))?;
+    let mut weights = vec![T::from_int(1, precision)];
+    for (label, phi) in factors.phi.iter().enumerate() {
+        job.report(label, labels)?;
+        weights = job.map(subsets.count(label + 1), 8, |rank| {
+            let taken = subsets.members(label + 1, rank);
+            let mut masks: Vec<_> = tables[0].iter().map(|table| table.len() - 1).collect();
+            taken.iter().for_each(|k| masks[k / width] ^= 1 << (k % width));
+            let step = |&k: &usize| {
+                let chunks = tables[k].iter().zip(&masks).filter(|&(_, &mask)| mask != 0);
+                let term = |sign: usize| chunks.clone().fold(phi[k][sign].clone(), |x, (table, &mask)| x.mul(&table[mask][sign]));
+                (term(0).add(&term(1)), &weights[subsets.rank(without(&taken, k))])
+            };
+            let steps: Vec<_> = taken.iter().map(step).collect();
+            Ok(T::dot(steps.iter().map(|(step, weight)| (step, *weight, false)), precision))
+        })?;
+    }
+    let one = T::from_int(1, 0);
+    Ok(T::dot(weights.iter().map(|weight| (weight, &one, false)), precision))
+}
+
+impl Eigenfunction {
+    pub(super) fn point<T: Field>(&self, precision: u32) -> Point<T> {
+        let real = |value: &Rational| T::from_exact(&Gaussian::real(value), precision);
+        Point { w: self.w.iter().map(|w| T::from_exact(w, precision)).collect(), alpha: real(&self.alpha), q: real(&self.q) }
+    }
+
+    pub(super) fn check_poles(&self) -> Result<()> {
+        for (k, w) in self.w.iter().enumerate().filter(|(_, w)| w.im.is_zero() && !self.y.is_empty()) {
+            require(w.re != 1, || format!("w[{k}] = 1 is a pole of the eigenfunction"))?;
+            require(Rational::from(&w.re * &self.q) != 1, || format!("w[{k}] = 1/q is a pole of the eigenfunction"))?;
+        }
+        Ok(())
+    }
+
+    fn admit(&self, precision: u32, job: &Job) -> Result<()> {
+        let (count, labels) = (self.w.len(), self.y.len());
+        let (n, width) = (count as f64, table_width(count, labels));
+        let (sets, chunks) = (binomial(count, labels.min(count / 2)), count.div_ceil(width) as f64);
+        let tables = n * (6.0 * n + 2.0 * chunks * f64::from(1 << width));
+        let products = tables + sets * (labels as f64).powf(1.5) * (2.0 * chunks + 1.0);
+        job.admit(2.0 * (2.0 * sets + tables) * ball_bytes(precision), 4.0 * products * product_cost(precision))
+    }
+
+    /// The variables at `w_k·(1 + k·ε)`, and with `ε` for `q` if `moving_q`.
+    fn moved<T: Field>(&self, epsilon: &T, moving_q: bool, precision: u32) -> Point<T> {
+        let Point { w, alpha, q } = self.point::<T>(precision);
+        let w = w.iter().zip(1..).map(|(w, k)| w.add(&w.mul(&epsilon.mul(&T::from_int(k, 0))))).collect();
+        Point { w, alpha, q: if moving_q { epsilon.clone() } else { q } }
+    }
+
+    /// At least `|F_y/α^(N−M)|` at the moved variables with `|ε| = radius ≤ 1/N`; infinite if a true pole may be
+    /// within. There a vanishing denominator is at least `radius·min(1, |w|)`.
+    fn bound(&self, radius: Mag, vanishing: &[Vec<bool>], moving_q: bool, job: &Job) -> Result<Mag> {
+        let precision = 64 - radius.exponent() as u32;
+        let disk = self.moved(&ComplexBall::around_zero(radius, precision), moving_q, precision);
+        let inverse_sizes = self.w.iter().map(|w| ComplexBall::from_exact(w, 64).recip().abs_upper());
+        let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::pow2(0), Mag::max).over(radius), 64);
+        let invert = |(row, flags): (&Vec<ComplexBall>, &Vec<bool>)| {
+            row.iter().zip(flags).map(|(value, &zero)| if zero { large.clone() } else { value.recip() }).collect()
+        };
+        let inverses: Vec<_> = disk.denominators(job)?.iter().zip(vanishing).map(invert).collect();
+        let sizes = disk.factors_from(&self.y, self.w.len(), &inverses, job)?.map(|x| Ball::around_zero(x.abs_upper(), 64));
+        Ok(symmetrized(&sizes, 64, job)?.abs_upper())
+    }
+
+    /// `F_y/α^(N−M)` for variables none of which is 0.
+    ///
+    /// At a removable singularity it is taken at moved variables. It is analytic in `ε` (Proposition 6.4), so by
+    /// Cauchy's estimate that errs by at most `2B·ε/ρ`, where `B` bounds it on the circle `|ε| = ρ`.
+    fn reduced<T: Enclosure>(&self, precision: u32, job: &Job) -> Result<T> {
+        let count = self.w.len();
+        self.admit(precision, job)?;
+        let exact = self.point::<Gaussian>(0).denominators(job)?;
+        let vanishing: Vec<Vec<_>> = exact.iter().map(|row| row.iter().map(Gaussian::is_zero).collect()).collect();
+        let of_q = if self.q.is_zero() { powers_of_q(&self.y, count).map(|power| (-power).max(0)).sum() } else { 0 };
+        let order = of_q + vanishing[..count].iter().flatten().filter(|&&zero| zero).count() as i64;
+        if order == 0 {
+            return symmetrized(&self.point::<T>(precision).factors(&self.y, count, job)?, precision, job);
+        }
+        let mut depth = i64::from(count.ilog2()) + 4;
+        let bound = loop {
+            let bound = self.bound(Mag::pow2(-depth), &vanishing, of_q > 0, job)?;
+            if bound.is_finite() {
+                break bound;
+            }
+            depth *= 2;
+            require(depth < 1 << 24, || "the variables are too close to a pole to take a limit".into())?;
+        };
+        let gain = i64::from(precision) + bound.exponent().max(0);
+        let working = (i64::from(precision) + (order + 1) * (depth + gain)).min(1 << 30) as u32;
+        self.admit(working, job)?;
+        let point = self.moved(&T::from_int(1, working).shifted(-depth - gain), of_q > 0, working);
+        Ok(symmetrized(&point.factors(&self.y, count, job)?, working, job)?.widened(bound.shifted(1 - gain)))
+    }
+
+    /// `F_y(w)` in O(N²·2^N) operations at most. It is 0 when there are more sites than variables.
+    pub fn value<T: Enclosure>(&self, precision: u32, job: &Job) -> Result<T> {
+        self.check_poles()?;
+        // A variable at 0 only contributes a factor α (Proposition 6.3).
+        let rest = Eigenfunction { w: self.w.iter().filter(|w| !w.is_zero()).cloned().collect(), ..self.clone() };
+        if self.y.len() > rest.w.len() || (self.q == 1 && !self.y.is_empty()) {
+            return Ok(T::zero());
+        }
+        let alpha = T::from_exact(&Gaussian::real(&self.alpha), precision);
+        let entered = alpha.pow((self.w.len() - self.y.len()) as i64);
+        if self.y.is_empty() || entered.is_zero() {
+            return Ok(entered);
+        }
+        Ok(rest.reduced::<T>(precision, job)?.mul(&entered))
+    }
+}

@@ -1,0 +1,99 @@
+//! What a caller may ask of a running computation: to stop, to stay within limits, to tell its progress.
+
+use std::fmt;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+/// Why a computation gave no result.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Error {
+    /// The arguments have no answer; the text names the cause.
+    Invalid(String),
+    /// The estimated memory, in bytes, is past the job's limit.
+    Memory { needed: f64, limit: f64 },
+    /// The estimated number of machine operations is past the job's limit.
+    Work { needed: f64, limit: f64 },
+    /// [`Job::cancel`] was called.
+    Cancelled,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Error::Invalid(cause) => f.write_str(cause),
+            Error::Memory { needed, limit } => write!(f, "needs about {needed:.2e} bytes; the limit is {limit:.2e}"),
+            Error::Work { needed, limit } => write!(f, "needs about {needed:.2e} operations; the limit is {limit:.2e}"),
+            Error::Cancelled => f.write_str("cancelled"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub(crate) fn require(condition: bool, cause: impl FnOnce() -> String) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::Invalid(cause())) }
+}
+
+/// One computation's limits, cancellation flag and progress. Work runs on the current rayon pool.
+#[derive(Debug)]
+pub struct Job {
+    memory: f64,
+    work: f64,
+    cancelled: AtomicBool,
+    progress: AtomicU64,
+}
+
+impl Default for Job {
+    fn default() -> Self {
+        Job::new(f64::INFINITY, f64::INFINITY)
+    }
+}
+
+impl Job {
+    /// A job that refuses work estimated at more than `memory` bytes or `work` machine operations.
+    pub fn new(memory: f64, work: f64) -> Self {
+        Job { memory, work, cancelled: AtomicBool::new(false), progress: AtomicU64::new(0) }
+    }
+
+    /// Makes the computation return [`Error::Cancelled`] soon. Any thread may call it.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    /// The finished fraction of the current stage.
+    pub fn progress(&self) -> f64 {
+        f64::from_bits(self.progress.load(Relaxed))
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn report(&self, done: usize, total: usize) -> Result<()> {
+        self.progress.store((done as f64 / total.max(1) as f64).to_bits(), Relaxed);
+        self.check()
+    }
+
+    /// Refuses a stage before it allocates: GMP aborts the process when memory runs out.
+    pub fn admit(&self, bytes: f64, operations: f64) -> Result<()> {
+        if bytes > self.memory {
+            return Err(Error::Memory { needed: bytes, limit: self.memory });
+        }
+        if operations > self.work {
+            return Err(Error::Work { needed: operations, limit: self.work });
+        }
+        self.check()
+    }
+
+    /// `f(0), …, f(len − 1)`, on threads in runs of at least `grain`.
+    pub fn map<T: Send>(&self, len: usize, grain: usize, f: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+        let checked = |index| self.check().and_then(|()| f(index));
+        if len <= grain {
+            return (0..len).map(checked).collect();
+        }
+        (0..len).into_par_iter().with_min_len(grain.max(1)).map(checked).collect()
+    }
+}

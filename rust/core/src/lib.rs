@@ -1,0 +1,34 @@
+//! Certified Pfaffians, and the exact laws of the exclusion process on the half-line.
+//!
+//! The formulas are those of de Gier, Mead, Remenik and Wheeler, arXiv:2512.02286. Results are [`ball::Ball`]s:
+//! a midpoint on [`rug`] and a radius that holds every rounding and truncation. The caller chooses the working
+//! precision and reads off the accuracy. Long calls take a [`job::Job`], and run on the current rayon pool.
+//!
+//! ```
+//! use halfline::ball::Ball;
+//! use halfline::field::Field;
+//! use halfline::job::Job;
+//! use halfline::matrix::Skew;
+//! use halfline::pfaffian::{Tuning, pfaffian};
+//!
+//! let matrix = Skew::from_fn(4, |i, j| Ball::from_int(1, 200).div(&Ball::from_int((i + j) as i64, 200)));
+//! let value = pfaffian(&matrix, &Tuning::default(), &Job::default())?;
+//! assert!(value.contains(&halfline::rug::Rational::from((67, 360))) && value.accuracy() > 190.0);
+//! # Ok::<(), halfline::job::Error>(())
+//! ```
+//!
+//! `examples/count_law.rs` computes the law of the number of particles.
+
+pub mod ball;
+pub mod bethe;
+pub mod field;
+pub mod job;
+pub mod markov;
+pub mod matrix;
+mod modular;
+pub mod pfaffian;
+mod poisson;
+pub mod residue;
+pub mod tasep;
+
+pub use rug;

@@ -1,0 +1,97 @@
+//! The configurations in which every label stays inside its window, numbered without gaps.
+//!
+//! Let `W_k(s)` count the ways to place labels `1..=k` with `x_k > s`. A configuration's number is
+//! `Σ W_k(x_k)`, after those with fewer particles. States that differ only in the leader are consecutive.
+
+use std::ops::Range;
+
+/// The sites that one label may occupy. A floor of 0 lets it be absent.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    pub floor: u32,
+    pub ceiling: u32,
+}
+
+impl Window {
+    pub fn lowest(self) -> u32 {
+        self.floor.max(1)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct States {
+    pub windows: Vec<Window>,
+    /// `above[k][ceiling − s]` is `W_(k+1)(s)`, down to the site below the window. They saturate.
+    above: Vec<Vec<usize>>,
+}
+
+impl States {
+    /// Adds a label, whose window must lie to the left of the last one's at both ends.
+    pub fn push(&mut self, window: Window) {
+        let (label, mut sum) = (self.windows.len(), 0usize);
+        let sums = (window.lowest()..=window.ceiling).rev().map(|site| {
+            sum = sum.saturating_add(self.ways(label, site));
+            sum
+        });
+        let above = [0].into_iter().chain(sums).collect();
+        self.above.push(above);
+        self.windows.push(window);
+    }
+
+    /// `W_labels(site)`.
+    #[inline]
+    pub fn ways(&self, labels: usize, site: u32) -> usize {
+        let Some(k) = labels.checked_sub(1) else { return 1 };
+        self.above[k][(self.windows[k].ceiling.saturating_sub(site) as usize).min(self.above[k].len() - 1)]
+    }
+
+    /// The numbers of particles that states have.
+    pub fn counts(&self) -> Range<usize> {
+        self.windows.iter().filter(|window| window.floor > 0).count()..self.windows.len() + 1
+    }
+
+    /// The number of the first state with `count` particles.
+    pub fn offset(&self, count: usize) -> usize {
+        (self.counts().start..count).map(|n| self.ways(n, 0)).fold(0, usize::saturating_add)
+    }
+
+    pub fn len(&self) -> usize {
+        self.offset(self.counts().end)
+    }
+
+    #[inline]
+    pub fn allows(&self, index: usize, site: u32) -> bool {
+        self.windows.get(index).is_some_and(|window| (window.floor..=window.ceiling).contains(&site))
+    }
+
+    pub fn number(&self, sites: &[u32]) -> usize {
+        self.offset(sites.len()) + sites.iter().enumerate().map(|(k, &site)| self.ways(k + 1, site)).sum::<usize>()
+    }
+
+    /// The states split, in order, into parts given by a count and the last particle's site (0 for any).
+    pub fn parts(&self) -> Vec<(usize, u32)> {
+        let sites = |count: usize| match count {
+            0 | 1 => 0..=0,
+            _ => self.windows[count - 1].lowest()..=self.windows[count - 1].ceiling,
+        };
+        self.counts().flat_map(|count| sites(count).rev().map(move |site| (count, site))).collect()
+    }
+
+    /// Visits, in order, each run of a part: its first state, and how many there are as the leader moves left.
+    pub fn runs<E>(&self, (count, last): (usize, u32), mut visit: impl FnMut(&mut [u32], u32) -> Result<(), E>) -> Result<(), E> {
+        let mut sites: Vec<_> = self.windows[..count].iter().map(|window| window.ceiling).collect();
+        match count {
+            0 => return visit(&mut sites, 1),
+            1 => {}
+            _ => sites[count - 1] = last,
+        }
+        loop {
+            let lowest = |sites: &[u32], k: usize| self.windows[k].lowest().max(sites.get(k + 1).map_or(0, |next| next + 1));
+            let len = self.windows[0].ceiling + 1 - lowest(&sites, 0);
+            visit(&mut sites, len)?;
+            let Some(moving) = (1..count.saturating_sub(1)).find(|&k| sites[k] > lowest(&sites, k)) else { return Ok(()) };
+            sites[moving] -= 1;
+            (0..moving).for_each(|k| sites[k] = self.windows[k].ceiling);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Four 64-bit lanes, in plain Rust and on AVX2. The kernels are written once over this trait.
+
+/// Eight 32-bit numbers. As four lanes, the even ones are the low halves and the odd ones the high halves.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(32))]
+pub(crate) struct Group(pub [u32; 8]);
+
+pub(super) trait Lanes: Copy {
+    fn load(group: &Group) -> Self;
+    /// Every 32-bit half set to `value`.
+    fn splat(value: u32) -> Self;
+    fn to_array(self) -> [u64; 4];
+    fn add(self, other: Self) -> Self;
+    /// The products of the low halves.
+    fn mul(self, other: Self) -> Self;
+    fn high(self) -> Self;
+    fn low(self) -> Self;
+    /// The low halves of `even` and `odd`, interleaved, each less its modulus if it is not below it.
+    fn interleave_reduced(even: Self, odd: Self, moduli: &Group) -> Group;
+}
+
+impl Lanes for [u64; 4] {
+    #[inline(always)]
+    fn load(group: &Group) -> Self {
+        std::array::from_fn(|k| u64::from(group.0[2 * k]) | u64::from(group.0[2 * k + 1]) << 32)
+    }
+
+    #[inline(always)]
+    fn splat(value: u32) -> Self {
+        Self::load(&Group([value; 8]))
+    }
+
+    #[inline(always)]
+    fn to_array(self) -> [u64; 4] {
+        self
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        std::array::from_fn(|k| self[k] + other[k])
+    }
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        std::array::from_fn(|k| u64::from(self[k] as u32) * u64::from(other[k] as u32))
+    }
+
+    #[inline(always)]
+    fn high(self) -> Self {
+        self.map(|lane| lane >> 32)
+    }
+
+    #[inline(always)]
+    fn low(self) -> Self {
+        self.map(|lane| u64::from(lane as u32))
+    }
+
+    #[inline(always)]
+    fn interleave_reduced(even: Self, odd: Self, moduli: &Group) -> Group {
+        Group(std::array::from_fn(|k| {
+            let value = [even, odd][k % 2][k / 2] as u32;
+            value.min(value.wrapping_sub(moduli.0[k]))
+        }))
+    }
+}
+
+/// Only `kernels::Vectors` names this type, after it has found AVX2 on the CPU.
+#[cfg(target_arch = "x86_64")]
+pub(super) mod avx2 {
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+
+    use super::{Group, Lanes};
+
+    // SAFETY, for the whole block: the CPU has AVX2, and all transmuted types are 32 bytes of plain integers.
+    impl Lanes for __m256i {
+        #[inline(always)]
+        fn load(group: &Group) -> Self {
+            unsafe { transmute(*group) }
+        }
+
+        #[inline(always)]
+        fn splat(value: u32) -> Self {
+            unsafe { _mm256_set1_epi32(value as i32) }
+        }
+
+        #[inline(always)]
+        fn to_array(self) -> [u64; 4] {
+            unsafe { transmute(self) }
+        }
+
+        #[inline(always)]
+        fn add(self, other: Self) -> Self {
+            unsafe { _mm256_add_epi64(self, other) }
+        }
+
+        #[inline(always)]
+        fn mul(self, other: Self) -> Self {
+            unsafe { _mm256_mul_epu32(self, other) }
+        }
+
+        #[inline(always)]
+        fn high(self) -> Self {
+            unsafe { _mm256_srli_epi64::<32>(self) }
+        }
+
+        #[inline(always)]
+        fn low(self) -> Self {
+            unsafe { _mm256_blend_epi32::<0xAA>(self, _mm256_setzero_si256()) }
+        }
+
+        #[inline(always)]
+        fn interleave_reduced(even: Self, odd: Self, moduli: &Group) -> Group {
+            unsafe {
+                let values = _mm256_blend_epi32::<0xAA>(even, _mm256_slli_epi64::<32>(odd));
+                transmute(_mm256_min_epu32(values, _mm256_sub_epi32(values, Self::load(moduli))))
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Word-size primes and scalar arithmetic modulo one of them.
+
+use super::BITS;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Prime {
+    pub value: u32,
+    /// ⌊2⁶⁴ / value⌋, for Barrett's reduction.
+    reciprocal: u64,
+}
+
+/// The primes below 2²⁸ and above 2²⁷, largest first.
+pub(crate) fn primes() -> impl Iterator<Item = Prime> {
+    let odd = (1u32 << (BITS - 1)..1 << BITS).rev().step_by(2);
+    odd.map(|value| Prime { value, reciprocal: u64::MAX / u64::from(value) }).filter(|p| p.is_prime())
+}
+
+impl Prime {
+    #[inline]
+    pub fn reduce(self, x: u64) -> u32 {
+        let quotient = ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64;
+        let rest = (x - quotient * u64::from(self.value)) as u32;
+        rest.min(rest.wrapping_sub(self.value))
+    }
+
+    #[inline]
+    pub fn mul(self, a: u32, b: u32) -> u32 {
+        self.reduce(u64::from(a) * u64::from(b))
+    }
+
+    #[inline]
+    pub fn neg(self, a: u32) -> u32 {
+        if a == 0 { 0 } else { self.value - a }
+    }
+
+    pub fn pow(self, base: u32, power: u32) -> u32 {
+        (0..u32::BITS - power.leading_zeros()).rev().fold(1, |result, bit| {
+            let square = self.mul(result, result);
+            if power >> bit & 1 == 1 { self.mul(square, base) } else { square }
+        })
+    }
+
+    pub fn inverse(self, a: u32) -> u32 {
+        self.pow(a, self.value - 2)
+    }
+
+    /// A square root of −1, if there is one.
+    pub fn imaginary_unit(self) -> Option<u32> {
+        let roots = (2..self.value).map(|base| self.pow(base, (self.value - 1) / 4));
+        roots.take_while(|_| self.value % 4 == 1).find(|&root| self.mul(root, root) == self.value - 1)
+    }
+
+    /// Miller–Rabin to these four bases has no false positive below 3,215,031,751.
+    fn is_prime(self) -> bool {
+        let twos = (self.value - 1).trailing_zeros();
+        [2, 3, 5, 7].into_iter().all(|base| {
+            let start = self.pow(base, (self.value - 1) >> twos);
+            let mut squares = std::iter::successors(Some(start), |&x| Some(self.mul(x, x))).take(twos as usize);
+            start == 1 || squares.any(|x| x == self.value - 1)
+        })
+    }
+}

@@ -1,0 +1,149 @@
+//! Many Pfaffian minors of one matrix, sharing the elimination of their common leading indices.
+//!
+//! The index lists form a tree. Its most travelled path is eliminated in one factor; each list that leaves
+//! the path takes along the entries of the Schur complement that it needs, and is treated the same way.
+
+use std::collections::BTreeMap;
+
+use super::Tuning;
+use super::factor::{Factor, Setting, Upper};
+use super::pivoted::pivoted;
+use crate::ball::{Enclosure, Mag, ball_bytes};
+use crate::job::{Job, Result, require};
+use crate::matrix::Skew;
+
+/// Branches wait, to run on threads together, until their entries take this many bytes.
+const PENDING_BYTES: f64 = 16e6;
+
+/// A result's place, and the indices that it has yet to eliminate.
+type Selection<'a> = (usize, &'a [usize]);
+
+/// The branches that leave the path at one point.
+struct Fork<'a, T> {
+    /// The product of the pivots so far.
+    product: T,
+    members: Vec<usize>,
+    /// The needed entries above the diagonal of the Schur complement on `members`.
+    entries: Vec<Vec<Option<T>>>,
+    branches: Vec<Vec<Selection<'a>>>,
+}
+
+/// The increasing list of the indices in use, and each index's place in it.
+fn renumbered<'a>(selections: impl Iterator<Item = &'a [usize]>, size: usize) -> (Vec<usize>, Vec<usize>) {
+    let mut places = vec![usize::MAX; size];
+    selections.flatten().for_each(|&index| places[index] = 0);
+    let members: Vec<_> = (0..size).filter(|&index| places[index] == 0).collect();
+    members.iter().enumerate().for_each(|(place, &index)| places[index] = place);
+    (members, places)
+}
+
+impl<'a, T: Enclosure> Fork<'a, T> {
+    fn new(factor: &Factor<T>, size: usize, product: T, branches: Vec<Vec<Selection<'a>>>, job: &Job) -> Result<Self> {
+        let lists = branches.iter().flatten().map(|&(_, indices)| indices);
+        let (members, places) = renumbered(lists.clone(), size);
+        let mut needed = vec![vec![false; members.len()]; members.len()];
+        for indices in lists {
+            job.check()?;
+            for (k, &i) in indices.iter().enumerate() {
+                let row = &mut needed[places[i]];
+                indices[k + 1..].iter().for_each(|&j| row[places[j]] = true);
+            }
+        }
+        let entries = job.map(members.len(), 8, |row| {
+            let columns = (0..members.len()).filter(|&k| needed[row][k]).map(|k| members[k]).collect::<Vec<_>>();
+            let mut values = factor.reduce(&members[row..=row], &columns)?.into_iter();
+            Ok(needed[row][row + 1..].iter().map(|&needed| if needed { values.next() } else { None }).collect())
+        })?;
+        Ok(Fork { product, members, entries, branches })
+    }
+
+    fn finish(&self, branch: &[Selection], setting: Setting) -> Result<Vec<(usize, T)>> {
+        let size = self.members.last().map_or(0, |last| last + 1);
+        let (own, places) = renumbered(branch.iter().map(|&(_, indices)| indices), size);
+        let in_fork: Vec<_> = own.iter().map(|index| self.members.partition_point(|other| other < index)).collect();
+        let upper = |i: usize, j: usize| {
+            self.entries[in_fork[i]][in_fork[j] - in_fork[i] - 1].as_ref().expect("only indices of one list meet")
+        };
+        let values = if let [(place, _)] = branch {
+            vec![(*place, pivoted(&upper, own.len(), setting, false)?)]
+        } else {
+            let lists: Vec<Vec<_>> = branch.iter().map(|(_, list)| list.iter().map(|&i| places[i]).collect()).collect();
+            let selections = branch.iter().zip(&lists).map(|(&(place, _), list)| (place, &list[..]));
+            walk(&upper, own.len(), selections.collect(), setting, false)?
+        };
+        Ok(values.into_iter().map(|(place, value)| (place, value.mul(&self.product))).collect())
+    }
+}
+
+fn finish_all<T: Enclosure>(forks: &[Fork<T>], setting: Setting) -> Result<impl Iterator<Item = (usize, T)> + use<T>> {
+    let tasks: Vec<_> = forks.iter().flat_map(|fork| fork.branches.iter().map(move |branch| (fork, branch))).collect();
+    let work: usize = forks.iter().map(|fork| fork.members.len().pow(2)).sum();
+    let grain = if work < 200 { usize::MAX } else { 1 };
+    Ok(setting.job.map(tasks.len(), grain, |k| tasks[k].0.finish(tasks[k].1, setting))?.into_iter().flatten())
+}
+
+fn walk<T: Enclosure>(
+    upper: Upper<T>,
+    size: usize,
+    mut path: Vec<Selection>,
+    setting: Setting,
+    report: bool,
+) -> Result<Vec<(usize, T)>> {
+    let longest = path.iter().map(|(_, indices)| indices.len()).max().unwrap_or(0);
+    let mut factor = Factor::new(upper, size, longest, setting);
+    let mut product = T::from_int(1, setting.precision);
+    let (mut results, mut forks, mut pending) = (Vec::new(), Vec::new(), 0.0);
+    for step in (0..=longest).step_by(2) {
+        if report {
+            setting.job.report(longest.pow(2) - (longest - step).pow(2), longest.pow(2))?;
+        }
+        let mut groups: BTreeMap<&[usize], Vec<Selection>> = BTreeMap::new();
+        for (place, indices) in path {
+            match indices.get(..2) {
+                Some(pair) => groups.entry(pair).or_default().push((place, indices)),
+                None => results.push((place, product.clone())),
+            }
+        }
+        let shared = groups.iter().rev().filter(|(_, group)| group.len() > 1).max_by_key(|(_, group)| group.len());
+        let next = shared.map(|(&pair, _)| pair).and_then(|pair| groups.remove_entry(pair));
+        if !groups.is_empty() {
+            let fork = Fork::new(&factor, size, product.clone(), groups.into_values().collect(), setting.job)?;
+            pending += fork.members.len().pow(2) as f64 / 2.0 * ball_bytes(setting.precision);
+            forks.push(fork);
+        }
+        if pending > PENDING_BYTES {
+            results.extend(finish_all(&std::mem::take(&mut forks), setting)?);
+            pending = 0.0;
+        }
+        let Some((pair, group)) = next else { break };
+        let pivot = factor.reduce(&pair[..1], &pair[1..])?.remove(0);
+        if pivot.abs_lower().is_zero() {
+            results.extend(group.iter().map(|&(place, _)| (place, T::around_zero(Mag::INFINITY, setting.precision))));
+            break;
+        }
+        path = group.into_iter().map(|(place, indices)| (place, &indices[2..])).collect();
+        let (live, _) = renumbered(path.iter().map(|&(_, indices)| indices), size);
+        let mut entries = factor.reduce(pair, &live)?.into_iter();
+        factor.eliminate(&pivot, &live, std::iter::from_fn(|| entries.next().zip(entries.next())).collect())?;
+        product = product.mul(&pivot);
+    }
+    results.extend(finish_all(&forks, setting)?);
+    Ok(results)
+}
+
+/// The Pfaffian of the submatrix on each increasing list of indices.
+///
+/// Leading indices that lists share are eliminated once and without pivoting: where their Pfaffian may be 0,
+/// the radius is infinite. The lists `0..2`, `0..4`, … give all leading Pfaffians for the price of the last.
+pub fn minors<T: Enclosure>(matrix: &Skew<T>, lists: &[Vec<usize>], tuning: &Tuning, job: &Job) -> Result<Vec<T>> {
+    let (size, setting) = (matrix.size(), Setting { precision: matrix.precision(), tuning, job });
+    let valid = |list: &Vec<usize>| list.is_sorted_by(|a, b| a < b) && list.last().is_none_or(|&last| last < size);
+    require(lists.iter().all(valid), || format!("a minor's indices must increase and stay below {size}"))?;
+    setting.admit(size, lists.iter().map(Vec::len).max().unwrap_or(0))?;
+    let even = lists.iter().map(Vec::as_slice).enumerate().filter(|(_, list)| list.len() % 2 == 0);
+    let mut values = vec![T::zero(); lists.len()];
+    for (place, value) in walk(&|i, j| matrix.upper(i, j), size, even.collect(), setting, true)? {
+        values[place] = value;
+    }
+    Ok(values)
+}

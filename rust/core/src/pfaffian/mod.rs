@@ -1,0 +1,38 @@
+//! Pfaffians: certified on balls here, [`exact`] on rationals and [`float`] on machine numbers.
+//!
+//! Eliminating a pair of indices `(a, b)` multiplies the Pfaffian by the pivot `S[a,b]` and leaves the Schur
+//! complement `S[i,j] + (S[b,i]·S[a,j] − S[a,i]·S[b,j]) / S[a,b]`.
+
+mod balance;
+mod borel;
+pub mod exact;
+mod factor;
+mod fixed;
+pub mod float;
+mod minors;
+mod pivoted;
+
+pub use borel::skew_borel;
+pub use minors::minors;
+pub use pivoted::{inverse, pfaffian, pfaffian_of_measured, schur_complement};
+
+/// Where one algorithm gives way to another. Tests lower these so that small cases take the fast paths.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// From this size on, real ball elimination takes its dot products modulo primes.
+    pub residue_size: usize,
+    /// From this size on, exact elimination runs modulo primes.
+    pub modular_size: usize,
+    /// Above this size, floating-point elimination works in panels.
+    pub blocked_size: usize,
+    /// The rows of such a panel.
+    pub panel_rows: usize,
+    /// Whether the modular kernels may use AVX2 where the CPU has it.
+    pub vectors: bool,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Tuning { residue_size: 24, modular_size: 8, blocked_size: 32, panel_rows: 48, vectors: true }
+    }
+}
