@@ -17,7 +17,8 @@ fn coefficient(t: &Rational, pole: &Rational, order: u32, factors: &[(Rational, 
     let gaps: Vec<_> = others.map(|(c, m)| (Rational::from(pole - c), *m)).collect();
     let common = gaps.iter().fold(t.denom().clone(), |lcm, (gap, _)| lcm.lcm(gap.numer()));
     let whole = |value: Rational| (value * &common).into_numer_denom().0;
-    let (time, slopes): (_, Vec<_>) = (whole(t.clone()), gaps.iter().map(|(gap, _)| whole(gap.clone().recip())).collect());
+    let (time, slopes): (_, Vec<_>) =
+        (whole(t.clone()), gaps.iter().map(|(gap, _)| whole(gap.clone().recip())).collect());
 
     let length = |value: &Rational| (value.numer().significant_bits_64() + value.denom().significant_bits_64()) as f64;
     let step = slopes.iter().chain([&time, &common]).map(|x| x.significant_bits_64()).max().unwrap_or(0) as f64 + 32.0;

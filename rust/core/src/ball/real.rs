@@ -73,7 +73,8 @@ impl Ball {
         let wanted = occupied.clamp(1, precision.max(MIN_PRECISION).into()) as u32;
         let mut mid = Float::new(meaningful_bits(size + exponent, rad, wanted));
         // SAFETY: both pointers come from live, initialized values.
-        let ternary = unsafe { mpfr::set_z_2exp(mid.as_raw_mut(), mantissa.as_raw(), exponent as _, mpfr::rnd_t::RNDN) };
+        let ternary =
+            unsafe { mpfr::set_z_2exp(mid.as_raw_mut(), mantissa.as_raw(), exponent as _, mpfr::rnd_t::RNDN) };
         Ball::from_rounded((mid, ternary.cmp(&0)), rad, precision)
     }
 

@@ -57,10 +57,17 @@ impl Contour {
     }
 
     /// The one-variable factors `ψ_x(w)·dw` at the node `v`, for each site of `x`.
-    fn weights(&self, point: &Point<ComplexBall>, v: &ComplexBall, w: &ComplexBall, precision: u32) -> Vec<ComplexBall> {
+    fn weights(
+        &self,
+        point: &Point<ComplexBall>,
+        v: &ComplexBall,
+        w: &ComplexBall,
+        precision: u32,
+    ) -> Vec<ComplexBall> {
         let (Point { alpha, q, .. }, one) = (point, ComplexBall::from_int(1, precision));
         let (near, far, drift) = (one.sub(w), one.sub(&q.mul(w)), one.sub(q));
-        let step = v.clone().shifted(1).neg().div(&one.add(v).pow(2).mul(&ComplexBall::from_int(point.w.len() as i64, 0)));
+        let step =
+            v.clone().shifted(1).neg().div(&one.add(v).pow(2).mul(&ComplexBall::from_int(point.w.len() as i64, 0)));
         let front = one.sub(&q.mul(w).mul(w)).div(&w.mul(&alpha.mul(&near).sub(&drift)).mul(&far));
         let t = ComplexBall::from_exact(&Gaussian::real(&self.t), precision);
         let common = drift.pow(2).mul(w).mul(&t).div(&near.mul(&far)).exp().mul(&front).mul(&step);
@@ -77,7 +84,9 @@ impl Contour {
         let products = (binomial(nodes, n) / 2.0 + stored) * 3.0 * (n * n) as f64 + 4.0 * tables;
         job.admit(2.0 * (4.0 * stored + tables) * ball_bytes(precision), 6.0 * products * product_cost(precision))?;
 
-        let (one, real) = (ComplexBall::from_int(1, precision), |x: &Rational| ComplexBall::from_exact(&Gaussian::real(x), precision));
+        let (one, real) = (ComplexBall::from_int(1, precision), |x: &Rational| {
+            ComplexBall::from_exact(&Gaussian::real(x), precision)
+        });
         let radius = Ball::from_f64(self.reach() * self.balanced_share(nodes).min(WIDEST), precision);
         let circle = job.map(nodes, 16, |k| {
             let (cos, sin) = Ball::pi(precision).scaled(&Rational::from((2 * k, nodes))).cos_sin();
@@ -87,7 +96,8 @@ impl Contour {
         let point = Point { w, alpha: real(&self.alpha), q: real(&self.q) };
         let factors = point.factors(&self.y, n, job)?;
         let psi = job.map(nodes, 4, |k| Ok(self.weights(&point, &circle[k], &point.w[k], precision)))?;
-        let unscatter = job.map(nodes, 4, |k| Ok(factors.scatter.iter().map(|row| row[k][0].recip()).collect::<Vec<_>>()))?;
+        let unscatter =
+            job.map(nodes, 4, |k| Ok(factors.scatter.iter().map(|row| row[k][0].recip()).collect::<Vec<_>>()))?;
 
         let subsets = Subsets::new(nodes, n);
         let extended = |members: &[usize], smaller: &[[ComplexBall; 2]]| {
@@ -96,9 +106,12 @@ impl Contour {
                 let terms: Vec<_> = members.iter().map(|&k| (step(k), subsets.rank(without(members, k)))).collect();
                 ComplexBall::dot(terms.iter().map(|(step, rank)| (step, &smaller[*rank][half], false)), precision)
             };
-            let g = recursion(0, &|k| without(members, k).fold(psi[k][size - 1].clone(), |x, j| x.mul(&unscatter[k][j])));
+            let g =
+                recursion(0, &|k| without(members, k).fold(psi[k][size - 1].clone(), |x, j| x.mul(&unscatter[k][j])));
             let Some(phi) = factors.phi.get(n - size) else { return [g, ComplexBall::from_int(1, 0)] };
-            let term = |k: usize, sign: usize| without(members, k).fold(phi[k][sign].clone(), |x, j| x.mul(&factors.scatter[k][j][sign]));
+            let term = |k: usize, sign: usize| {
+                without(members, k).fold(phi[k][sign].clone(), |x, j| x.mul(&factors.scatter[k][j][sign]))
+            };
             [g, recursion(1, &|k| term(k, 0).add(&term(k, 1)))]
         };
         let mut level = vec![[one.clone(), one.clone()]];
@@ -111,14 +124,19 @@ impl Contour {
             let mut mirror: Vec<_> = members.iter().map(|k| (nodes - k) % nodes).collect();
             mirror.sort_unstable();
             let mirror = subsets.rank(mirror.into_iter());
-            (rank <= mirror).then(|| extended(&members, &level)).map(|[g, f]| g.mul(&f).re.shifted((rank < mirror).into()))
+            (rank <= mirror)
+                .then(|| extended(&members, &level))
+                .map(|[g, f]| g.mul(&f).re.shifted((rank < mirror).into()))
         };
-        let (count, mut total) = (if n == 0 { 0 } else { subsets.count(n) }, Ball::from_int((n == 0).into(), precision));
+        let (count, mut total) =
+            (if n == 0 { 0 } else { subsets.count(n) }, Ball::from_int((n == 0).into(), precision));
         for start in (0..count).step_by(64 * RUN) {
             job.report(start, count)?;
             let run = |k: usize| {
                 let mut ranks = (start + k..count.min(start + 64 * RUN)).step_by(64);
-                ranks.try_fold(Ball::zero(), |sum, rank| job.check().map(|()| term(rank).map_or(sum.clone(), |x| x.add(&sum))))
+                ranks.try_fold(Ball::zero(), |sum, rank| {
+                    job.check().map(|()| term(rank).map_or(sum.clone(), |x| x.add(&sum)))
+                })
             };
             job.map(64, 1, run)?.iter().for_each(|sum| total.accumulate(sum));
         }

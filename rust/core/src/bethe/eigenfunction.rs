@@ -36,7 +36,9 @@ fn symmetrized<T: Enclosure>(factors: &Factors<T>, precision: u32, job: &Job) ->
             taken.iter().for_each(|k| masks[k / width] ^= 1 << (k % width));
             let step = |&k: &usize| {
                 let chunks = tables[k].iter().zip(&masks).filter(|&(_, &mask)| mask != 0);
-                let term = |sign: usize| chunks.clone().fold(phi[k][sign].clone(), |x, (table, &mask)| x.mul(&table[mask][sign]));
+                let term = |sign: usize| {
+                    chunks.clone().fold(phi[k][sign].clone(), |x, (table, &mask)| x.mul(&table[mask][sign]))
+                };
                 (term(0).add(&term(1)), &weights[subsets.rank(without(&taken, k))])
             };
             let steps: Vec<_> = taken.iter().map(step).collect();
@@ -50,7 +52,11 @@ fn symmetrized<T: Enclosure>(factors: &Factors<T>, precision: u32, job: &Job) ->
 impl Eigenfunction {
     pub(super) fn point<T: Field>(&self, precision: u32) -> Point<T> {
         let real = |value: &Rational| T::from_exact(&Gaussian::real(value), precision);
-        Point { w: self.w.iter().map(|w| T::from_exact(w, precision)).collect(), alpha: real(&self.alpha), q: real(&self.q) }
+        Point {
+            w: self.w.iter().map(|w| T::from_exact(w, precision)).collect(),
+            alpha: real(&self.alpha),
+            q: real(&self.q),
+        }
     }
 
     pub(super) fn check_poles(&self) -> Result<()> {
@@ -88,7 +94,8 @@ impl Eigenfunction {
             row.iter().zip(flags).map(|(value, &zero)| if zero { large.clone() } else { value.recip() }).collect()
         };
         let inverses: Vec<_> = disk.denominators(job)?.iter().zip(vanishing).map(invert).collect();
-        let sizes = disk.factors_from(&self.y, self.w.len(), &inverses, job)?.map(|x| Ball::around_zero(x.abs_upper(), 64));
+        let sizes =
+            disk.factors_from(&self.y, self.w.len(), &inverses, job)?.map(|x| Ball::around_zero(x.abs_upper(), 64));
         Ok(symmetrized(&sizes, 64, job)?.abs_upper())
     }
 

@@ -38,9 +38,8 @@ impl Eigenfunction {
         }
         let (Point { w, alpha, q }, one) = (self.point::<T>(precision), T::from_int(1, precision));
         let letters: Vec<_> = w.iter().flat_map(|w| [w.clone(), q.mul(w).recip()]).collect();
-        let scatter = |a: &T, b: &T| {
-            a.sub(&q.mul(b)).div(&a.sub(b)).mul(&one.sub(&a.mul(b))).div(&one.sub(&q.mul(a).mul(b)))
-        };
+        let scatter =
+            |a: &T, b: &T| a.sub(&q.mul(b)).div(&a.sub(b)).mul(&one.sub(&a.mul(b))).div(&one.sub(&q.mul(a).mul(b)));
         let phi = |site: i64, w: &T| {
             let boundary = one.sub(&q).sub(&alpha).add(&alpha.mul(w)).div(&one.sub(&q.mul(w).mul(w)));
             let wave = one.sub(&q.mul(w)).div(&one.sub(w)).pow(site - 1);

@@ -80,7 +80,9 @@ fn append(block: &mut Block, states: &States, offsets: &[usize], leaks: &Leaks, 
             moves[side] += 1;
             if states.allows(k, next) {
                 sources[side] += 1;
-                block.sources.push((offsets[count] + within + states.ways(k + 1, next) - states.ways(k + 1, site)) as u32);
+                block
+                    .sources
+                    .push((offsets[count] + within + states.ways(k + 1, next) - states.ways(k + 1, site)) as u32);
             } else {
                 leak = leak.plus([leaks.left, leaks.right[k]][side]);
             }

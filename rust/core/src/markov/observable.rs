@@ -52,11 +52,15 @@ impl Observable {
         let site = |index: usize| sites.get(index).copied().unwrap_or(0);
         match self {
             Observable::Configuration(target) => (target == sites).then_some(0).into_iter().for_each(hit),
-            Observable::Survival { floors, .. } => hit(floors.iter().enumerate().all(|(k, &floor)| site(k) >= floor).into()),
+            Observable::Survival { floors, .. } => {
+                hit(floors.iter().enumerate().all(|(k, &floor)| site(k) >= floor).into())
+            }
             Observable::Count => hit(sites.len()),
             Observable::Position { label, .. } => hit(site(label.wrapping_sub(1)) as usize),
             Observable::Height(from) => hit(sites.partition_point(|site| site >= from)),
-            Observable::Density(wanted) => sites.iter().filter_map(|site| wanted.binary_search(site).ok()).for_each(hit),
+            Observable::Density(wanted) => {
+                sites.iter().filter_map(|site| wanted.binary_search(site).ok()).for_each(hit)
+            }
         }
     }
 }

@@ -113,7 +113,8 @@ impl Process {
         let (histories, snapshots) = (size as f64, size as f64 * frames as f64);
         // The bytes allow for a caller that boxes every site.
         job.admit(snapshots * (100.0 + 44.0 * particles), histories * 30.0 * (particles * (right + left) + entries))?;
-        let (means, key) = (means.map(|mean| mean / frames as f64), Xoshiro256PlusPlus::seed_from_u64(seed).random::<u64>());
+        let (means, key) =
+            (means.map(|mean| mean / frames as f64), Xoshiro256PlusPlus::seed_from_u64(seed).random::<u64>());
         let run = |index: usize| {
             job.report(index * RUN, size)?;
             let (mut history, mut configurations) = (History::default(), Vec::new());

@@ -78,7 +78,11 @@ impl States {
     }
 
     /// Visits, in order, each run of a part: its first state, and how many there are as the leader moves left.
-    pub fn runs<E>(&self, (count, last): (usize, u32), mut visit: impl FnMut(&mut [u32], u32) -> Result<(), E>) -> Result<(), E> {
+    pub fn runs<E>(
+        &self,
+        (count, last): (usize, u32),
+        mut visit: impl FnMut(&mut [u32], u32) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut sites: Vec<_> = self.windows[..count].iter().map(|window| window.ceiling).collect();
         match count {
             0 => return visit(&mut sites, 1),
@@ -86,10 +90,13 @@ impl States {
             _ => sites[count - 1] = last,
         }
         loop {
-            let lowest = |sites: &[u32], k: usize| self.windows[k].lowest().max(sites.get(k + 1).map_or(0, |next| next + 1));
+            let lowest =
+                |sites: &[u32], k: usize| self.windows[k].lowest().max(sites.get(k + 1).map_or(0, |next| next + 1));
             let len = self.windows[0].ceiling + 1 - lowest(&sites, 0);
             visit(&mut sites, len)?;
-            let Some(moving) = (1..count.saturating_sub(1)).find(|&k| sites[k] > lowest(&sites, k)) else { return Ok(()) };
+            let Some(moving) = (1..count.saturating_sub(1)).find(|&k| sites[k] > lowest(&sites, k)) else {
+                return Ok(());
+            };
             sites[moving] -= 1;
             (0..moving).for_each(|k| sites[k] = self.windows[k].ceiling);
         }

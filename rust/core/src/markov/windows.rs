@@ -28,7 +28,8 @@ impl Process {
     /// each particle; for short times the probability is `Π t/hook`, damped as in a Laguerre ensemble.
     fn log_reach_by_hooks(&self, label: usize, site: u32) -> f64 {
         let [t, _, entries, _] = self.clock_means();
-        let row = |j: usize| (site as usize + label - j).saturating_sub(self.initial.get(j - 1).map_or(0, |&y| y as usize));
+        let row =
+            |j: usize| (site as usize + label - j).saturating_sub(self.initial.get(j - 1).map_or(0, |&y| y as usize));
         let longest = (1..=label).map(row).max().unwrap_or(0);
         let span = ((1..=label).filter(|&j| row(j) > 0).count() + longest) as f64;
         let (mut legs, mut total) = (vec![0; longest], 0.0);
@@ -59,7 +60,12 @@ impl Process {
 
     /// Windows from which about `2^(−bits)` escapes that matters to the observable.
     /// `admit` sees them after each label, so that a hopeless request ends early.
-    pub(super) fn windows(&self, observable: &Observable, bits: f64, admit: impl Fn(&States) -> Result<()>) -> Result<States> {
+    pub(super) fn windows(
+        &self,
+        observable: &Observable,
+        bits: f64,
+        admit: impl Fn(&States) -> Result<()>,
+    ) -> Result<States> {
         let (tolerance, back) = (-(bits + 2.0) * std::f64::consts::LN_2, self.clock_means()[1]);
         let retreat = least(|steps| log_poisson_tail(back, steps.into()) < tolerance) - 1;
         let (wanted, mut states) = (observable.sites_to_reach(), States::default());

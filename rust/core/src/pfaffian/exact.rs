@@ -25,7 +25,8 @@ fn by_fractions(mut matrix: Skew<Gaussian>, job: &Job) -> Result<Gaussian> {
     while matrix.size() > 0 {
         let Some(b) = (1..matrix.size()).find(|&j| !matrix.upper(0, j).is_zero()) else { return Ok(Gaussian::zero()) };
         product = product.mul(matrix.upper(0, b)).negated_if(b % 2 == 0);
-        let (live, inverse): (Vec<_>, _) = ((1..matrix.size()).filter(|&j| j != b).collect(), matrix.upper(0, b).recip());
+        let (live, inverse): (Vec<_>, _) =
+            ((1..matrix.size()).filter(|&j| j != b).collect(), matrix.upper(0, b).recip());
         let rows: Vec<_> = live.iter().map(|&i| (matrix.upper(0, i).mul(&inverse), matrix.get(b, i))).collect();
         matrix = Skew::compute(live.len(), job, |i, j| {
             matrix.upper(live[i], live[j]).add(&rows[i].1.mul(&rows[j].0)).sub(&rows[i].0.mul(&rows[j].1))
@@ -153,7 +154,9 @@ impl Cleared {
         let (mut values, mut modulus) = ([Integer::new(), Integer::new()], Integer::from(1));
         for (index, round) in primes.chunks(ROUND).enumerate() {
             job.report(index * ROUND, primes.len())?;
-            for (&(p, _), residues) in round.iter().zip(job.map(round.len(), 1, |k| self.residues(round[k], vectors, job))?) {
+            for (&(p, _), residues) in
+                round.iter().zip(job.map(round.len(), 1, |k| self.residues(round[k], vectors, job))?)
+            {
                 let inverse = p.inverse(modulus.mod_u(p.value));
                 for (value, residue) in values.iter_mut().zip(residues) {
                     *value += &modulus * p.mul(residue + p.neg(value.mod_u(p.value)), inverse);
@@ -162,7 +165,8 @@ impl Cleared {
             }
         }
         let half = Integer::from(&modulus >> 1);
-        let [re, im] = values.map(|value| (if value > half { value - &modulus } else { value }, &self.denominator).into());
+        let [re, im] =
+            values.map(|value| (if value > half { value - &modulus } else { value }, &self.denominator).into());
         Ok(Gaussian { re, im })
     }
 }

@@ -98,7 +98,11 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
             }
         }
         let l = l.times(inverse.abs_upper());
-        if [l, v].iter().all(|size| size.is_finite() && !size.is_zero()) { (v.exponent() - l.exponent()) / 2 } else { 0 }
+        if [l, v].iter().all(|size| size.is_finite() && !size.is_zero()) {
+            (v.exponent() - l.exponent()) / 2
+        } else {
+            0
+        }
     }
 
     /// Eliminates a pair `(a, b)`, given `S[a,b]` and `(S[a,i], S[b,i])` for each `i` of the increasing `live`.

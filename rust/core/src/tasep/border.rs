@@ -30,7 +30,11 @@ impl Column {
     fn of_particle(degree: i64, site: i64, alpha: &Rational, precision: u32) -> Column {
         let depth = degree + 1 - site;
         if depth <= 0 {
-            return Column { weight: Ball::zero(), terms: vec![(Ball::from_int(1, 0), (degree, site))], r: Some(vec![]) };
+            return Column {
+                weight: Ball::zero(),
+                terms: vec![(Ball::from_int(1, 0), (degree, site))],
+                r: Some(vec![]),
+            };
         }
         let mut h = vec![Integer::from(if degree % 2 == 0 { 1 } else { -1 })];
         (0..degree).for_each(|k| h.push(h[k as usize].clone() * (k - degree) / (k + 1)));
@@ -99,25 +103,35 @@ impl Kernel {
         let (width, n) = ((counts.len() * (particles + 1)) as f64, most as f64);
         let entries = width * (rows.len() as f64 + width / 2.0);
         let exact = (counts.len() * particles) as f64 * n * ball_bytes(3 * most as u32);
-        job.admit(entries * ball_bytes(self.precision) + 4.0 * exact, entries * product_cost(self.precision) + exact * n / 4.0)?;
+        job.admit(
+            entries * ball_bytes(self.precision) + 4.0 * exact,
+            entries * product_cost(self.precision) + exact * n / 4.0,
+        )?;
 
         let groups = job.map(counts.len(), 1, |k| {
-            let odd = ((counts[k] + particles) % 2 == 1).then(|| Column { weight: Ball::from_int(1, 0), terms: vec![], r: None });
+            let odd = ((counts[k] + particles) % 2 == 1).then(|| Column {
+                weight: Ball::from_int(1, 0),
+                terms: vec![],
+                r: None,
+            });
             let particle = |label: usize| {
                 Ok(Column::of_particle((counts[k] - label + 1) as i64, initial[label - 1], &self.alpha, self.precision))
             };
             let columns: Vec<_> = odd.into_iter().chain(job.map(particles, 8, |k| particle(particles - k))?).collect();
             Ok((self.corner(&columns, job)?, columns))
         })?;
-        let places: Vec<_> = groups.iter().enumerate().flat_map(|(g, (_, all))| (0..all.len()).map(move |k| (g, k))).collect();
+        let places: Vec<_> =
+            groups.iter().enumerate().flat_map(|(g, (_, all))| (0..all.len()).map(move |k| (g, k))).collect();
         let column = |c: usize| &groups[places[c].0].1[places[c].1];
 
-        let shifts: rustc_hash::FxHashSet<_> = (0..places.len()).flat_map(|c| column(c).terms.iter().map(|term| term.1)).collect();
+        let shifts: rustc_hash::FxHashSet<_> =
+            (0..places.len()).flat_map(|c| column(c).terms.iter().map(|term| term.1)).collect();
         let shifted = |(i, x): Row, (lower, back): Row| (i - lower, x - back);
         self.free.fill(shifts.iter().flat_map(|&shift| rows.iter().map(move |&row| shifted(row, shift))), job)?;
         self.p.fill(rows.iter().copied(), job)?;
         let block = Matrix::compute(rows.len(), places.len(), job, |r, c| {
-            let terms = column(c).terms.iter().map(|(factor, shift)| (factor, &self.free[shifted(rows[r], *shift)], false));
+            let terms =
+                column(c).terms.iter().map(|(factor, shift)| (factor, &self.free[shifted(rows[r], *shift)], false));
             let terms: Vec<_> = terms.chain([(&column(c).weight, &self.p[rows[r]], false)]).collect();
             Ball::dot(terms.iter().copied(), self.precision)
         })?;

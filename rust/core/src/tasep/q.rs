@@ -37,7 +37,11 @@ enum Rest {
     /// The entries one row up, and one column left.
     Neighbours,
     /// `±α^power e^(t(α−1)) p̄(row)`.
-    Residue { row: Row, power: i64, negated: bool },
+    Residue {
+        row: Row,
+        power: i64,
+        negated: bool,
+    },
     /// At most `e^t` times the sum of these products.
     Bounded([Product; 2]),
 }
@@ -88,7 +92,8 @@ impl Kernel {
         let swapped = (f.1, f.0) < (g.1, g.0);
         let ((i, x), (j, y)) = if swapped { (g, f) } else { (f, g) };
         let (steps, negated) = (self.steps(x, (j, y)), |k: i64| swapped ^ (k % 2 == 1));
-        let mut products: Vec<_> = (0..steps).flat_map(|k| r_products((i + k + 1, x + k + 1), (j, y - k), negated(k))).collect();
+        let mut products: Vec<_> =
+            (0..steps).flat_map(|k| r_products((i + k + 1, x + k + 1), (j, y - k), negated(k))).collect();
         let (i, x, y, negated) = (i + steps, x + steps, y - steps, negated(steps));
         if y > 0 {
             return (products, Rest::Bounded(r_products((i, x), (j, y), false)));
@@ -117,7 +122,10 @@ impl Kernel {
                 products += own.len() as f64;
                 wanted.extend(own.iter().flat_map(|&(first, second, _)| [first, second]));
                 if own.len() > 2 {
-                    job.admit(wanted.len() as f64 * ball_bytes(self.precision), products * product_cost(self.precision))?;
+                    job.admit(
+                        wanted.len() as f64 * ball_bytes(self.precision),
+                        products * product_cost(self.precision),
+                    )?;
                 }
             }
         }

@@ -127,7 +127,8 @@ impl Table {
                 job.check()?;
                 self.descend(column, column.site - 1 <= site - lowest);
             }
-            let value = if index >= 0 { &column.rising[index as usize] } else { &column.falling[(-1 - index) as usize] };
+            let value =
+                if index >= 0 { &column.rising[index as usize] } else { &column.falling[(-1 - index) as usize] };
             self.values.insert((index, site), value.clone());
         }
         Ok(())

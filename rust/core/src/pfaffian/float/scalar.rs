@@ -12,6 +12,8 @@ pub trait Scalar:
     const ZERO: Self;
     const ONE: Self;
     const EPSILON: f64;
+    /// The least positive number that has all its digits.
+    const SMALLEST: f64;
     /// Numbers between `1/SAFE` and `SAFE` have products and quotients far from overflow and underflow.
     const SAFE: f64;
 
@@ -28,6 +30,7 @@ macro_rules! scalars {
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
             const EPSILON: f64 = <$real>::EPSILON as f64;
+            const SMALLEST: f64 = <$real>::MIN_POSITIVE as f64;
             const SAFE: f64 = $safe;
 
             #[inline(always)]
@@ -55,6 +58,7 @@ macro_rules! scalars {
             const ZERO: Self = Self::new(0.0, 0.0);
             const ONE: Self = Self::new(1.0, 0.0);
             const EPSILON: f64 = <$real>::EPSILON as f64;
+            const SMALLEST: f64 = <$real>::MIN_POSITIVE as f64;
             const SAFE: f64 = $safe;
 
             #[inline(always)]

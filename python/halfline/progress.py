@@ -1,0 +1,86 @@
+"""A progress bar for calls that last longer than a second."""
+
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from halfline import _core
+
+T = TypeVar("T")
+
+_QUIET_SECONDS = 1.0
+_enabled: bool | None = None
+_thread = threading.local()
+
+
+@dataclass
+class _Task:
+    """One call's bar. The stage now running covers the fractions from `start` to `start + span`."""
+
+    start: float = 0.0
+    span: float = 1.0
+    began: float = field(default_factory=time.monotonic)
+    bar: Any = None
+
+
+def set_progress(enabled: bool | None) -> None:
+    """Show progress always (True), never (False), or on a terminal and in a notebook (None, the default)."""
+    global _enabled
+    if not isinstance(enabled, bool | None):
+        raise TypeError(f"progress must be True, False or None, not {type(enabled).__name__}")
+    _enabled = enabled
+
+
+def _wanted() -> bool:
+    if _enabled is not None:
+        return _enabled
+    return "ipykernel" in sys.modules or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+
+
+def _show(fraction: float) -> None:
+    current: _Task | None = getattr(_thread, "task", None)
+    if current is None or time.monotonic() < current.began + _QUIET_SECONDS or not _wanted():
+        return
+    if current.bar is None:
+        with warnings.catch_warnings():
+            # Without ipywidgets tqdm warns, and then draws a text bar that serves as well.
+            warnings.simplefilter("ignore")
+            from tqdm.auto import tqdm
+        current.bar = tqdm(total=1.0, desc="halfline", leave=False, miniters=0, bar_format="{l_bar}{bar}| {elapsed}")
+    current.bar.update(min(1.0, current.start + current.span * fraction) - current.bar.n)
+
+
+@contextmanager
+def task() -> Iterator[None]:
+    """The span of one bar. Tasks inside it share that bar."""
+    if getattr(_thread, "task", None) is not None:
+        yield
+        return
+    current = _thread.task = _Task()
+    try:
+        yield
+    finally:
+        _thread.task = None
+        if current.bar is not None:
+            current.bar.close()
+
+
+def steps(items: Sequence[T]) -> Iterator[T]:
+    """The items, each taking an equal share of the stage now running."""
+    current: _Task = getattr(_thread, "task", None) or _Task()
+    start, span = current.start, current.span
+    try:
+        for done, item in enumerate(items):
+            current.start, current.span = start + span * done / len(items), span / len(items)
+            _show(0.0)
+            yield item
+    finally:
+        current.start, current.span = start, span
+
+
+_core.set_progress_hook(_show)

@@ -1,0 +1,115 @@
+//! Runs the core's work on a private thread pool, while the caller watches for signals without the GIL.
+
+use std::cell::RefCell;
+use std::num::NonZero;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use halfline::job::{Job, Result};
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::errors::to_python;
+
+const POLL: Duration = Duration::from_millis(50);
+
+static THREADS: AtomicUsize = AtomicUsize::new(0);
+static MEMORY: AtomicU64 = AtomicU64::new(f64::INFINITY.to_bits());
+static WORK: AtomicU64 = AtomicU64::new(f64::INFINITY.to_bits());
+static PROGRESS_HOOK: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+
+/// A pool, and the process that its threads live in.
+struct Workers {
+    pool: Option<Rc<ThreadPool>>,
+    process: u32,
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        // A forked child has none of the threads, and must not wait on their locks.
+        if self.process != std::process::id() {
+            std::mem::forget(self.pool.take());
+        }
+    }
+}
+
+thread_local! {
+    // One pool for each calling thread: a short call never queues behind another thread's long one.
+    static WORKERS: RefCell<Workers> = const { RefCell::new(Workers { pool: None, process: 0 }) };
+}
+
+fn pool() -> PyResult<Rc<ThreadPool>> {
+    WORKERS.with_borrow_mut(|workers| {
+        let (process, count) = (std::process::id(), threads());
+        if let Some(pool) =
+            workers.pool.as_ref().filter(|p| workers.process == process && p.current_num_threads() == count)
+        {
+            return Ok(pool.clone());
+        }
+        let builder = ThreadPoolBuilder::new().num_threads(count).stack_size(16 << 20);
+        let pool = Rc::new(builder.build().map_err(|e| PyRuntimeError::new_err(format!("cannot start threads: {e}")))?);
+        *workers = Workers { pool: Some(pool.clone()), process };
+        Ok(pool)
+    })
+}
+
+/// A job within the user's limits.
+pub fn job() -> Job {
+    Job::new(f64::from_bits(MEMORY.load(Relaxed)), f64::from_bits(WORK.load(Relaxed)))
+}
+
+fn poll(py: Python, job: &Job) -> PyResult<()> {
+    py.check_signals()?;
+    PROGRESS_HOOK.get(py).map_or(Ok(()), |hook| hook.call1(py, (job.progress(),)).map(drop))
+}
+
+/// The result of `work`, or the exception that a signal handler raised meanwhile.
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+    py.detach(|| {
+        let (job, (sender, receiver)) = (&job(), channel());
+        let outcome = pool()?.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work(job))));
+            loop {
+                match receiver.recv_timeout(POLL) {
+                    Ok(result) => return result.map_err(to_python),
+                    Err(RecvTimeoutError::Timeout) => {
+                        Python::try_attach(|py| poll(py, job)).unwrap_or(Ok(())).inspect_err(|_| job.cancel())?
+                    }
+                    Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("a worker failed")),
+                }
+            }
+        })?;
+        Ok(outcome)
+    })
+}
+
+#[pyfunction]
+pub fn threads() -> usize {
+    if THREADS.load(Relaxed) == 0 {
+        set_threads(0);
+    }
+    THREADS.load(Relaxed)
+}
+
+/// 0 stands for every core.
+#[pyfunction]
+pub fn set_threads(count: usize) {
+    THREADS
+        .store(if count > 0 { count } else { std::thread::available_parallelism().map_or(1, NonZero::get) }, Relaxed);
+}
+
+#[pyfunction]
+pub fn set_limits(memory: f64, work: f64) {
+    MEMORY.store(memory.to_bits(), Relaxed);
+    WORK.store(work.to_bits(), Relaxed);
+}
+
+/// `hook(fraction)` is called on the caller's thread while a long stage runs.
+#[pyfunction]
+pub fn set_progress_hook(py: Python, hook: Py<PyAny>) {
+    PROGRESS_HOOK.get_or_init(py, || hook);
+}
