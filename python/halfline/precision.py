@@ -79,7 +79,9 @@ def _harder(effort: Effort, estimate: Estimate, goal: int, settled: Callable[[in
         size, radius = value.midpoint().size if estimate.scale is None else estimate.scale, value.radius().size
         if value.is_finite and radius <= size - 2 and size > -math.inf:
             # Each of the two errors may take half of the radius.
-            rounding, truncation = max(rounding, radius - size + goal + 1), max(truncation, lack - size + goal)
+            rounding = max(rounding, radius - size + goal + 1)
+            if lack > size - goal:
+                truncation = max(truncation, max(lack, -effort.truncation) - size + goal)
         elif lack > radius:
             truncation = max(truncation, effort.truncation)
         elif not value.is_zero and not settled(index):

@@ -3,19 +3,22 @@
 What the counts past the last one would add is at most 1 less the probabilities of the others.
 """
 
+import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from halfline import limits, progress
 from halfline._core import Real
-from halfline.arguments import Sites
+from halfline.arguments import Point, Sites
 from halfline.precision import Effort, Estimate, total
 from halfline.process import Process
 from halfline.routes import estimates
-from halfline.routes.schutz import Event, Formula, event
+from halfline.routes.schutz import Event, Formula, event, padded, rows_at
 
 WINDOW = 48
-"""The least number of sites whose Pfaffians are minors of one matrix."""
+"""The number of sites whose Pfaffians for one of the first labels are minors of one matrix."""
+SWEEP = 8
+"""The number of sites of a profile whose kernel entries are computed together."""
 
 
 def _counts(process: Process, effort: Effort, least: int = 0) -> range:
@@ -54,20 +57,24 @@ def _height_events(counts: range, site: int, labels: int) -> list[Event]:
     return [(n, [(1, n - k), (site, k)]) for n in counts for k in range(max(1, n - site + 2), min(n, labels) + 1)]
 
 
-def _exceedances(formula: Formula, counts: range, law: list[Real], site: int, labels: int) -> list[Real]:
-    """`P(X(k) ≥ site)` within the counts, for `k` from 0 to `labels`."""
-    sure = [(k + site - 1 if k else 0) - counts[0] for k in range(labels + 1)]
-    sums, events = [total(law[max(0, first) :]) for first in sure], _height_events(counts, site, labels)
-    for (_, runs), value in zip(events, formula.joint(events), strict=True):
-        sums[runs[1][1]] += value
-    return sums
+def _exceedances(formula: Formula, counts: range, law: list[Real], sites: list[int], labels: int) -> list[list[Real]]:
+    """For each site, `P(X(k) ≥ site)` within the counts, for `k` from 0 to `labels`."""
+    families = [_height_events(counts, site, labels) for site in sites]
+    from_count = [*accumulate(reversed(law), initial=Real(0))][::-1]
+    results = []
+    for site, events, values in zip(sites, families, formula.joint_many(families), strict=True):
+        sure = [0, *(min(max(0, k + site - 1 - counts[0]), len(law)) for k in range(1, labels + 1))]
+        results.append(sums := [from_count[first] for first in sure])
+        for (_, runs), value in zip(events, values, strict=True):
+            sums[runs[1][1]] += value
+    return results
 
 
 def height_weights(process: Process, site: int, first: int, effort: Effort) -> Estimate:
     counts = _counts(process, effort)
     formula, law, rest = _summed(process, effort, counts)
     _check_work(formula, counts[-1] ** 2 * len(counts) * min(site, counts[-1]) / 12)
-    sums = [*_exceedances(formula, counts, law, site, counts[-1]), Real(0)]
+    sums = [*_exceedances(formula, counts, law, [site], counts[-1])[0], Real(0)]
     return Estimate([here - beyond for here, beyond in pairwise(sums[first:])], rest)
 
 
@@ -78,9 +85,9 @@ def density(process: Process, sites: Sequence[int], effort: Effort) -> Estimate:
     _check_work(formula, len(sites) * counts[-1] ** 3 * len(counts) / 24)
     needed, labels = sorted({*sites, *(site + 1 for site in sites)}), counts[-1]
     sums: dict[int, list[Real]] = {}
-    for site in progress.steps(needed):
-        sums[site] = _exceedances(formula, counts, law, site, labels)
-        labels = next((k for k in range(1, labels) if sums[site][k].size < -effort.truncation), labels)
+    for group in progress.steps([needed[first : first + SWEEP] for first in range(0, len(needed), SWEEP)]):
+        sums |= zip(group, _exceedances(formula, counts, law, group, labels), strict=True)
+        labels = next((k for k in range(1, labels) if sums[group[-1]][k].size < -effort.truncation), labels)
     values, lack = [], Real(0)
     for site in sites:
         kept = len(sums[site + 1])
@@ -91,46 +98,63 @@ def density(process: Process, sites: Sequence[int], effort: Effort) -> Estimate:
     return Estimate(values, rest + lack)
 
 
-def _window(formula: Formula, label: int, count: int, sites: range) -> list[Real]:
-    """`P(X(label) ≥ s)` with this count, for each site `s`.
+def _window_rows(label: int, count: int, sites: range) -> list[Point]:
+    """The first labels' rows `(N−k+2, s), …, (N+1, s)` are differences of `(N+1, s), …, (N+1, s+k−1)`, with
+    determinant 1. So neighbouring sites share all rows but one, and the other labels' rows come first in all."""
+    behind = [(i, 1) for i in range(2, count - label + 2)]
+    return behind + [(count + 1, site) for site in range(sites[0], sites[-1] + label)]
 
-    The first labels' rows `(N−k+2, s), …, (N+1, s)` are differences of `(N+1, s), …, (N+1, s+k−1)`, with
-    determinant 1. So neighbouring sites share all rows but one, and the other labels' rows come first in all.
-    """
-    behind = count - label
-    rows = [(i, 1) for i in range(2, behind + 2)] + [(count + 1, site) for site in range(sites[0], sites[-1] + label)]
+
+def _window(formula: Formula, label: int, count: int, sites: range) -> list[Real]:
+    """`P(X(label) ≥ s)` with this count, for each site `s`."""
+    rows, behind = _window_rows(label, count, sites), count - label
     matrix, prefactor = formula.matrix(rows, count), formula.prefactor(count)
     spans = [[(0, behind), (behind + k, behind + k + label), (len(rows), matrix.size)] for k in range(len(sites))]
     return [prefactor * minor for minor in matrix.minors(spans)]
 
 
-def _curve(formula: Formula, label: int, count: int, lowest: int, whole: Real, negligible: float) -> list[Real]:
-    """The same from the lowest site on, where it is `whole`, until it is below `2**negligible`."""
-    curve = [whole]
-    while (len(curve) == 1 or curve[-1].size > negligible) and curve[-1].sign > 0:
-        start = lowest + len(curve)
+def _position(
+    process: Process, formula: Formula, label: int, law: dict[int, Real], first: int, cuts: tuple[float, float]
+) -> Estimate:
+    """The weights of the sites from `first ≥ 1` on, within the counts of `law`.
+
+    They end where `log2` of what is beyond is below the first cut. A count is dropped once its share is below the
+    second, and that share is then neglected.
+    """
+    beyond, weights, dropped = dict(law), list[Real](), Real(0)
+    width = max(8, WINDOW // (1 + label // 16))
+    while not weights or (total([*beyond.values()]).size > cuts[0] and all(p.sign > 0 for p in beyond.values())):
+        start = first + len(weights)
         limits.check("sites", start, "the support of this law")
-        curve += _window(formula, label, count, range(start, start + max(8, WINDOW // (1 + label // 16))))
-    return curve
+        # Up to a count's lowest site the event is sure.
+        windows = {n: range(max(start, process.lowest(label, n)) + 1, start + width + 1) for n in beyond}
+        windows = {count: sites for count, sites in windows.items() if sites}
+        formula.kernel.prefetch([_window_rows(label, count, sites) for count, sites in windows.items()])
+        weights += [Real(0)] * width
+        for count in progress.steps(list(windows)):
+            for site, value in zip(windows[count], _window(formula, label, count, windows[count]), strict=True):
+                weights[site - 1 - first] += beyond[count] - value
+                beyond[count] = value
+            if beyond[count].size < cuts[1]:
+                dropped += beyond.pop(count).bound()
+    return Estimate(weights, dropped)
 
 
 def position_weights(process: Process, label: int, count: int | None, effort: Effort) -> Estimate:
     """The law of a label's site from its lowest on."""
+    first, stalling = process.lowest(label, count), estimates.stalling_bits(process)
     if count is not None:
-        formula = Formula(process, effort, count, effort.truncation + estimates.stalling_bits(process))
+        formula = Formula(process, effort, count, effort.truncation + stalling)
         _check_work(formula, float(process.t) * count**3 / 6)
-        whole = formula.value([(i + 2, 1) for i in range(count)])
-        curve = _curve(formula, label, count, process.lowest(label, count), whole, whole.size - effort.truncation)
-        return Estimate([(here - beyond) / whole for here, beyond in pairwise(curve)] or [whole])
-    counts, first = _counts(process, effort), process.lowest(label)
+        whole = formula.value(rows_at(padded((), count), raised=1))
+        joint = _position(process, formula, label, {count: whole}, first, (whole.size - effort.truncation, -math.inf))
+        return Estimate([weight / whole for weight in joint.values])
+    counts = _counts(process, effort)
     formula, law, rest = _summed(process, effort, counts)
     _check_work(formula, float(process.t) * len(counts) * counts[-1] ** 3 / 24)
-    weights = [total(law[: max(0, label - counts[0])])]
-    for count, whole in progress.steps([pair for pair in zip(counts, law, strict=True) if pair[0] >= label]):
-        lowest = process.lowest(label, count)
-        curve = _curve(formula, label, count, lowest, whole, -effort.truncation - 8)
-        weights += [Real(0)] * (lowest + len(curve) - 1 - first - len(weights))
-        for place, (here, beyond) in enumerate(pairwise(curve), lowest - first):
-            weights[place] += here - beyond
-        rest += curve[-1].bound()
-    return Estimate(weights, rest)
+    present = {count: whole for count, whole in zip(counts, law, strict=True) if count >= label}
+    # The truncation is deep for the sake of the left end; the right end needs less.
+    cuts = (-max(effort.bits + 40, effort.truncation - stalling), -effort.truncation - 8)
+    joint = _position(process, formula, label, present, max(first, 1), cuts)
+    absent = [total(law[: len(law) - len(present)])] if first == 0 else []
+    return Estimate([*absent, *joint.values], rest + joint.neglected)

@@ -14,16 +14,17 @@ PILOT_BITS = 14
 
 def accuracy(effort: Effort) -> tuple[int, int, int]:
     """The core's bits of truncation, of absolute rounding and of relative rounding."""
-    truncation = max(effort.truncation, effort.bits * (effort.boost - 1))
-    effort.working(truncation)
-    return truncation, truncation + 8, min(effort.bits, truncation) + 1
+    absolute = max(effort.truncation, effort.bits) * effort.boost + 8
+    effort.working(absolute)
+    return effort.truncation, absolute, effort.bits * effort.boost + 1
 
 
 def solve(process: Process, observable: Observable, effort: Effort, least_bins: int = 0) -> Estimate:
     chain = process.chain
     try:
-        # A pilot pass must not delay the refusal of the pass that it leads to.
-        chain.windows(observable, accuracy(Effort(effort.bits, max(effort.bits, effort.truncation))))
+        if effort.truncation == PILOT_BITS:
+            # A pilot must not delay the refusal of the pass that it leads to.
+            chain.windows(observable, accuracy(Effort(effort.bits, effort.bits)))
         values, neglected = chain.solve(observable, accuracy(effort))
     except LimitError as error:
         other = 'method="pfaffian"' if process.is_tasep else "law.sample(size)"

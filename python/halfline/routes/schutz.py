@@ -7,7 +7,7 @@
 A row `(i, x)` belongs to the i-th particle from the left. Raising `i` by 1 sums over its sites from `x` on.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from halfline import progress
@@ -63,7 +63,15 @@ class Formula:
 
     def joint(self, events: Sequence[Event]) -> list[Real]:
         """The probabilities of distinct events in order of count, as minors of one matrix."""
-        rows, spans = shared_rows(events)
+        return self._minors(events, *shared_rows(events))
+
+    def joint_many(self, families: Sequence[Sequence[Event]]) -> list[list[Real]]:
+        """The same for several matrices, whose entries come from one sweep."""
+        plans = [(events, *shared_rows(events)) for events in families]
+        self.kernel.prefetch([rows for _, rows, _ in plans])
+        return [self._minors(*plan) for plan in progress.steps(plans)]
+
+    def _minors(self, events: Sequence[Event], rows: list[Point], spans: list[list[Span]]) -> list[Real]:
         q, values = self.kernel.q(rows), list[Real]()
         by_count = {count: list(group) for count, group in groupby(range(len(events)), lambda k: events[k][0])}
         for counts in progress.steps(self._batches(list(by_count), len(rows))):
@@ -85,24 +93,23 @@ class Formula:
         return [counts[first : first + size] for first in range(0, len(counts), size)]
 
 
-def shared_rows(events: Iterable[Event]) -> tuple[list[Point], list[list[Span]]]:
+def shared_rows(events: Sequence[Event]) -> tuple[list[Point], list[list[Span]]]:
     """The rows that the events need, by site and then index, and the places of each event's rows among them."""
-    ranges: dict[int, Span] = {}
-    pieces: list[list[tuple[int, int, int]]] = []
+    used: dict[int, list[int]] = {}
     for _, runs in events:
-        pieces.append([])
         index = 2
         for site, length in runs:
             if length:
-                low, high = ranges.get(site, (index, index))
-                ranges[site] = min(low, index), max(high, index + length)
-                pieces[-1].append((site, index, index + length))
-                index += length
+                used.setdefault(site, []).extend((index, index := index + length))
     rows, offsets = list[Point](), dict[int, int]()
-    for site, (low, high) in sorted(ranges.items()):
-        offsets[site] = len(rows) - low
-        rows += [(index, site) for index in range(low, high)]
-    return rows, [[(offsets[site] + low, offsets[site] + high) for site, low, high in own] for own in pieces]
+    for site, ends in sorted(used.items()):
+        offsets[site] = len(rows) - min(ends)
+        rows += [(index, site) for index in range(min(ends), max(ends))]
+    spans: list[list[Span]] = []
+    for _, runs in events:
+        index = 2
+        spans.append([(offsets[site] + index, offsets[site] + (index := index + n)) for site, n in runs if n])
+    return rows, spans
 
 
 def probability(process: Process, x: Sites, effort: Effort) -> Real:

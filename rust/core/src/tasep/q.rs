@@ -6,7 +6,8 @@
 //! q_(i,j)(x,y) = R((i+1,x+1), (j,y)) − q_(i+1,j)(x+1,y−1)                      from site to site
 //! ```
 //!
-//! An entry whose neighbours allow it takes one of the first two. Any other walks the third until `y = 0` and
+//! An entry whose neighbours allow it takes one of the first two, or one step of the third with
+//! `q_(i+1,j)(x+1,·) = q_(i+1,j)(x,·) − q_(i,j)(x,·)`. Any other walks the third until `y = 0` and
 //! the first until `j = 0`, where one residue is left: `q_(i,0)(x,y) = α^(−y) e^(t(α−1)) p̄_i(x)` for `y ≤ 0`.
 //!
 //! Far out, the walk stops early. From `dq/dt = R − q`, `q = 0` at `t = 0`, and the growth of `e^t·p` in `t`,
@@ -30,12 +31,15 @@ fn index_products((i, x): Row, (j, y): Row, negated: bool) -> [Product; 2] {
 }
 
 /// What an entry has besides its own products.
+#[derive(Clone, Copy)]
 enum Rest {
     Nothing,
     /// The entry one row up and one column left.
     Diagonal,
     /// The entries one row up, and one column left.
     Neighbours,
+    /// The entry one row up, less the next one in that row.
+    Difference,
     /// `±α^power e^(t(α−1)) p̄(row)`.
     Residue {
         row: Row,
@@ -87,6 +91,9 @@ impl Kernel {
             _ if f == g => return (Vec::new(), Rest::Nothing),
             (Some((1, 0)), Some((1, 0))) => return (index_products(f, g, false).into(), Rest::Diagonal),
             (Some((0, 1)), Some((0, 1))) => return (r_products(f, g, true).into(), Rest::Neighbours),
+            (Some((1, 0)), _) if block.columns.get(c + 1) == Some(&(g.0, g.1 + 1)) => {
+                return (r_products((f.0, f.1 + 1), (g.0, g.1 + 1), false).into(), Rest::Difference);
+            }
             _ => {}
         }
         let swapped = (f.1, f.0) < (g.1, g.0);
@@ -155,7 +162,7 @@ impl Kernel {
                 }
                 _ => sum(&products),
             };
-            Ok((value, (matches!(rest, Rest::Diagonal), matches!(rest, Rest::Neighbours))))
+            Ok((value, rest))
         };
         let rows = job.map(block.rows.len(), 1, |r| {
             job.map(block.columns.len() - block.first_column(r), 16, |k| own(r, block.first_column(r) + k))
@@ -164,14 +171,16 @@ impl Kernel {
         for (r, row) in rows.into_iter().enumerate() {
             job.check()?;
             let mut values: Vec<Ball> = Vec::with_capacity(row.len());
-            for (k, (mut value, (diagonal, neighbours))) in row.into_iter().enumerate() {
-                let above = |left: usize| &done[r - 1][k + usize::from(block.skew) - left];
-                if diagonal || neighbours {
-                    value.accumulate(above(diagonal.into()));
-                }
-                // Left of a skew row's first entry is the diagonal, which is 0.
-                if let Some(left) = values.last().filter(|_| neighbours) {
-                    value.accumulate(left);
+            for (k, (mut value, rest)) in row.into_iter().enumerate() {
+                let column = k + usize::from(block.skew);
+                match rest {
+                    Rest::Diagonal => value.accumulate(&done[r - 1][column - 1]),
+                    // Left of a skew row's first entry is the diagonal, which is 0.
+                    Rest::Neighbours => {
+                        values.last().into_iter().chain([&done[r - 1][column]]).for_each(|x| value.accumulate(x))
+                    }
+                    Rest::Difference => value.accumulate(&done[r - 1][column].sub(&done[r - 1][column + 1])),
+                    _ => {}
                 }
                 values.push(value);
             }
