@@ -20,7 +20,7 @@ def integer(value: Any, name: str, least: int | None = None, limit: str | None =
     if least is not None and number < least:
         bound = {0: "not be negative", 1: "be positive"}.get(least, f"be at least {least}")
         raise ValueError(f"{name} must {bound}, but is {exact.brief(number)}")
-    if limit:
+    if limit and abs(number) > getattr(limits.get_limits(), limit):
         limits.check(limit, abs(number), f"{name}, {exact.brief(number)},")
     return int(number)
 

@@ -14,6 +14,7 @@ from halfline._core import Real
 from halfline.errors import PrecisionError
 from halfline.storage import Stored
 
+_LARGEST_EXPONENT = 2**30 - 16
 SPARE_BITS = 64
 """What a result stores beyond its digits, so that arithmetic on it does not wear them away."""
 
@@ -52,7 +53,7 @@ class Ball(Stored):
 
     @classmethod
     def _wrap(cls, value: Real, digits: int, certified: bool = True) -> "Ball":
-        if not value.is_finite:
+        if value.size > _LARGEST_EXPONENT:
             raise PrecisionError("the result has no finite bound: it is too large, or its argument too uncertain")
         ball = object.__new__(cls)
         ball._value, ball._digits, ball._certified = value, digits, certified
@@ -111,23 +112,33 @@ class Ball(Stored):
     def _mapped(self, value: Real) -> "Ball":
         return Ball._wrap(value, self._digits, self._certified)
 
+    def _field(self, other: Any, operation: Callable[[Any, Any], Any], reflected: bool = False) -> "Ball":
+        """One of the four operations; with a complex operand the result is a ComplexBall."""
+        if exact.parts(other):
+            from halfline.complex_ball import ComplexBall
+
+            both: Any = (ComplexBall(self, self.imag), other)
+            return operation(*both[:: -1 if reflected else 1])  # type: ignore[no-any-return]
+        checked = (lambda a, b: a / _divisor(b)) if operation is operator.truediv else operation
+        return self._combine(other, (lambda a, b: checked(b, a)) if reflected else checked)
+
     def __add__(self, other: Any) -> "Ball":
-        return self._combine(other, operator.add)
+        return self._field(other, operator.add)
 
     def __sub__(self, other: Any) -> "Ball":
-        return self._combine(other, operator.sub)
+        return self._field(other, operator.sub)
 
     def __rsub__(self, other: Any) -> "Ball":
-        return self._combine(other, lambda a, b: b - a)
+        return self._field(other, operator.sub, reflected=True)
 
     def __mul__(self, other: Any) -> "Ball":
-        return self._combine(other, operator.mul)
+        return self._field(other, operator.mul)
 
     def __truediv__(self, other: Any) -> "Ball":
-        return self._combine(other, lambda a, b: a / _divisor(b))
+        return self._field(other, operator.truediv)
 
     def __rtruediv__(self, other: Any) -> "Ball":
-        return self._combine(other, lambda a, b: b / _divisor(a))
+        return self._field(other, operator.truediv, reflected=True)
 
     __radd__ = __add__
     __rmul__ = __mul__

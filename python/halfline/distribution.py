@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, takewhile
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -161,7 +161,7 @@ def tabulate(
             rest = Real(0) if cut == length else 1 - mass
             tail = rest if rest.sign > 0 else Real(0).plus_up_to(rest)
             if tail.size < -digits * BITS_PER_DIGIT - 0.01:
-                moments = _moments(values, extent, effort.truncation)
+                moments = _moments([*takewhile(lambda value: value.is_finite, values)], extent, effort.truncation)
                 return Estimate(values[:cut], estimate.neglected)
         # No cut: what the total lacks tells the loop whether rounding or truncation is at fault.
         mass = total(values)

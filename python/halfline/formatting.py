@@ -3,6 +3,7 @@
 import re
 import warnings
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, localcontext
+from fractions import Fraction
 
 from halfline._core import Real
 from halfline.errors import PrecisionWarning
@@ -60,17 +61,16 @@ def shown(ball: Real, most: int) -> str:
     if value is None:
         return f"[+/- {upper(ball)}]" if ball.sign == 0 else "[{} +/- {}]".format(*enclosure(ball, 3))
     number = _general(value, len(value.as_tuple().digits))
-    return _trimmed(number) if ball.radius().is_zero and read(number, ball.precision).radius().is_zero else number
+    return _trimmed(number) if (ball - read(number, ball.precision)).is_zero else number
 
 
 def read(number: str, precision: int) -> Real:
     """A ball that holds a finite decimal, in time that does not grow with its exponent."""
     sign, digits, exponent = Decimal(number).as_tuple()
     assert isinstance(exponent, int)
-    mantissa, scale = Real(int(Decimal((sign, digits, 0))), precision), Real(10, precision).power(abs(exponent))
-    value = mantissa * scale if exponent >= 0 else mantissa / scale
-    candidate = value.midpoint().with_precision(precision - 8).midpoint()
-    return candidate if exponent < 0 and (candidate * scale - mantissa).is_zero else value
+    if abs(exponent) <= 2 * len(digits) + 100:
+        return Real(Fraction(Decimal(number)), precision)
+    return Real(int(Decimal((sign, digits, 0))), precision) * Real(10, precision).power(exponent)
 
 
 def enclosure(ball: Real, digits: int) -> tuple[str, str]:

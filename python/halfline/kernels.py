@@ -61,6 +61,7 @@ def _single_integrals(rows: list[Point], t: Fraction, alpha: Fraction, digits: i
         return _core.residue_sum(t, list(powers.items()), list(powers), 64).is_zero
 
     digits, loss = arguments.digits(digits), 4 * max((-index for index, _ in [(0, 0), *rows]))
+    limits.check("memory", len(rows) * (400 + digits), "the memory of this block")
     values = refine(lambda effort: Estimate(Kernel(t, alpha, effort.working(loss)).p(rows)), digits, is_zero=is_zero)
     return [Ball._rounded(value, digits) for value in values]
 

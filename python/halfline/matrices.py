@@ -1,5 +1,6 @@
 """A user's matrix: its shape, the kind of its numbers, and its exact entries in the core."""
 
+import math
 import numbers
 import sys
 from collections.abc import Callable, Iterable
@@ -26,7 +27,7 @@ def as_array(matrix: Any) -> NDArray[Any]:
         raise ValueError("the matrix has masked entries")
     if hasattr(matrix, "toarray"):
         limits.check("matrix_size", max(matrix.shape), "the size of the matrix")
-        limits.check("memory", 16 * int(np.prod(matrix.shape)), "the memory of the dense matrix")
+        limits.check("memory", 16 * math.prod(matrix.shape), "the memory of the dense matrix")
         matrix = matrix.toarray()
     if isinstance(matrix, np.ndarray) or type(matrix).__name__ == "DataFrame":
         array = np.asarray(matrix)
@@ -38,6 +39,8 @@ def as_array(matrix: Any) -> NDArray[Any]:
     if array.ndim == 1 or array.shape[-1] != array.shape[-2]:
         raise ValueError(f"the matrix must be square, with rows of one length, but its shape is {array.shape}")
     limits.check("matrix_size", array.shape[-1], "the size of the matrix")
+    if array.ndim > 2:
+        limits.check("memory", 64 * math.prod(array.shape[:-2]), "the memory of this stack's results")
     if array.dtype.kind not in "iufcO":
         raise TypeError(f"the matrix must hold numbers, not {array.dtype}")
     return array

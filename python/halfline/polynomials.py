@@ -26,7 +26,7 @@ def _family(process: Process, count: int, effort: Effort, skew: bool) -> dict[in
         # Proposition B.4, for the matrix of q = Q/α²: that changes every second row of R⁻¹ by α².
         size = (count - particles + 1) // 2 * 2
         rows = formula.kernel.q(count_rows(size)[::-1]).inverse_borel().rows()[::-1]
-        scales = (Real(1), formula.alpha.power(-2))
+        scales = (Real(1, formula.precision), formula.alpha.power(-2))
         return {k: [c * scales[k % 2] for c in row[::-1][: k + 1]] for k, row in enumerate(rows)}
     # The relations of Theorem 5.7 say that Υ_(N−k) is (−1)^(k+1) times the column of H⁻¹ that belongs to u_k.
     inverse = formula.matrix(count_rows(count), count).inverse()

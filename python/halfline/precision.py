@@ -74,6 +74,8 @@ def of_number(real: Real, imag: Real | None) -> Estimate:
 
 def _harder(effort: Effort, estimate: Estimate, goal: int, settled: Callable[[int], bool]) -> Effort:
     """The effort that should bring every value to the goal; the same one if they are there."""
+    if not estimate.neglected.is_finite:
+        return replace(effort, boost=2 * effort.boost)
     rounding, truncation, boost, lack = 0.0, 0.0, 1, estimate.neglected.size
     for index, value in enumerate(estimate.values):
         size, radius = value.midpoint().size if estimate.scale is None else estimate.scale, value.radius().size

@@ -29,9 +29,10 @@ def _count_law(formula: Formula, counts: Sequence[int]) -> list[Real]:
     return formula.joint([(count, [(1, count)]) for count in counts])
 
 
-def _summed(process: Process, effort: Effort, counts: range) -> tuple[Formula, list[Real], Real]:
+def _summed(process: Process, effort: Effort, counts: range, products: float = 0) -> tuple[Formula, list[Real], Real]:
     """A formula precise enough to see what these counts leave out, their probabilities, and that remainder."""
     formula = Formula(process, effort, counts[-1], max(0, effort.truncation - effort.bits))
+    _check_work(formula, products)
     law = _count_law(formula, counts)
     return formula, law, (1 - total(law)).bound() if process.alpha else Real(0)
 
@@ -72,8 +73,7 @@ def _exceedances(formula: Formula, counts: range, law: list[Real], sites: list[i
 
 def height_weights(process: Process, site: int, first: int, effort: Effort) -> Estimate:
     counts = _counts(process, effort)
-    formula, law, rest = _summed(process, effort, counts)
-    _check_work(formula, counts[-1] ** 2 * len(counts) * min(site, counts[-1]) / 12)
+    formula, law, rest = _summed(process, effort, counts, counts[-1] ** 2 * len(counts) * min(site, counts[-1]) / 12)
     sums = [*_exceedances(formula, counts, law, [site], counts[-1])[0], Real(0)]
     return Estimate([here - beyond for here, beyond in pairwise(sums[first:])], rest)
 
@@ -81,8 +81,7 @@ def height_weights(process: Process, site: int, first: int, effort: Effort) -> E
 def density(process: Process, sites: Sequence[int], effort: Effort) -> Estimate:
     """`Σ_k P(X(k) ≥ s) − P(X(k) ≥ s + 1)` for increasing sites, over the labels that get as far."""
     counts = _counts(process, effort)
-    formula, law, rest = _summed(process, effort, counts)
-    _check_work(formula, len(sites) * counts[-1] ** 3 * len(counts) / 24)
+    formula, law, rest = _summed(process, effort, counts, len(sites) * counts[-1] ** 3 * len(counts) / 24)
     needed, labels = sorted({*sites, *(site + 1 for site in sites)}), counts[-1]
     sums: dict[int, list[Real]] = {}
     for group in progress.steps([needed[first : first + SWEEP] for first in range(0, len(needed), SWEEP)]):
@@ -150,8 +149,7 @@ def position_weights(process: Process, label: int, count: int | None, effort: Ef
         joint = _position(process, formula, label, {count: whole}, first, (whole.size - effort.truncation, -math.inf))
         return Estimate([weight / whole for weight in joint.values])
     counts = _counts(process, effort)
-    formula, law, rest = _summed(process, effort, counts)
-    _check_work(formula, float(process.t) * len(counts) * counts[-1] ** 3 / 24)
+    formula, law, rest = _summed(process, effort, counts, float(process.t) * len(counts) * counts[-1] ** 3 / 24)
     present = {count: whole for count, whole in zip(counts, law, strict=True) if count >= label}
     # The truncation is deep for the sake of the left end; the right end needs less.
     cuts = (-max(effort.bits + 40, effort.truncation - stalling), -effort.truncation - 8)

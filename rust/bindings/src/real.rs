@@ -36,7 +36,8 @@ fn exact_ball(value: Mag, precision: u32) -> Ball {
     if !value.is_finite() {
         return Ball::around_zero(value, precision);
     }
-    let (mantissa, exponent) = value.parts();
+    // Rounding up keeps a bound inside MPFR's exponent range.
+    let (mantissa, exponent) = if value.is_zero() { value } else { value.max(Mag::pow2(16 - (1 << 30))) }.parts();
     Ball::from_f64(mantissa, precision).shifted(exponent)
 }
 
@@ -48,6 +49,11 @@ fn scientific(value: &Float, digits: usize, round: Round) -> String {
 }
 
 impl Real {
+    /// As `abs_upper`, and exact for a short exact ball.
+    fn modulus(&self) -> Mag {
+        Mag::from_float(self.0.mid()).plus(self.0.radius())
+    }
+
     fn with(&self, other: Operand, operation: fn(&Ball, &Ball) -> Ball) -> Real {
         match other {
             Operand::Ball(other) => Real(operation(&self.0, &other.0)),
@@ -129,20 +135,21 @@ impl Real {
 
     /// An exact ball that is at least the modulus of every point.
     fn bound(&self) -> Real {
-        Real(exact_ball(self.0.abs_upper(), 0))
+        Real(exact_ball(self.modulus(), 0))
     }
 
     fn widened(&self, error: &Real) -> Real {
-        Real(self.0.clone().widened(error.0.abs_upper()))
+        Real(self.0.clone().widened(error.modulus()))
     }
 
     /// The ball that holds `self + x` for every `x` from 0 to `|most|`.
     fn plus_up_to(&self, most: &Real) -> Real {
-        let half = most.0.abs_upper().shifted(-1);
+        let half = most.modulus().shifted(-1);
         if half.is_zero() {
             return Real(self.0.clone());
         }
-        Real(self.0.add(&exact_ball(half, 0).widened(half)))
+        let half = exact_ball(half, 0);
+        Real(self.0.add(&half).widened(half.abs_upper()))
     }
 
     fn with_precision(&self, precision: u32) -> Real {
@@ -177,8 +184,7 @@ impl Real {
 
     /// The decimal of this many digits that every point of a finite ball rounds to, if there is one.
     fn common_decimal(&self, digits: usize) -> Option<String> {
-        let (mid, radius) = (self.0.mid(), exact_ball(self.0.radius(), 0).abs_upper());
-        let radius = if self.0.radius().is_zero() { Ball::zero() } else { exact_ball(radius, 0) };
+        let (mid, radius) = (self.0.mid(), self.radius().0);
         let low = Float::with_val_round(mid.prec() + 64, mid - radius.mid(), Round::Down).0;
         let high = Float::with_val_round(mid.prec() + 64, mid + radius.mid(), Round::Up).0;
         let low = scientific(&low, digits, Round::Nearest);

@@ -86,7 +86,7 @@ impl Eigenfunction {
     /// At least `|F_y/α^(N−M)|` at the moved variables with `|ε| = radius ≤ 1/N`; infinite if a true pole may be
     /// within. There a vanishing denominator is at least `radius·min(1, |w|)`.
     fn bound(&self, radius: Mag, vanishing: &[Vec<bool>], moving_q: bool, job: &Job) -> Result<Mag> {
-        let precision = 64 - radius.exponent() as u32;
+        let precision = (64 - radius.exponent()) as u32;
         let disk = self.moved(&ComplexBall::around_zero(radius, precision), moving_q, precision);
         let inverse_sizes = self.w.iter().map(|w| ComplexBall::from_exact(w, 64).recip().abs_upper());
         let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::pow2(0), Mag::max).over(radius), 64);

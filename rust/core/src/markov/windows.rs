@@ -87,8 +87,9 @@ impl Process {
                 Observable::Configuration(_) => start.saturating_sub(retreat).min(wanted),
                 _ => start.saturating_sub(retreat),
             };
-            let never_leaves = start > 0 && self.gamma.is_zero();
-            states.push(Window { floor: floor.max(never_leaves.into()), ceiling });
+            // From site 1 a particle exits if it can.
+            let floor = if floor > 1 { floor } else { (start > 0 && self.gamma.is_zero()).into() };
+            states.push(Window { floor, ceiling });
             admit(&states)?;
         }
         Ok(states)

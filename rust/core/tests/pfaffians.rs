@@ -1,0 +1,152 @@
+//! Each fast path against its slow twin, with the thresholds lowered so that small cases take it.
+
+mod common;
+
+use common::{Random, assert_holds, balls, expansion};
+use halfline::ball::{Ball, ComplexBall, Enclosure, Mag};
+use halfline::field::{Field, Gaussian};
+use halfline::job::{Error, Job};
+use halfline::matrix::Skew;
+use halfline::pfaffian::{Tuning, exact, float, inverse, minors, pfaffian, pfaffian_of_measured};
+use halfline::rug::Rational;
+
+const NEVER: usize = usize::MAX;
+const PLAIN: Tuning =
+    Tuning { residue_size: NEVER, modular_size: NEVER, blocked_size: NEVER, panel_rows: 2, vectors: false };
+const FAST: Tuning = Tuning { residue_size: 0, modular_size: 0, blocked_size: 2, panel_rows: 6, vectors: true };
+const TUNINGS: [Tuning; 3] = [PLAIN, FAST, Tuning { vectors: false, ..FAST }];
+
+fn random_matrix(random: &mut Random, size: usize, row_spread: i64) -> Skew<Rational> {
+    let scales: Vec<_> = (0..size).map(|_| random.between(-row_spread, row_spread) as i32).collect();
+    Skew::from_fn(size, |i, j| random.rational(2) << (scales[i] + scales[j]))
+}
+
+fn exact_value(matrix: &Skew<Rational>) -> Rational {
+    exact::pfaffian(matrix, None, &Tuning::default(), &Job::default()).unwrap().re
+}
+
+#[test]
+fn every_route_gives_the_definition() {
+    let (mut random, job) = (Random::new(1), Job::default());
+    for size in (0..200).map(|k| k % 11) {
+        let matrix = random_matrix(&mut random, size, 300);
+        let value = expansion(&matrix, &(0..size).collect::<Vec<_>>());
+        for tuning in &TUNINGS {
+            assert_eq!(exact::pfaffian(&matrix, None, tuning, &job).unwrap().re, value);
+            assert_eq!(exact::is_singular(&matrix, None, tuning, &job).unwrap(), value.is_zero());
+            assert_holds(&pfaffian(&balls(&matrix, 600), tuning, &job).unwrap(), &value, 350.0);
+        }
+    }
+}
+
+#[test]
+fn residues_lose_no_more_than_balls_and_vectors_change_nothing() {
+    let (mut random, job) = (Random::new(2), Job::default());
+    // Sizes around the chunks of 16, and precisions on both sides of one run of 240 digits.
+    for (size, precision, spread) in
+        [(16, 64, 0), (18, 200, 500), (34, 130, 9), (50, 1000, 0), (20, 7000, 40), (12, 40_000, 0)]
+    {
+        let matrix = random_matrix(&mut random, size, spread);
+        let [plain, vectors, scalars] =
+            TUNINGS.map(|tuning| pfaffian(&balls(&matrix, precision), &tuning, &job).unwrap());
+        assert_holds(&plain, &exact_value(&matrix), f64::from(precision) - size as f64 - 16.0);
+        assert_holds(&vectors, &exact_value(&matrix), plain.accuracy() - 4.0);
+        assert!(vectors.mid() == scalars.mid() && vectors.radius() == scalars.radius());
+    }
+}
+
+#[test]
+fn long_rows_of_residues() {
+    let mut random = Random::new(3);
+    let matrix = Skew::from_fn(270, |_, _| Rational::from(random.between(-9, 9)));
+    assert_holds(&pfaffian(&balls(&matrix, 400), &FAST, &Job::default()).unwrap(), &exact_value(&matrix), 100.0);
+}
+
+#[test]
+fn complex_entries() {
+    let (mut random, job) = (Random::new(4), Job::default());
+    let (re, im) = (random_matrix(&mut random, 12, 0), random_matrix(&mut random, 12, 0));
+    let [slow, fast, scalar] = TUNINGS.map(|tuning| exact::pfaffian(&re, Some(&im), &tuning, &job).unwrap());
+    assert!(slow == fast && slow == scalar);
+    let entry =
+        |i, j| ComplexBall::from_exact(&Gaussian { re: re.upper(i, j).clone(), im: im.upper(i, j).clone() }, 200);
+    let ball = pfaffian(&Skew::from_fn(12, entry), &FAST, &job).unwrap();
+    assert_holds(&ball.re, &slow.re, 160.0);
+    assert_holds(&ball.im, &slow.im, 160.0);
+}
+
+#[test]
+fn minors_share_eliminations() {
+    let mut random = Random::new(5);
+    let matrix = Skew::from_fn(14, |_, _| Rational::from((random.between(1, 1 << 40), 3)));
+    let mut lists: Vec<Vec<_>> = (0..=10).map(|size| (0..size).collect()).collect();
+    lists.extend((0..60).map(|k| (0..14).filter(|&i| i < k % 6 || (i > 4 && random.between(0, 2) == 0)).collect()));
+    for tuning in &TUNINGS {
+        for (list, minor) in lists.iter().zip(minors(&balls(&matrix, 300), &lists, tuning, &Job::default()).unwrap()) {
+            assert_holds(&minor, &expansion(&matrix, list), 240.0);
+        }
+    }
+    assert!(matches!(minors(&balls(&matrix, 64), &[vec![3, 2]], &FAST, &Job::default()), Err(Error::Invalid(_))));
+}
+
+#[test]
+fn the_inverse_follows_cramers_rule() {
+    let matrix = random_matrix(&mut Random::new(6), 8, 50);
+    for tuning in &TUNINGS {
+        let found = inverse(&balls(&matrix, 300), tuning, &Job::default()).unwrap();
+        for (i, j) in (0..8).flat_map(|i| (i + 1..8).map(move |j| (i, j))) {
+            let minor = expansion(&matrix, &(0..8).filter(|&k| k != i && k != j).collect::<Vec<_>>());
+            assert_holds(
+                found.upper(i, j),
+                &(minor / exact_value(&matrix) * if (i + j) % 2 == 0 { 1 } else { -1 }),
+                260.0,
+            );
+        }
+    }
+}
+
+#[test]
+fn radii_of_entries_hold_the_corners() {
+    let (mut random, job) = (Random::new(7), Job::default());
+    for (size, bits) in [(4, 1), (6, 8), (30, 40)] {
+        let centre = random_matrix(&mut random, size, 0);
+        let wide = Skew::from_fn(size, |i, j| Ball::from_rational(centre.upper(i, j), 200).widened(Mag::pow2(-bits)));
+        let value = pfaffian_of_measured(&wide, &FAST, &job).unwrap();
+        assert!(value.radius() <= value.midpoint().abs_upper().plus(Mag::pow2(0)).shifted(14 - bits));
+        for _ in 0..20 {
+            let corner = Skew::from_fn(size, |i, j| {
+                (Rational::from(2 * random.between(0, 1) - 1) >> bits as u32) + centre.upper(i, j)
+            });
+            assert!(value.contains(&exact_value(&corner)));
+        }
+    }
+}
+
+#[test]
+fn floats_around_every_panel_boundary() {
+    let mut random = Random::new(8);
+    for size in (0..40).chain([62, 64, 66, 98, 100, 330]) {
+        let matrix = Skew::from_fn(size, |_, _| Rational::from(random.between(-99, 99)));
+        let entry = |i: usize, j: usize| {
+            if i == j { 0.0 } else { matrix.upper(i.min(j), i.max(j)).to_f64() * (j as f64 - i as f64).signum() }
+        };
+        let dense: Vec<_> = (0..size * size).map(|k| entry(k / size, k % size)).collect();
+        let value = Ball::from_rational(&exact_value(&matrix), 64);
+        for tuning in [PLAIN, FAST, Tuning::default()] {
+            let (sign, log) =
+                float::pfaffians(&dense, 1, size, &tuning, &Job::default()).unwrap()[0].sign_and_log::<f64>();
+            assert_eq!(sign, if value.is_zero() { 0.0 } else { value.mid().to_f64().signum() });
+            assert!(value.is_zero() || (log - value.abs_upper().log2() * std::f64::consts::LN_2).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_job_refuses_and_cancels() {
+    let matrix = balls(&random_matrix(&mut Random::new(9), 30, 0), 200);
+    assert!(matches!(pfaffian(&matrix, &FAST, &Job::new(1e3, 1e18)), Err(Error::Memory { .. })));
+    assert!(matches!(pfaffian(&matrix, &FAST, &Job::new(1e18, 1e3)), Err(Error::Work { .. })));
+    let job = Job::default();
+    job.cancel();
+    assert_eq!(pfaffian(&matrix, &FAST, &job).err(), Some(Error::Cancelled));
+}

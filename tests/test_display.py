@@ -1,0 +1,41 @@
+"""Plots and progress bars."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import halfline as hl
+
+LAW = hl.TASEP(1).at(10)
+
+
+def test_plots_show_the_numbers():
+    bars, line, history = Figure().subplots(3)
+    law, profile, trajectory = LAW.count_distribution(), LAW.density([3, 1, 2]), LAW.trajectory(20, seed=1)
+    assert law.plot(bars) is bars
+    assert [bar.get_height() for bar in bars.patches] == list(law.to_numpy().pmf)
+    assert list(profile.plot(line, color="red").lines[0].get_ydata()) == [float(profile[k]) for k in (1, 2, 0)]
+    assert [path.get_xdata()[-1] for path in trajectory.plot(history).lines] == list(trajectory.configurations[-1])
+    assert law.plot().get_xlabel() == "count"
+    assert np.array(profile, dtype=float).shape == (3,)
+
+
+def test_importing_needs_no_extra():
+    script = "import sys, halfline; assert not {'matplotlib', 'distributed', 'mpmath', 'scipy'} & {*sys.modules}"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("terminal", "setting", "shown"),
+    [(True, None, True), (False, None, False), (True, False, False), (False, True, True)],
+)
+def test_progress(capsys, monkeypatch, terminal, setting, shown):
+    monkeypatch.setattr(hl.progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    hl.set_progress(setting)
+    LAW.density(range(1, 20))
+    out, err = capsys.readouterr()
+    assert (out, "%|" in err, bool(err)) == ("", shown, shown)

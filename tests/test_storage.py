@@ -1,0 +1,64 @@
+"""Pickles and JSON, of today and of each format version."""
+
+import copy
+import pickle
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from checks import assert_agree
+
+import halfline as hl
+from halfline import storage
+
+DATA = Path(__file__).parent / "data"
+
+
+def specimens():
+    law = hl.TASEP("7/10").at("3/2", (4,))
+    return [
+        hl.ASEP(1, "1/5", 2).at(1),
+        hl.FullLineTASEP().at(2, (0, -2)),
+        law.point_process(3).skew_polynomials()[1],
+        law.probability((5, 1)),
+        hl.bethe.eigenfunction([1], [1j], alpha=1, q=2),
+        law.count_distribution(digits=5),
+        law.density([1, 2]),
+        law.trajectory(3, seed=1),
+        *hl.sweep("count_probability", 1, alpha=1, t=1),
+        hl.ASEP(1, 2).at("1/10").probability((1,), method="contour"),
+    ]
+
+
+@pytest.mark.parametrize("protocol", range(2, pickle.HIGHEST_PROTOCOL + 1))
+def test_round_trips(protocol):
+    for value in [*specimens(), hl.TASEP("1e-5000"), hl.Ball(1, digits=6000) / 3]:
+        restored = pickle.loads(pickle.dumps(value, protocol))
+        assert (restored, type(restored), repr(restored)) == (value, type(value), repr(value))
+        assert copy.deepcopy(value) == value
+
+
+def test_pickles_of_format_1_open():
+    stored, fresh = pickle.loads((DATA / "format-1.pickle").read_bytes()), specimens()
+    assert stored[:3] == fresh[:3]
+    assert_agree(stored[3], fresh[3])
+    assert stored[4].overlaps(fresh[4])
+    assert_agree(stored[5].mean(digits=30), fresh[5].mean(digits=30), 30)
+    assert_agree(stored[6][1], fresh[6][1])
+    assert (stored[7].configurations[0], stored[8].error, stored[9].certified) == ((4,), None, False)
+
+
+def test_json_of_format_1_opens():
+    document = hl.from_json((DATA / "format-1.json").read_text())
+    law = hl.TASEP(document["parameters"]["alpha"]).at(document["parameters"]["t"])
+    assert law.t == Fraction(3, 2)
+    assert_agree(document["pmf"][2], law.count_probability(2))
+
+
+def test_a_later_format_is_refused_by_name():
+    with pytest.raises(ValueError, match="format 2"):
+        storage.restore(2, "Ball", {}, {})
+    with pytest.raises(ValueError, match="format 2"):
+        hl.from_json('{"version": 2}')
+    with pytest.raises(ValueError, match="finite decimals"):
+        hl.from_json('{"version": 1, "value": {"mid": "NaN", "rad": "0", "digits": 5, "certified": true}}')
