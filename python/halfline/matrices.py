@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,15 @@ _MACHINE_FLOATS = (float, complex, np.float16, np.float32, np.complex64)
 _BYTES_PER_BOXED_ENTRY = 160
 
 
+def _boxed(rows: Any) -> NDArray[Any]:
+    size = len(rows) if isinstance(rows, list) else 0
+    if size and all(isinstance(row, list) and len(row) == size for row in rows) and not arguments.is_many(rows[0][0]):
+        # Spares NumPy's search of every entry for a further dimension.
+        limits.check("memory", 8 * size**2, "the memory of a copy of the matrix")
+        return np.fromiter(chain.from_iterable(rows), object, size**2).reshape(size, size)
+    return np.array(rows, dtype=object)
+
+
 def as_array(matrix: Any) -> NDArray[Any]:
     """The square matrix, or stack of them, as an array that has rounded no entry."""
     if isinstance(matrix, np.ma.MaskedArray) and np.ma.is_masked(matrix):
@@ -32,7 +42,7 @@ def as_array(matrix: Any) -> NDArray[Any]:
     if isinstance(matrix, np.ndarray) or type(matrix).__name__ == "DataFrame":
         array = np.asarray(matrix)
     else:
-        array = np.array(matrix.tolist() if hasattr(matrix, "tolist") else matrix, dtype=object)
+        array = _boxed(matrix.tolist() if hasattr(matrix, "tolist") else matrix)
         array = array.reshape(0, 0) if array.shape == (0,) else array
     if array.ndim == 0:
         raise TypeError(f"the matrix must be an array or a list of rows, not {exact.brief(matrix)}")
@@ -49,7 +59,7 @@ def as_array(matrix: Any) -> NDArray[Any]:
 def machine_floats(array: NDArray[Any]) -> NDArray[Any] | None:
     """The array in C order and native floats, if its entries are machine floats, or these and integers they hold."""
     if array.dtype.kind == "O":
-        kinds = {type(entry) for entry in array.flat}
+        kinds = set(map(type, array.flat))
         floats = {kind for kind in kinds if issubclass(kind, _MACHINE_FLOATS)}
         if not floats or not all(issubclass(kind, int | np.integer) for kind in kinds - floats):
             return None
@@ -71,7 +81,7 @@ class Matrix:
         limits.check("memory", array.size * _BYTES_PER_BOXED_ENTRY, "the memory of this matrix in exact numbers")
         single = array.dtype.char in "efF"
         rows = [list(row) for row in array] if single else array.tolist()
-        kinds = {type(entry) for row in rows for entry in row}
+        kinds = set(map(type, chain.from_iterable(rows)))
         self.is_integer = all(issubclass(kind, numbers.Integral) or kind.__name__ == "fmpz" for kind in kinds)
         self.is_exact = all(
             issubclass(kind, numbers.Rational | Decimal) or kind.__name__[:3] == "fmp" for kind in kinds

@@ -34,6 +34,21 @@ pub fn python_integer<'py>(py: Python<'py>, value: &Integer) -> PyResult<Bound<'
     if value.is_negative() { modulus.neg() } else { Ok(modulus) }
 }
 
+/// The numerator and the denominator of an `int` or a `Fraction`, if both fit a word.
+pub fn short_fraction(value: &Bound<PyAny>) -> PyResult<Option<(i64, i64)>> {
+    let py = value.py();
+    if value.is_exact_instance_of::<PyInt>() {
+        return Ok(value.extract().ok().map(|word| (word, 1)));
+    }
+    if !value.get_type().is(fraction_type(py)?) {
+        return Ok(None);
+    }
+    // The slots are several times faster than the properties, which serve if a slot is missing.
+    let slot = |name| value.getattr(name).and_then(|part| part.extract::<i64>()).ok();
+    let denominator = slot(intern!(py, "_denominator")).filter(|&word| word > 0);
+    Ok(denominator.and_then(|denominator| Some((slot(intern!(py, "_numerator"))?, denominator))))
+}
+
 /// An `int` or a `Fraction`.
 pub struct Exact(pub Rational);
 

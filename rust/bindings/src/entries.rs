@@ -1,89 +1,23 @@
 //! A user's skew-symmetric matrix, held exactly.
 
-use halfline::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes};
-use halfline::field::Gaussian;
+use halfline::ball::{Enclosure, Mag, ball_bytes};
 use halfline::job::{Job, Result};
 use halfline::matrix::{Matrix, Skew};
 use halfline::pfaffian::float::{not_skew, skew_tolerance};
 use halfline::pfaffian::{self, Tuning, exact};
 use pyo3::prelude::*;
-use pyo3::types::PyFloat;
 use rug::Rational;
 
 use crate::convert::Exact;
+use crate::entry::{Cell, Entry};
 use crate::errors::{invalid, to_python};
 use crate::matrices::check_indices;
 use crate::real::{Number, Real, complex};
 use crate::runner::{job, run};
 
-/// One entry: its parts, their radii, and the relative rounding of the type that it came in.
-#[derive(Clone)]
-struct Entry {
-    value: Gaussian,
-    radii: [Mag; 2],
-    epsilon: f64,
-}
-
-impl Entry {
-    fn exact(re: Rational, epsilon: f64) -> Entry {
-        Entry { value: Gaussian::real(re), radii: [Mag::ZERO; 2], epsilon }
-    }
-
-    /// `convert(value, i, j)` serves the types that are not known here.
-    fn read(value: &Bound<PyAny>, (i, j): (usize, usize), convert: &Bound<PyAny>) -> PyResult<Entry> {
-        if let Some(exact) = Exact::recognize(value)? {
-            return Ok(Entry::exact(exact, 0.0));
-        }
-        if let Some(exact) = value.cast::<PyFloat>().ok().and_then(|float| Rational::from_f64(float.value())) {
-            return Ok(Entry::exact(exact, f64::EPSILON));
-        }
-        let (re, im, radii, epsilon): (Exact, Exact, [PyRef<Real>; 2], f64) =
-            convert.call1((value, i, j))?.extract()?;
-        let radii = radii.map(|ball| ball.0.radius());
-        Ok(Entry { value: Gaussian { re: re.0, im: im.0 }, radii, epsilon })
-    }
-
-    fn parts(&self) -> [&Rational; 2] {
-        [&self.value.re, &self.value.im]
-    }
-
-    fn cancels(&self, other: &Entry) -> bool {
-        self.parts().into_iter().zip(other.parts()).all(|(a, b)| *a == *b.as_neg())
-    }
-
-    fn size(&self) -> Mag {
-        self.parts().map(|part| Ball::from_rational(part, 64).abs_upper()).into_iter().fold(Mag::ZERO, Mag::max)
-    }
-
-    /// How far the sum with `other` surely is from 0.
-    fn excess(&self, other: &Entry) -> Mag {
-        let part = |k: usize| {
-            let sum = Ball::from_rational(&(self.parts()[k] + other.parts()[k]).into(), 64);
-            sum.widened(self.radii[k].plus(other.radii[k])).abs_lower()
-        };
-        part(0).max(part(1))
-    }
-
-    fn real(&self, precision: u32) -> Ball {
-        Ball::from_rational(&self.value.re, precision).widened(self.radii[0])
-    }
-
-    fn complex(&self, precision: u32) -> ComplexBall {
-        ComplexBall {
-            re: self.real(precision),
-            im: Ball::from_rational(&self.value.im, precision).widened(self.radii[1]),
-        }
-    }
-
-    fn bytes(&self) -> f64 {
-        let bits = self.parts().map(|part| part.numer().capacity() + part.denom().capacity());
-        (size_of::<Entry>() + 64 + (bits[0] + bits[1]) / 8) as f64
-    }
-}
-
 #[pyclass(frozen, module = "halfline._core")]
 pub struct Entries {
-    matrix: Skew<Entry>,
+    matrix: Skew<Cell>,
     #[pyo3(get)]
     is_complex: bool,
     /// Whether some entry has a radius.
@@ -92,16 +26,17 @@ pub struct Entries {
 }
 
 impl Entries {
-    fn wrap(matrix: Skew<Entry>) -> Entries {
-        let is_complex = matrix.entries().any(|entry| !entry.value.im.is_zero() || !entry.radii[1].is_zero());
-        let is_measured = matrix.entries().any(|entry| entry.radii != [Mag::ZERO; 2]);
+    fn wrap(matrix: Skew<Cell>) -> Entries {
+        let is_complex =
+            matrix.entries().filter_map(Cell::long).any(|entry| !entry.value.im.is_zero() || !entry.radii[1].is_zero());
+        let is_measured = matrix.entries().filter_map(Cell::long).any(|entry| entry.radii != [Mag::ZERO; 2]);
         Entries { matrix, is_complex, is_measured }
     }
 
     fn mapped<T: Send>(&self, precision: u32, job: &Job, f: impl Fn(&Entry) -> T + Sync) -> Result<Skew<T>> {
         let size = self.matrix.size();
         job.admit((size * size) as f64 * ball_bytes(precision), 0.0)?;
-        Skew::compute(size, job, |i, j| f(self.matrix.upper(i, j)))
+        Skew::compute(size, job, |i, j| f(&self.matrix.upper(i, j).entry()))
     }
 
     fn rationals(&self, job: &Job) -> Result<(Skew<Rational>, Option<Skew<Rational>>)> {
@@ -134,8 +69,9 @@ impl Entries {
             let mut row = Vec::with_capacity(size - i);
             for j in i..size {
                 let (above, below) =
-                    (Entry::read(&rows[i][j], (i, j), convert)?, Entry::read(&rows[j][i], (j, i), convert)?);
+                    (Cell::read(&rows[i][j], (i, j), convert)?, Cell::read(&rows[j][i], (j, i), convert)?);
                 if !above.cancels(&below) {
+                    let (above, below) = (above.entry(), below.entry());
                     uneven.push((i, j, above.excess(&below), above.epsilon.max(below.epsilon)));
                 }
                 bytes += above.bytes();
@@ -145,8 +81,11 @@ impl Entries {
             upper.push(row);
         }
         let matrix = Skew::from_upper_rows(upper).map_err(to_python)?;
-        let largest =
-            if uneven.is_empty() { Mag::ZERO } else { matrix.entries().map(Entry::size).fold(Mag::ZERO, Mag::max) };
+        let largest = if uneven.is_empty() {
+            Mag::ZERO
+        } else {
+            matrix.entries().map(|cell| cell.entry().size()).fold(Mag::ZERO, Mag::max)
+        };
         let allowed = |epsilon: f64| largest.times(Mag::new(skew_tolerance(epsilon, size), 0));
         match uneven.into_iter().find(|&(_, _, excess, epsilon)| excess > allowed(epsilon)) {
             Some((i, j, ..)) => Err(invalid(not_skew(i, j))),
@@ -174,11 +113,11 @@ impl Entries {
     /// The matrix with `amounts[k]·J` added to its k-th diagonal block of size 2.
     fn plus_j(&self, py: Python, amounts: Vec<i32>) -> PyResult<Entries> {
         let entry = |i: usize, j: usize| {
-            let mut entry = self.matrix.upper(i, j).clone();
-            if let Some(&amount) = amounts.get(i / 2).filter(|_| i ^ 1 == j) {
-                entry.value.re += amount;
-            }
-            entry
+            let cell = self.matrix.upper(i, j);
+            let Some(&amount) = amounts.get(i / 2).filter(|_| i ^ 1 == j) else { return cell.clone() };
+            let mut entry = cell.entry().into_owned();
+            entry.value.re += amount;
+            Cell::Long(entry.into())
         };
         run(py, |job| Skew::compute(self.matrix.size(), job, entry).map(Entries::wrap))
     }
@@ -210,7 +149,7 @@ impl Entries {
     fn exact_skew_borel(&self, py: Python) -> PyResult<Vec<Vec<(Exact, Exact)>>> {
         run(py, |job| {
             // An entry of the factor is a ratio of two minors.
-            let (size, bytes) = (self.matrix.size() as f64, self.matrix.entries().map(Entry::bytes).sum::<f64>());
+            let (size, bytes) = (self.matrix.size() as f64, self.matrix.entries().map(Cell::bytes).sum::<f64>());
             job.admit(bytes * size / 8.0, bytes * size.powi(3) / 8.0)?;
             let factor = pfaffian::skew_borel(&self.mapped(0, job, |entry| entry.value.clone())?, false, job)?;
             Ok(listed(factor, |value| (Exact(value.re), Exact(value.im))))

@@ -3,6 +3,7 @@
 mod bethe;
 mod convert;
 mod entries;
+mod entry;
 mod errors;
 mod floats;
 mod kernel;

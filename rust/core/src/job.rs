@@ -94,6 +94,8 @@ impl Job {
         if len <= grain {
             return (0..len).map(checked).collect();
         }
-        (0..len).into_par_iter().with_min_len(grain.max(1)).map(checked).collect()
+        // Short runs keep every thread busy to the end; one that waits falls asleep, and is slow to wake.
+        let run = grain.max(len / (16 * rayon::current_num_threads())).max(1);
+        (0..len).into_par_iter().with_min_len(run).with_max_len(2 * run).map(checked).collect()
     }
 }

@@ -20,6 +20,8 @@ use crate::poisson;
 
 /// Masses added in their own form before the sum goes into a ball.
 const SUMMANDS: usize = 256;
+/// Consecutive states whose `f64` masses are updated together.
+const FLOAT_LANES: usize = 8;
 
 /// What a solution should reach, in bits.
 #[derive(Clone, Copy, Debug)]
@@ -47,27 +49,40 @@ struct Coefficients<T> {
 }
 
 /// Writes one block of `P·old`, and gives a bound of the rate at which its part of `old` leaks.
-fn step<T: Mass>(block: &Block, first: usize, old: &[T], new: &mut [T], p: &Coefficients<T>) -> Mag {
+fn step<T: Mass, const LANES: usize>(
+    block: &Block,
+    first: usize,
+    old: &[T],
+    new: &mut [T],
+    p: &Coefficients<T>,
+) -> Mag {
     let (mut sources, mut done, mut leak) = (&block.sources[..], 0, MagSum::new());
     for segment in &block.segments {
         let (rights, rest) = sources.split_at(segment.by_right.into());
         let (lefts, rest) = rest.split_at(segment.by_left.into());
         let (boundary, rest) = rest.split_at(segment.by_boundary.into());
         let (len, stay) = (segment.len as usize, &p.stays[segment.kind as usize]);
-        let (own, through) = (&old[first + done..][..len], &p.jumps[3 - segment.kind as usize % 2]);
-        for (k, (target, own)) in new[done..done + len].iter_mut().zip(own).enumerate() {
-            let mut value = T::ZERO;
-            value.add_product(stay, own, p.bits);
+        let (own, through) = (first + done, &p.jumps[3 - segment.kind as usize % 2]);
+        for k in (0..len).step_by(LANES) {
+            let at = |start: usize| old[start + k..].first_chunk::<LANES>().expect("the masses are padded");
+            let mut values = [T::ZERO; LANES];
+            (0..LANES).for_each(|lane| values[lane].add_product(stay, &at(own)[lane], p.bits));
             for (rate, sources) in [(&p.jumps[0], rights), (&p.jumps[1], lefts), (through, boundary)] {
-                let mut sum = T::ZERO;
-                sources.iter().for_each(|&source| sum.add(&old[source as usize + k]));
-                value.add_product(rate, &sum, p.bits);
+                let mut sums = [T::ZERO; LANES];
+                for masses in sources.iter().map(|&source| at(source as usize)) {
+                    (0..LANES).for_each(|lane| sums[lane].add(&masses[lane]));
+                }
+                (0..LANES).for_each(|lane| values[lane].add_product(rate, &sums[lane], p.bits));
             }
-            *target = value;
+            // Lanes past the segment's end are written over by the next one.
+            match new[done + k..].first_chunk_mut() {
+                Some(targets) => *targets = values,
+                None => new[done + k..].iter_mut().zip(values).for_each(|(target, value)| *target = value),
+            }
         }
         if !segment.leak.is_zero() {
             let mut sum = T::ZERO;
-            own.iter().for_each(|mass| sum.add(mass));
+            old[own..own + len].iter().for_each(|mass| sum.add(mass));
             leak.add(segment.leak, sum.upper(p.bits));
         }
         (sources, done) = (rest, done + len);
@@ -95,7 +110,7 @@ impl Chain<'_> {
         let p = Coefficients { jumps, stays: stays.collect(), bits };
         let mean = Rational::from(&self.clock * t);
         let (mut weight, start) = (poisson::weight(&mean, self.steps, precision), self.states.number(initial));
-        let (mut old, mut leak) = (vec![T::ZERO; self.states.len()], Mag::ZERO);
+        let (mut old, mut leak) = (vec![T::ZERO; self.states.len() + FLOAT_LANES], Mag::ZERO);
         let mut new = old.clone();
         for n in (0..=self.steps).rev() {
             old[start].add(&T::from_ball(&weight, bits));
@@ -109,6 +124,7 @@ impl Chain<'_> {
                 first += block.len;
             }
             let grain = work.len() * 4096 / old.len();
+            let step = if size_of::<T>() == size_of::<f64>() { step::<T, FLOAT_LANES> } else { step::<T, 1> };
             let each = |(block, first, target)| job.check().map(|()| step(block, first, &old, target, &p));
             let leaks = work.into_par_iter().with_min_len(grain.max(1)).map(each).collect::<Result<Vec<_>>>()?;
             leak = leaks.into_iter().fold(leak, Mag::plus);
@@ -163,7 +179,7 @@ impl Chain<'_> {
         // The factor 2 covers the leak's relative roundings; each step may hide `absolute` more of it.
         let leak = leak.shifted(1).plus(absolute.times(Mag::new(self.steps.into(), 0)));
         let tail = poisson::tail(&Rational::from(&self.clock * &self.process.t), self.steps + 1);
-        Ok(Solution { values, neglected: leak.plus(tail), states: law.len() })
+        Ok(Solution { values, neglected: leak.plus(tail), states: self.states.len() })
     }
 }
 

@@ -136,7 +136,7 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
         if work.len() <= grain * BATCH {
             return work.chunks_mut(BATCH / 2).try_for_each(extend);
         }
-        work.par_chunks_mut(BATCH / 2).with_min_len(grain).try_for_each(extend)
+        work.par_chunks_mut(BATCH / 2).with_min_len(grain).with_max_len(2 * grain).try_for_each(extend)
     }
 
     /// The rows above the diagonal of the Schur complement on `indices`.

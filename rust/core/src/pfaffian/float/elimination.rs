@@ -149,7 +149,7 @@ impl<T: Scalar> Triangle<T> {
     pub fn eliminate(&mut self, tuning: &Tuning, job: &Job) -> Result<(Scaled, f64)> {
         let (size, stride, mut start) = (self.size, self.stride, 0);
         if size > tuning.blocked_size {
-            let widest = tuning.panel_rows.next_multiple_of(2).max(2);
+            let widest = (size / 16).clamp(tuning.panel_rows, 2 * tuning.panel_rows).next_multiple_of(2).max(2);
             let [mut x, mut y] = [(); 2].map(|()| Mat::<T>::zeros(stride, widest.min(size)));
             while size - start > tuning.blocked_size {
                 job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
