@@ -29,9 +29,16 @@ extremes = [
     b"1",
 ]
 junk = st.one_of(
-    st.none(), st.booleans(), st.integers(), st.floats(), st.complex_numbers(), st.text("0123456789.,/e-+ nif", max_size=6),
-    st.sampled_from(extremes), st.lists(st.integers(-1, 3), max_size=2), st.dictionaries(st.none(), st.none()),
-)  # fmt: skip
+    st.none(),
+    st.booleans(),
+    st.integers(),
+    st.floats(),
+    st.complex_numbers(),
+    st.text("0123456789.,/e-+ nif", max_size=6),
+    st.sampled_from(extremes),
+    st.lists(st.integers(-1, 3), max_size=2),
+    st.dictionaries(st.none(), st.none()),
+)
 
 
 def mostly(valid):

@@ -131,5 +131,6 @@ def test_a_seed_gives_the_same_samples_on_any_threads():
 def test_a_trajectory_only_moves_right_in_tasep():
     sites = hl.TASEP(1).at(20, (3,)).trajectory(50, seed=1).to_numpy()
     assert sites.shape[0] == 51
+    assert [tuple(sites[-1])] == hl.TASEP(1).at(20, (3,)).sample(1, seed=1)
     assert list(sites[0]) == [3] + [0] * (sites.shape[1] - 1)
     assert (np.diff(sites, axis=0) >= 0).all()

@@ -28,9 +28,25 @@ balls = st.builds(hl.Ball, fractions, st.sampled_from([0, "1e-30", "1e-9", "1/8"
 
 @pytest.mark.parametrize(
     "seven_tenths",
-    [0.7, "0.7", " 7/10 ", "70e-2", "1.4/2", F(7, 10), Decimal("0.70"), np.float32(0.7), np.float64(0.7), np.array(0.7),
-     mpmath.mpf("0.7"), sympy.Rational(7, 10), sympy.Float("0.7"), gmpy2.mpq(7, 10), gmpy2.mpfr("0.7"), flint.fmpq(7, 10)],
-)  # fmt: skip
+    [
+        0.7,
+        "0.7",
+        " 7/10 ",
+        "70e-2",
+        "1.4/2",
+        F(7, 10),
+        Decimal("0.70"),
+        np.float32(0.7),
+        np.float64(0.7),
+        np.array(0.7),
+        mpmath.mpf("0.7"),
+        sympy.Rational(7, 10),
+        sympy.Float("0.7"),
+        gmpy2.mpq(7, 10),
+        gmpy2.mpfr("0.7"),
+        flint.fmpq(7, 10),
+    ],
+)
 def test_rates_are_exact(seven_tenths):
     assert hl.TASEP(seven_tenths).alpha == F(7, 10)
 
@@ -115,7 +131,7 @@ def test_relations_hold_for_every_point():
     assert wide == hl.Ball(1, 0.25) != E
     assert hl.Ball(1, "1/8") in wide
     assert {hl.Ball(0.5), F(1, 2)} == {0.5}
-    assert E < math.inf
+    assert E.exp() < math.inf
 
 
 @settings(max_examples=300)
@@ -131,8 +147,12 @@ def test_text_shows_only_right_digits(mid, scale, digits, accuracy):
 def test_text():
     assert (str(E), E.to_decimal()) == (E_DIGITS, Decimal(E_DIGITS))
     assert [str(hl.Ball(*arguments)) for arguments in [(0,), (8,), ("1/4",), (0, "1e-9"), ("1e-5000",)]] == [
-        "0", "8", "0.25", "[+/- 1.1e-09]", "1.00000000000000e-5000",
-    ]  # fmt: skip
+        "0",
+        "8",
+        "0.25",
+        "[+/- 1.1e-09]",
+        "1.00000000000000e-5000",
+    ]
     assert str(hl.Ball(10**20 + 1)) == "1.00000000000000e+20"
     assert E_DIGITS in E._repr_html_()
     assert str(hl.ComplexBall(1, -2)) == "(1-2j)"

@@ -77,7 +77,7 @@ def test_theorems_4_10_and_4_12_the_truncated_l_converges(initial, count):
 
     def error(bound):
         ensemble = found.l_ensemble(bound, digits=60)
-        entries = [zip(sum(ensemble.kernel(*pair), []), sum(found.kernel(*pair), []), strict=True) for pair in pairs]  # noqa: RUF017
+        entries = [zip(np.ravel(ensemble.kernel(*pair)), np.ravel(found.kernel(*pair)), strict=True) for pair in pairs]
         return max(abs(float(a - b)) / (1 + abs(float(b))) for block in entries for a, b in block)
 
     assert error(24) < 1e-12 < error(8) < 1
@@ -151,8 +151,8 @@ def test_theorems_5_3_and_5_7_from_the_polynomials(initial, count):
         assert all(abs(theorem.pairing(f, g)) < 1e-25 for g in theorem.phis)
         assert all(abs(theorem.values(f) @ theorem.xi(len(g) - 1, count) - (f is g)) < 1e-25 for g in theorem.upsilons)
     for ball, value in zip(
-        sum(found.kernel((2, 5), (count, 6)), []), theorem.kernel((2, 5), (count, 6)).flat, strict=True
-    ):  # noqa: RUF017
+        np.ravel(found.kernel((2, 5), (count, 6))), theorem.kernel((2, 5), (count, 6)).flat, strict=True
+    ):
         assert_holds(ball, value, error=F(1, 10**22))
     above = {1: max(initial, default=4), count: 2}
     points = [(k, x) for k, a in above.items() for x in range(1, a + 1)]

@@ -14,14 +14,14 @@ Point = tuple[int, int]
 
 
 def integer(value: Any, name: str, least: int | None = None, limit: str | None = None) -> int:
-    number = value if type(value) is int else exact.fraction(value, name)
+    number: int | Fraction = value if type(value) is int else exact.fraction(value, name)
     if number.denominator != 1:
         raise ValueError(f"{name} must be an integer, not {exact.brief(value if isinstance(value, float) else number)}")
     if least is not None and number < least:
         bound = {0: "not be negative", 1: "be positive"}.get(least, f"be at least {least}")
         raise ValueError(f"{name} must {bound}, but is {exact.brief(number)}")
     if limit and abs(number) > getattr(limits.get_limits(), limit):
-        limits.check(limit, abs(number), f"{name}, {exact.brief(number)},")
+        limits.check(limit, abs(int(number)), f"{name}, {exact.brief(number)},")
     return int(number)
 
 

@@ -119,7 +119,7 @@ class Ball(Stored):
 
             both: Any = (ComplexBall(self, self.imag), other)
             return operation(*both[:: -1 if reflected else 1])  # type: ignore[no-any-return]
-        checked = (lambda a, b: a / _divisor(b)) if operation is operator.truediv else operation
+        checked = _quotient if operation is operator.truediv else operation
         return self._combine(other, (lambda a, b: checked(b, a)) if reflected else checked)
 
     def __add__(self, other: Any) -> "Ball":
@@ -302,6 +302,10 @@ def _divisor(value: Real) -> Real:
     if value.sign == 0:
         raise ZeroDivisionError("division by zero" if value.is_zero else "division by a ball that may be zero")
     return value
+
+
+def _quotient(above: Real, below: Real) -> Real:
+    return above / _divisor(below)
 
 
 def _positive(value: Real) -> Real:

@@ -68,7 +68,7 @@ def symmetrize(
     (variables, is_complex), rate, digits = _variables(w), arguments.rate(q, "q"), arguments.digits(digits)
     if not callable(f):
         raise TypeError(f"f must be a function of a tuple of variables, not {exact.brief(f)}")
-    if not rate or (0, 0) in variables:
+    if not rate or not all(map(any, variables)):
         raise ValueError("the reflection 1/(q·w) needs q and every w to be non-zero")
     size = len(variables)
     order = 2**size * math.factorial(size)

@@ -122,7 +122,7 @@ class Extent:
 
     def steps(self, bits: float) -> int:
         """A `j ≥ 12` from which on the Poisson variable is `m` or more with probability at most `2**-m`."""
-        return math.ceil(max(Fraction(11, 2) * self.poisson_mean, bits + self.rarity + 2, 12))
+        return math.ceil(max(math.ceil(Fraction(11, 2) * self.poisson_mean), bits + self.rarity + 2, 12))
 
     def reach(self, bits: float) -> int:
         return max(0, self.offset - self.first) + self.steps(bits)

@@ -14,7 +14,7 @@ from halfline.linalg import certified
 class LEnsemble:
     """The measure `Pf L_(Y ∪ given) / Pf(J + L)` on the subsets Y of `points`, with J on `points` only.
 
-    `l` is a function of two points that gives a 2×2 block, or the whole matrix with two rows for each of
+    `matrix` is L: a function of two points that gives a 2×2 block, or the whole matrix with two rows for each of
     `points` and then of `given`. Results have 15 digits, or what the entries' radii allow, unless `digits` asks.
 
     >>> ensemble = LEnsemble(lambda p, q: [[0, 3], [-3, 0]] if p == q else [[0, 0], [0, 0]], ["a", "b"])
@@ -23,12 +23,12 @@ class LEnsemble:
     """
 
     def __init__(
-        self, l: Callable[[Any, Any], Any] | Any, points: Iterable[Hashable], given: Iterable[Hashable] = ()
-    ) -> None:  # noqa: E741
+        self, matrix: Callable[[Any, Any], Any] | Any, points: Iterable[Hashable], given: Iterable[Hashable] = ()
+    ) -> None:
         self.points, self.given = tuple(matrices.distinct(points, "points")), tuple(matrices.distinct(given, "given"))
         everything = matrices.distinct(self.points + self.given, "points and given")
         self._places = {point: place for place, point in enumerate(self.points)}
-        array = matrices.from_kernel(l, everything) if callable(l) else matrices.as_array(l)
+        array = matrices.from_kernel(matrix, everything) if callable(matrix) else matrices.as_array(matrix)
         if array.shape != (2 * len(everything),) * 2:
             raise ValueError(f"L must have two rows for each of the {len(everything)} points, not shape {array.shape}")
         self._matrix = matrices.Matrix(array)

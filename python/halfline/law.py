@@ -177,7 +177,10 @@ class Law(Stored):
         return self._simulate(arguments.integer(size, "size", 0, "memory"), 1, seed)
 
     def trajectory(self, frames: int = 1000, seed: int | None = None) -> Trajectory:
-        """One simulated history, seen at the start and after each of `frames` equal spans of time."""
+        """One simulated history, seen at the start and after each of `frames` equal spans of time.
+
+        It ends in the first configuration that `sample` gives for the same seed.
+        """
         history = self._simulate(1, arguments.integer(frames, "frames", 1, "memory"), seed)
         return Trajectory(self.t, (self.initial, *history))
 

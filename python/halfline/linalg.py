@@ -29,7 +29,7 @@ class SlogpfResult(NamedTuple):
 
 def _loss(size: int) -> float:
     """The bits that ball elimination loses on a well-conditioned matrix."""
-    return size + 8
+    return 0.7 * size + 8
 
 
 def _result(matrix: Matrix, parts: list[Real], wanted: int | None) -> Ball | ComplexBall:

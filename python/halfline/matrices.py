@@ -59,6 +59,8 @@ def as_array(matrix: Any) -> NDArray[Any]:
 def machine_floats(array: NDArray[Any]) -> NDArray[Any] | None:
     """The array in C order and native floats, if its entries are machine floats, or these and integers they hold."""
     if array.dtype.kind == "O":
+        if any(isinstance(entry, Fraction) for entry in array.flat[:2]):
+            return None
         kinds = set(map(type, array.flat))
         floats = {kind for kind in kinds if issubclass(kind, _MACHINE_FLOATS)}
         if not floats or not all(issubclass(kind, int | np.integer) for kind in kinds - floats):
@@ -71,7 +73,7 @@ def machine_floats(array: NDArray[Any]) -> NDArray[Any] | None:
         return None
     if not array.flags.c_contiguous:
         limits.check("memory", array.size * array.itemsize, "the memory of a copy of the matrix")
-    return np.require(array, native, "CA")
+    return np.require(array, native, ("C", "A"))
 
 
 class Matrix:

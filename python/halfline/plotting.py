@@ -30,6 +30,14 @@ def _labelled(ax: "Axes | None", across: str, upward: str) -> "Axes":
     return ax
 
 
+def _styled(style: dict[str, Any], **defaults: Any) -> dict[str, Any]:
+    """The user's style over ours, with short names such as `lw` spelled out."""
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    return defaults | normalize_kwargs(style, Line2D)
+
+
 def bars(support: NDArray[Any], pmf: NDArray[Any], name: str, ax: "Axes | None", style: dict[str, Any]) -> "Axes":
     ax = _labelled(ax, name, "probability")
     visible = support[pmf >= _VISIBLE * pmf.max()]
@@ -41,7 +49,7 @@ def bars(support: NDArray[Any], pmf: NDArray[Any], name: str, ax: "Axes | None",
 
 def profile(sites: NDArray[Any], density: NDArray[Any], ax: "Axes | None", style: dict[str, Any]) -> "Axes":
     ax, order = _labelled(ax, "site", "density"), np.argsort(sites)
-    ax.plot(sites[order], density[order], **{"marker": "o", "markersize": 3} | style)
+    ax.plot(sites[order], density[order], **_styled(style, marker="o", markersize=3))
     ax.set_ylim(0, 1)
     return ax
 
@@ -49,7 +57,7 @@ def profile(sites: NDArray[Any], density: NDArray[Any], ax: "Axes | None", style
 def space_time(times: NDArray[Any], sites: NDArray[Any], ax: "Axes | None", style: dict[str, Any]) -> "Axes":
     """One staircase for each column of `sites`, which is NaN while its particle is absent."""
     ax = _labelled(ax, "site", "time")
-    ax.plot(sites, times, **{"color": "C0", "linewidth": 0.8, "drawstyle": "steps-pre"} | style)
+    ax.plot(sites, times, **_styled(style, color="C0", linewidth=0.8, drawstyle="steps-pre"))
     ax.set_xlim(left=0)
     ax.set_ylim(0, times[-1] or 1)
     return ax

@@ -88,7 +88,8 @@ def sweep(
     ]
     limits.check("sites", prod(map(len, axes)), "the number of points in the grid")
     task = _Task(quantity, args, keywords, arguments.configuration(initial, "initial"), limits.get_limits())
-    grid, futures, results = list(product(*axes)), list[Future[Any]](), []
+    grid: list[tuple[Any, Any, Any, Any]] = list(product(axes[0], axes[1], axes[2], axes[3]))
+    futures, results = list[Future[Any]](), []
     try:
         futures.extend(_submitted(executor, task, point) for point in grid if executor is not None)
         with progress.task():
@@ -97,7 +98,7 @@ def sweep(
                     value, failure = futures[place].result() if futures else task(*grid[place]), None
                 except (Exception, CancelledError) as error:
                     value, failure = None, f"{type(error).__name__}: {error}"
-                results.append(SweepPoint(*grid[place], value=value, error=failure))  # type: ignore[misc]
+                results.append(SweepPoint(*grid[place], value=value, error=failure))
     finally:
         for future in futures:
             future.cancel()

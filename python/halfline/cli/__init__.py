@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from halfline import arguments, documents, limits, plotting, progress
+from halfline.ball import Ball
 from halfline.cli import options
 from halfline.cli.report import Report, of_ball, of_distribution
 from halfline.errors import LimitError, PrecisionError
@@ -99,9 +100,7 @@ def _run(argv: Sequence[str] | None) -> None:
     if figure is not None and report.draw is not None:
         report.draw(axes := figure.subplots())
         rates = {"α": law.model.alpha, "q": law.model.q, "γ": law.model.gamma, "t": law.t}
-        axes.set_title(
-            ", ".join(f"{name} = {float(min(rate, 1e300)):g}" for name, rate in rates.items() if rate or name in "αt")
-        )
+        axes.set_title(", ".join(f"{name} = {Ball(rate):g}" for name, rate in rates.items() if rate or name in "αt"))
         figure.savefig(given.plot)
 
 

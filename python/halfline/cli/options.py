@@ -111,7 +111,7 @@ def thresholds(text: str) -> dict[int, int]:
     pairs = [word.split(":") for word in _words(text)]
     if any(len(pair) != 2 for pair in pairs):
         raise ValueError("the thresholds must be pairs LABEL:SITE, as in 1:6,3:2")
-    if len(above := {label: site for label, site in pairs}) < len(pairs):
+    if len(above := dict(pairs)) < len(pairs):
         raise ValueError("a label is repeated in the thresholds")
     return arguments.thresholds(above)
 

@@ -17,5 +17,5 @@ def probability(process: Process, x: Sites, effort: Effort) -> Estimate:
         fine, coarse = (_core.contour_sum(transition, count, precision) for count in (nodes + MORE_NODES, nodes))
     except LimitError as error:
         raise LimitError(f'the contour needs {nodes} nodes: {error}. method="master" is usually cheaper') from None
-    error = (fine.midpoint() - coarse.midpoint()).bound()
-    return Estimate([(fine - error).widened(coarse.radius())], error * 2)
+    change = (fine.midpoint() - coarse.midpoint()).bound()
+    return Estimate([(fine - change).widened(coarse.radius())], change * 2)

@@ -64,12 +64,12 @@ impl Entries {
             return Err(invalid("the matrix must be square"));
         }
         let (mut upper, mut uneven, mut bytes) = (Vec::new(), Vec::new(), 0.0);
-        for i in 0..size {
+        for (i, given) in rows.iter().enumerate() {
             py.check_signals()?;
             let mut row = Vec::with_capacity(size - i);
-            for j in i..size {
+            for (j, mirror) in rows.iter().enumerate().skip(i) {
                 let (above, below) =
-                    (Cell::read(&rows[i][j], (i, j), convert)?, Cell::read(&rows[j][i], (j, i), convert)?);
+                    (Cell::read(&given[j], (i, j), convert)?, Cell::read(&mirror[i], (j, i), convert)?);
                 if !above.cancels(&below) {
                     let (above, below) = (above.entry(), below.entry());
                     uneven.push((i, j, above.excess(&below), above.epsilon.max(below.epsilon)));

@@ -47,6 +47,9 @@ struct History {
     right: Movable,
     left: Movable,
     jumps: u64,
+    /// The share of the whole time at the last jump, and at the next if that has been drawn.
+    now: f64,
+    due: Option<f64>,
 }
 
 impl History {
@@ -61,18 +64,20 @@ impl History {
         }
     }
 
-    /// Runs for a time in which the clocks for right, left, in and out ring this often on average.
-    fn advance(&mut self, [right, left, entry, exit]: [f64; 4], rng: &mut Xoshiro256PlusPlus, job: &Job) -> Result<()> {
-        let mut time = 0.0;
+    /// Runs up to a share of the whole time, in which the clocks for right, left, in and out have these means.
+    fn advance(&mut self, means: [f64; 4], until: f64, rng: &mut Xoshiro256PlusPlus, job: &Job) -> Result<()> {
+        let [right, left, entry, exit] = means;
         loop {
             let (count, occupied) = (self.sites.len(), self.sites.last() == Some(&1));
             let rightward = right * self.right.members.len() as f64;
             let bulk = rightward + left * self.left.members.len() as f64;
             let total = bulk + if occupied { exit } else { entry };
-            time += rng.sample::<f64, _>(Exp1) / total;
-            if time >= 1.0 || time.is_nan() {
+            let due = self.due.take().unwrap_or_else(|| self.now + rng.sample::<f64, _>(Exp1) / total);
+            if due >= until || due.is_nan() {
+                self.due = Some(due);
                 return Ok(());
             }
+            self.now = due;
             let choice = rng.random::<f64>() * total;
             if choice < bulk {
                 let (movable, step) = if choice < rightward { (&self.right, 1) } else { (&self.left, -1) };
@@ -105,7 +110,7 @@ pub struct Samples {
 
 impl Process {
     /// The configurations of `size` independent histories, each at the ends of `frames` equal spans of time.
-    /// A history depends only on the seed and its place, whatever the number of threads.
+    /// A history depends only on the seed and its place, whatever the number of threads or frames.
     pub fn sample(&self, size: usize, frames: usize, seed: u64, job: &Job) -> Result<Samples> {
         self.check()?;
         let means @ [right, left, entries, _] = self.clock_means();
@@ -113,8 +118,7 @@ impl Process {
         let (histories, snapshots) = (size as f64, size as f64 * frames as f64);
         // The bytes allow for a caller that boxes every site.
         job.admit(snapshots * (100.0 + 44.0 * particles), histories * 30.0 * (particles * (right + left) + entries))?;
-        let (means, key) =
-            (means.map(|mean| mean / frames as f64), Xoshiro256PlusPlus::seed_from_u64(seed).random::<u64>());
+        let key = Xoshiro256PlusPlus::seed_from_u64(seed).random::<u64>();
         let run = |index: usize| {
             job.report(index * RUN, size)?;
             let (mut history, mut configurations) = (History::default(), Vec::new());
@@ -122,8 +126,8 @@ impl Process {
                 let mut rng = Xoshiro256PlusPlus::seed_from_u64(key ^ place as u64);
                 history = History { sites: self.initial.clone(), jumps: history.jumps, ..History::default() };
                 (0..=self.initial.len()).for_each(|k| history.refresh(k));
-                for _ in 0..frames {
-                    job.check().and_then(|()| history.advance(means, &mut rng, job))?;
+                for frame in 1..=frames {
+                    job.check().and_then(|()| history.advance(means, frame as f64 / frames as f64, &mut rng, job))?;
                     configurations.push(history.sites.clone());
                 }
             }

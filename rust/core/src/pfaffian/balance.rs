@@ -9,15 +9,9 @@ pub(super) const ABSENT: i64 = i64::MIN / 8;
 /// weight is the logarithm of an entry's size. `None` says that every permutation meets a zero, so Pf = 0.
 ///
 /// These are the dual variables of the assignment problem, by shortest augmenting paths.
-pub(super) fn balance(size: usize, job: &Job, weight: impl Fn(usize, usize) -> i64) -> Result<Option<Vec<i64>>> {
-    let mut weights = vec![vec![ABSENT; size]; size];
-    for i in 0..size {
-        job.check()?;
-        for j in i + 1..size {
-            weights[i][j] = weight(i, j);
-            weights[j][i] = weights[i][j];
-        }
-    }
+pub(super) fn balance(size: usize, job: &Job, weight: impl Fn(usize, usize) -> i64 + Sync) -> Result<Option<Vec<i64>>> {
+    let entry = |i: usize, j: usize| if i == j { ABSENT } else { weight(i.min(j), i.max(j)) };
+    let weights = job.map(size, 32, |i| Ok((0..size).map(|j| entry(i, j)).collect::<Vec<_>>()))?;
     let present = |w: &i64| *w > ABSENT;
     let row_maxima = weights.iter().map(|row| row.iter().copied().filter(present).max());
     let Some(mut rows) = row_maxima.collect::<Option<Vec<_>>>() else { return Ok(None) };

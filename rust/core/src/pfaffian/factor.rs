@@ -43,6 +43,9 @@ struct Row<T> {
     fixed: FixedRow,
 }
 
+/// A row, and the pair of entries that it has yet to take in.
+type Extension<'a, T> = (&'a mut Row<T>, Option<(T, T)>);
+
 pub(super) struct Factor<'a, 'b, T> {
     upper: Upper<'a, 'b, T>,
     setting: Setting<'a>,
@@ -119,7 +122,7 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
             }
         }
         let (fixed, job) = (&self.fixed, self.setting.job);
-        let extend = |batch: &mut [(&mut Row<T>, Option<(T, T)>)]| {
+        let extend = |batch: &mut [Extension<T>]| {
             for (row, pair) in batch.iter_mut() {
                 row.entries.extend(pair.take().into_iter().flat_map(|(u, v)| [u.mul(&inverse), v.shifted(-shift)]));
             }

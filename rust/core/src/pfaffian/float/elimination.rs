@@ -99,7 +99,7 @@ impl<T: Scalar> Triangle<T> {
             self.product = Scaled::ZERO;
             return None;
         }
-        row[1..].iter_mut().for_each(|entry| *entry = *entry * inverse);
+        row[1..].iter_mut().for_each(|entry| *entry *= inverse);
         if offset > 0 {
             self.exchange(a + 1, a + 1 + offset);
         }
@@ -138,7 +138,7 @@ impl<T: Scalar> Triangle<T> {
             let (l, v) = (&pair[..size], &pair[stride..][..size]);
             for (i, row) in (a + 2..size).zip(rest.chunks_exact_mut(stride)) {
                 for (entry, (&l_j, &v_j)) in row[i + 1..size].iter_mut().zip(l[i + 1..].iter().zip(&v[i + 1..])) {
-                    *entry = *entry + (v[i] * l_j - l[i] * v_j);
+                    *entry += v[i] * l_j - l[i] * v_j;
                 }
             }
         }
