@@ -165,9 +165,8 @@ def tabulate(
                 return Estimate(values[:cut], estimate.neglected)
         # No cut: what the total lacks tells the loop whether rounding or truncation is at fault.
         mass = total(values)
-        return Estimate(
-            [mass], (1 - mass.midpoint()).bound() + estimate.neglected * (4 * len(values)) + mass.radius() * 4
-        )
+        missing = (1 - mass).bound() if (1 - mass).sign > 0 else Real(0)
+        return Estimate([mass], missing + estimate.neglected * (4 * len(values)))
 
     goal = bits_for(digits)
     truncation = goal + max(depth, 3 * math.log2(extent.reach(2 * goal) + 1)) + 4

@@ -27,7 +27,7 @@ from halfline.storage import Stored
 if TYPE_CHECKING:
     from halfline.models import ASEP
 
-DENSITY_BAND_BITS = 96
+DENSITY_BAND_BITS = 14
 """Sites whose densities are within this many bits of each other share one truncation."""
 
 

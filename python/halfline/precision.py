@@ -1,7 +1,7 @@
 """The one loop that finds the working precision and the truncations behind every result."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from halfline import limits, progress
@@ -137,5 +137,5 @@ def certify(compute: Callable[[Effort], Real], digits: int, *, may_vanish: bool 
     return Ball._rounded(refine(lambda effort: Estimate([compute(effort)]), digits, may_vanish=may_vanish)[0], digits)
 
 
-def total(values: Sequence[Real]) -> Real:
+def total(values: Iterable[Real]) -> Real:
     return sum(values, Real(0))

@@ -5,36 +5,45 @@ What the counts past the last one would add is at most 1 less the probabilities 
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import islice, pairwise, zip_longest
 
 from halfline import limits, progress
-from halfline._core import Real
+from halfline._core import Real, Skew
 from halfline.arguments import Point, Sites
 from halfline.precision import Effort, Estimate, total
 from halfline.process import Process
 from halfline.routes import estimates
-from halfline.routes.schutz import Event, Formula, event, padded, rows_at
+from halfline.routes.schutz import Formula, Spans, padded, rows_at
+
+Table = dict[int, list[Real]]
+"""By count, a probability for each label from 1 on."""
 
 WINDOW = 48
 """The number of sites whose Pfaffians for one of the first labels are minors of one matrix."""
-SWEEP = 8
-"""The number of sites of a profile whose kernel entries are computed together."""
+PROFILE_ROWS = 400
+"""Sites of a profile are taken together until their rows are this many."""
 
 
 def _counts(process: Process, effort: Effort, least: int = 0) -> range:
     return range(len(process.initial), max(estimates.last_count(process, effort.truncation), least) + 1)
 
 
-def _count_law(formula: Formula, counts: Sequence[int]) -> list[Real]:
-    return formula.joint([(count, [(1, count)]) for count in counts])
+def _formula(process: Process, effort: Effort, counts: range) -> Formula:
+    """Precise enough to see what the counts leave out."""
+    # From the empty line only the last counts lose all the estimated bits, and they are as small as the truncation.
+    # A start's columns are eliminated last, and lose more for it.
+    start = 2.5 * len(process.initial) * math.log2(counts[-1] + 1) if process.initial else -64
+    return Formula(process, effort, counts[-1], max(0, effort.truncation - effort.bits + start))
 
 
-def _summed(process: Process, effort: Effort, counts: range, products: float = 0) -> tuple[Formula, list[Real], Real]:
-    """A formula precise enough to see what these counts leave out, their probabilities, and that remainder."""
-    formula = Formula(process, effort, counts[-1], max(0, effort.truncation - effort.bits))
+def _summed(
+    process: Process, effort: Effort, counts: range, products: float = 0
+) -> tuple[Formula, dict[int, Real], Real]:
+    """A formula, the counts' probabilities, and a bound of what they leave out."""
+    formula = _formula(process, effort, counts)
     _check_work(formula, products)
-    law = _count_law(formula, counts)
-    return formula, law, (1 - total(law)).bound() if process.alpha else Real(0)
+    law = formula.survival((), counts)
+    return formula, law, (1 - total(law.values())).bound() if process.alpha else Real(0)
 
 
 def _check_work(formula: Formula, products: float) -> None:
@@ -44,37 +53,41 @@ def _check_work(formula: Formula, products: float) -> None:
 
 def count_weights(process: Process, effort: Effort) -> Estimate:
     counts = _counts(process, effort)
-    return Estimate(_count_law(Formula(process, effort, counts[-1], max(0, effort.truncation - effort.bits)), counts))
+    return Estimate([*_formula(process, effort, counts).survival((), counts).values()])
 
 
 def survival(process: Process, floors: Sites, effort: Effort) -> Estimate:
     counts = _counts(process, effort, len(floors))
     formula, _, rest = _summed(process, effort, counts)
-    return Estimate([total(formula.joint([event(floors, count) for count in counts if count >= len(floors)]))], rest)
+    return Estimate([total(formula.survival(floors, [n for n in counts if n >= len(floors)]).values())], rest)
 
 
-def _height_events(counts: range, site: int, labels: int) -> list[Event]:
-    """`X(k) ≥ site` at each count, unless the particles behind `k` leave it no other choice."""
-    return [(n, [(1, n - k), (site, k)]) for n in counts for k in range(max(1, n - site + 2), min(n, labels) + 1)]
-
-
-def _exceedances(formula: Formula, counts: range, law: list[Real], sites: list[int], labels: int) -> list[list[Real]]:
-    """For each site, `P(X(k) ≥ site)` within the counts, for `k` from 0 to `labels`."""
-    families = [_height_events(counts, site, labels) for site in sites]
-    from_count = [*accumulate(reversed(law), initial=Real(0))][::-1]
-    results = []
-    for site, events, values in zip(sites, families, formula.joint_many(families), strict=True):
-        sure = [0, *(min(max(0, k + site - 1 - counts[0]), len(law)) for k in range(1, labels + 1))]
-        results.append(sums := [from_count[first] for first in sure])
-        for (_, runs), value in zip(events, values, strict=True):
-            sums[runs[1][1]] += value
-    return results
+def _exceedances(formula: Formula, law: dict[int, Real], sites: list[int], labels: dict[int, int]) -> list[Table]:
+    """For each site and count N, `P(X(k) ≥ site)` with that count, for `k` from 1 to `labels[N]`."""
+    # With site − 1 or more particles behind it, a label has no other choice.
+    sure = [{n: min(max(0, n - site + 1), labels[n]) for n in law} for site in sites]
+    hub, arms, spans = rows_at(padded((), max(law)), raised=1), list[list[Point]](), {n: list[Spans]() for n in law}
+    for site, known in zip(sites, sure, strict=True):
+        open_counts = [n for n in law if known[n] < labels[n]]
+        first = min((n - labels[n] for n in open_counts), default=0)
+        offset = len(hub) + sum(map(len, arms)) - first
+        arms.append([(place + 2, site) for place in range(first, max(open_counts, default=0))])
+        for n in open_counts:
+            spans[n] += [((0, n - k), (offset + n - k, offset + n)) for k in range(known[n] + 1, labels[n] + 1)]
+    # No minor has rows at two of the sites, so the entries between those are not computed.
+    kernel, outer = formula.kernel, [row for arm in arms for row in arm]
+    kernel.prefetch(arms)
+    q = kernel.q(hub).bordered(kernel.q_block(hub, outer), Skew.diagonal([kernel.q(arm) for arm in arms]))
+    found = formula.minors(hub + outer, q, {n: own for n, own in spans.items() if own})
+    values = {n: iter(found.get(n, ())) for n in law}
+    return [{n: [law[n]] * known[n] + [*islice(values[n], labels[n] - known[n])] for n in law} for known in sure]
 
 
 def height_weights(process: Process, site: int, first: int, effort: Effort) -> Estimate:
     counts = _counts(process, effort)
     formula, law, rest = _summed(process, effort, counts, counts[-1] ** 2 * len(counts) * min(site, counts[-1]) / 12)
-    sums = [*_exceedances(formula, counts, law, [site], counts[-1])[0], Real(0)]
+    (table,) = _exceedances(formula, law, [site], {n: n for n in counts})
+    sums = [total(column) for column in zip_longest(*([law[n], *table[n], Real(0)] for n in counts), fillvalue=Real(0))]
     return Estimate([here - beyond for here, beyond in pairwise(sums[first:])], rest)
 
 
@@ -82,18 +95,24 @@ def density(process: Process, sites: Sequence[int], effort: Effort) -> Estimate:
     """`Σ_k P(X(k) ≥ s) − P(X(k) ≥ s + 1)` for increasing sites, over the labels that get as far."""
     counts = _counts(process, effort)
     formula, law, rest = _summed(process, effort, counts, len(sites) * counts[-1] ** 3 * len(counts) / 24)
-    needed, labels = sorted({*sites, *(site + 1 for site in sites)}), counts[-1]
-    sums: dict[int, list[Real]] = {}
-    for group in progress.steps([needed[first : first + SWEEP] for first in range(0, len(needed), SWEEP)]):
-        sums |= zip(group, _exceedances(formula, counts, law, group, labels), strict=True)
-        labels = next((k for k in range(1, labels) if sums[group[-1]][k].size < -effort.truncation), labels)
-    values, lack = [], Real(0)
-    for site in sites:
-        kept = len(sums[site + 1])
-        values.append(total(sums[site][1:kept]) - total(sums[site + 1][1:]))
-        # A later label at this site has the last one kept beyond it.
-        if kept <= counts[-1] and sums[site + 1][-1].size > lack.size:
-            lack = sums[site + 1][-1].bound()
+    needed, labels, cut = (
+        sorted({*sites, *(site + 1 for site in sites)}),
+        {n: n for n in counts},
+        -effort.truncation - 4,
+    )
+    asked, values, lack, previous = set(sites), list[Real](), Real(0), Table()
+    width = max(1, min(8, PROFILE_ROWS // (counts[-1] + 1)))
+    # The first site goes alone: it has every label, and tells the next ones how many matter.
+    for group in progress.steps([needed[:1], *(needed[k : k + width] for k in range(1, len(needed), width))]):
+        for site, table in zip(group, _exceedances(formula, law, group, labels), strict=True):
+            if site - 1 in asked:
+                here = total([value for n, row in table.items() for value in previous[n][: len(row)]])
+                values.append(here - total([value for row in table.values() for value in row]))
+                # If a later label is at the site, the last one kept is beyond it.
+                left_out = total([row[-1] for n, row in table.items() if len(row) < n]).bound()
+                lack = lack if (lack - left_out).sign > 0 else left_out
+            previous = table
+        labels = {n: next((k for k, p in enumerate(row, 1) if p.size < cut), len(row)) for n, row in previous.items()}
     return Estimate(values, rest + lack)
 
 
@@ -150,9 +169,9 @@ def position_weights(process: Process, label: int, count: int | None, effort: Ef
         return Estimate([weight / whole for weight in joint.values])
     counts = _counts(process, effort)
     formula, law, rest = _summed(process, effort, counts, float(process.t) * len(counts) * counts[-1] ** 3 / 24)
-    present = {count: whole for count, whole in zip(counts, law, strict=True) if count >= label}
+    present = {count: whole for count, whole in law.items() if count >= label}
     # The truncation is deep for the sake of the left end; the right end needs less.
     cuts = (-max(effort.bits + 40, effort.truncation - stalling), -effort.truncation - 8)
     joint = _position(process, formula, label, present, max(first, 1), cuts)
-    absent = [total(law[: len(law) - len(present)])] if first == 0 else []
+    absent = [total([whole for count, whole in law.items() if count < label])] if first == 0 else []
     return Estimate([*absent, *joint.values], rest + joint.neglected)

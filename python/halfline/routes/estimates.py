@@ -9,7 +9,7 @@ from halfline.process import Process
 def loss(process: Process, size: int) -> float:
     """The bits that ball elimination loses on a Pfaffian with this many particles."""
     growth = 2.9 * max(float((process.alpha - 1) * process.t), 0)
-    return 2.4 * size * math.log2(size + 2) + growth
+    return size * max(2.92 * math.log2(size + 1) - 4.4, 6) + growth
 
 
 def poisson_bits(mean: float, least: float) -> float:

@@ -7,8 +7,9 @@
 A row `(i, x)` belongs to the i-th particle from the left. Raising `i` by 1 sums over its sites from `x` on.
 """
 
-from collections.abc import Sequence
-from itertools import groupby
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from halfline import progress
 from halfline._core import Kernel, Real, Skew
@@ -17,10 +18,8 @@ from halfline.precision import Effort
 from halfline.process import Process
 from halfline.routes import estimates
 
-Span = tuple[int, int]
-
-Event = tuple[int, Sequence[tuple[int, int]]]
-"""A count, and from the leftmost particle on, runs `(floor, how many particles must be there or beyond)`."""
+Spans = tuple[tuple[int, int], ...]
+"""A selection of rows, as increasing pairs `(start, stop)`."""
 
 
 def rows_at(x: Sites, raised: int = 0) -> list[Point]:
@@ -31,8 +30,10 @@ def padded(floors: Sites, count: int) -> Sites:
     return floors + (1,) * (count - len(floors))
 
 
-def event(floors: Sites, count: int) -> Event:
-    return count, [(site, len(list(run))) for site, run in groupby(reversed(padded(floors, count)))]
+def _runs(floors: Sites) -> dict[int, tuple[int, int]]:
+    """For each floor, the span of the particles that have it, counted from the leftmost."""
+    rising = floors[::-1]
+    return {site: (bisect_left(rising, site), bisect_right(rising, site)) for site in sorted(set(floors))}
 
 
 class Formula:
@@ -61,55 +62,37 @@ class Formula:
         matrix = Skew.zeros(count).bordered(*self.kernel.border(rows, self.initial, [count]))
         return self.prefactor(count) * matrix.pfaffian()
 
-    def joint(self, events: Sequence[Event]) -> list[Real]:
-        """The probabilities of distinct events in order of count, as minors of one matrix."""
-        return self._minors(events, *shared_rows(events))
-
-    def joint_many(self, families: Sequence[Sequence[Event]]) -> list[list[Real]]:
-        """The same for several matrices, whose entries come from one sweep."""
-        plans = [(events, *shared_rows(events)) for events in families]
-        self.kernel.prefetch([rows for _, rows, _ in plans])
-        return [self._minors(*plan) for plan in progress.steps(plans)]
-
-    def _minors(self, events: Sequence[Event], rows: list[Point], spans: list[list[Span]]) -> list[Real]:
-        q, values = self.kernel.q(rows), list[Real]()
-        by_count = {count: list(group) for count, group in groupby(range(len(events)), lambda k: events[k][0])}
-        for counts in progress.steps(self._batches(list(by_count), len(rows))):
+    def minors(self, rows: Sequence[Point], q: Skew, spans: Mapping[int, Sequence[Spans]]) -> dict[int, list[Real]]:
+        """By count, the formula on each selection of the rows. Their common first rows are eliminated once."""
+        values = dict[int, list[Real]]()
+        for counts in progress.steps(self._batches(list(spans), len(rows))):
             # From the empty line every odd count has the same border, the column p.
-            bordered = counts if self.initial else [1]
-            matrix = q.bordered(*self.kernel.border(rows, self.initial, bordered))
-            lists, factors, start = [], [], len(rows)
+            matrix = q.bordered(*self.kernel.border(rows, self.initial, counts if self.initial else [1]))
+            lists, start = list[Spans](), len(rows)
             for count in counts:
-                width = len(self.initial) + (count + len(self.initial)) % 2
-                lists += [[*spans[k], (start, start + width)] for k in by_count[count]]
-                factors += [self.prefactor(count)] * len(by_count[count])
-                start += width if self.initial else 0
-            values += [factor * minor for factor, minor in zip(factors, matrix.minors(lists), strict=True)]
+                border = (start, start + len(self.initial) + (count + len(self.initial)) % 2)
+                lists += [(*own, border) for own in spans[count]]
+                start = border[1] if self.initial else start
+            found = iter(matrix.minors(lists))
+            for count in counts:
+                values[count] = [*map(self.prefactor(count).__mul__, islice(found, len(spans[count])))]
         return values
+
+    def survival(self, floors: Sites, counts: Sequence[int]) -> dict[int, Real]:
+        """Proposition 3.12 at each of these increasing counts."""
+        runs = {count: _runs(padded(floors, count)) for count in counts}
+        rows, offsets = list[Point](), dict[int, int]()
+        for site in sorted({1, *floors}):
+            ends = [end for own in runs.values() for end in own.get(site, ())] or [0]
+            offsets[site] = len(rows) - min(ends)
+            rows += [(place + 2, site) for place in range(min(ends), max(ends))]
+        spans = {n: [tuple((offsets[s] + a, offsets[s] + b) for s, (a, b) in own.items())] for n, own in runs.items()}
+        return {count: value for count, (value,) in self.minors(rows, self.kernel.q(rows), spans).items()}
 
     def _batches(self, counts: list[int], rows: int) -> list[list[int]]:
         """Counts whose borders together are about as wide as the q block, which each batch eliminates again."""
         size = max(1, max(rows, 64) // (len(self.initial) + 1) if self.initial else len(counts))
         return [counts[first : first + size] for first in range(0, len(counts), size)]
-
-
-def shared_rows(events: Sequence[Event]) -> tuple[list[Point], list[list[Span]]]:
-    """The rows that the events need, by site and then index, and the places of each event's rows among them."""
-    used: dict[int, list[int]] = {}
-    for _, runs in events:
-        index = 2
-        for site, length in runs:
-            if length:
-                used.setdefault(site, []).extend((index, index := index + length))
-    rows, offsets = list[Point](), dict[int, int]()
-    for site, ends in sorted(used.items()):
-        offsets[site] = len(rows) - min(ends)
-        rows += [(index, site) for index in range(min(ends), max(ends))]
-    spans: list[list[Span]] = []
-    for _, runs in events:
-        index = 2
-        spans.append([(offsets[site] + index, offsets[site] + (index := index + n)) for site, n in runs if n])
-    return rows, spans
 
 
 def probability(process: Process, x: Sites, effort: Effort) -> Real:
