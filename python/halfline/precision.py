@@ -30,7 +30,7 @@ class Effort:
 
     def working(self, loss: float = 0) -> int:
         """The working precision for a computation that is expected to lose this many bits."""
-        precision = math.ceil(self.bits + GUARD_BITS + min(loss, 1e18)) * self.boost
+        precision = math.ceil(self.bits + GUARD_BITS + min(max(loss, 0), 1e18)) * self.boost
         needed = f"a working precision of {precision:,} bits"
         if self.boost > 1 and precision > BITS_PER_LIMIT_DIGIT * limits.get_limits().digits:
             raise PrecisionError(f"no digit is certain below {needed}; halfline.set_limits(digits=...) allows more")
@@ -81,9 +81,7 @@ def _harder(effort: Effort, estimate: Estimate, goal: int, settled: Callable[[in
         size, radius = value.midpoint().size if estimate.scale is None else estimate.scale, value.radius().size
         if value.is_finite and radius <= size - 2 and size > -math.inf:
             # Each of the two errors may take half of the radius.
-            rounding = max(rounding, radius - size + goal + 1)
-            if lack > size - goal:
-                truncation = max(truncation, max(lack, -effort.truncation) - size + goal)
+            rounding, truncation = max(rounding, radius - size + goal + 1), max(truncation, lack - size + goal)
         elif lack > radius:
             truncation = max(truncation, effort.truncation)
         elif not value.is_zero and not settled(index):

@@ -11,8 +11,8 @@ MORE_NODES = 6
 
 def probability(process: Process, x: Sites, effort: Effort) -> Estimate:
     transition = (x, process.initial, process.t, process.alpha, process.q)
-    nodes = _core.contour_nodes(transition, effort.truncation)
-    precision = effort.working(8 * len(x) + 4 * sum(x))
+    nodes = _core.contour_nodes(transition, effort.truncation + 2 * len(x) - 8)
+    precision = effort.working(2 * sum(x))
     try:
         fine, coarse = (_core.contour_sum(transition, count, precision) for count in (nodes + MORE_NODES, nodes))
     except LimitError as error:

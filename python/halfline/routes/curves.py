@@ -28,12 +28,12 @@ def _counts(process: Process, effort: Effort, least: int = 0) -> range:
     return range(len(process.initial), max(estimates.last_count(process, effort.truncation), least) + 1)
 
 
-def _formula(process: Process, effort: Effort, counts: range) -> Formula:
+def _formula(process: Process, effort: Effort, counts: range, least_loss: float = -math.inf) -> Formula:
     """Precise enough to see what the counts leave out."""
     # From the empty line only the last counts lose all the estimated bits, and they are as small as the truncation.
     # A start's columns are eliminated last, and lose more for it.
     start = 2.5 * len(process.initial) * math.log2(counts[-1] + 1) if process.initial else -64
-    return Formula(process, effort, counts[-1], max(0, effort.truncation - effort.bits + start))
+    return Formula(process, effort, counts[-1], max(least_loss, effort.truncation - effort.bits + start))
 
 
 def _summed(
@@ -53,7 +53,7 @@ def _check_work(formula: Formula, products: float) -> None:
 
 def count_weights(process: Process, effort: Effort) -> Estimate:
     counts = _counts(process, effort)
-    return Estimate([*_formula(process, effort, counts).survival((), counts).values()])
+    return Estimate([*_formula(process, effort, counts, 0).survival((), counts).values()])
 
 
 def survival(process: Process, floors: Sites, effort: Effort) -> Estimate:

@@ -29,6 +29,9 @@ def solve(process: Process, observable: Observable, effort: Effort, least_bins: 
     except LimitError as error:
         other = 'method="pfaffian"' if process.is_tasep else "law.sample(size)"
         raise LimitError(f"the master equation has too many states: {error}. {other} has no such limit") from None
+    if effort.truncation == PILOT_BITS:
+        # The next pass must not count on a luckier cut than was asked for.
+        neglected = neglected.bound() + Real(1).shifted(-PILOT_BITS)
     return Estimate(values + [Real(0)] * (least_bins - len(values)), neglected)
 
 
