@@ -6,6 +6,9 @@ export PATH := $(BIN):$(PATH)
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 
+# Naming the bindings too gives the dependencies the features that they were already built with.
+CRATES := --package halfline --package halfline-bindings
+
 .PHONY: demo build test lint bench wheel check-wheel
 
 demo: build
@@ -15,12 +18,12 @@ build: .venv/build.installed
 	$(BIN)/maturin develop --release --quiet
 
 test: build .venv/test.installed lint
-	cargo test --release --package halfline
-	$(BIN)/pytest
+	cargo test --release $(CRATES)
+	$(BIN)/pytest --numprocesses 2
 
 lint: .venv/test.installed
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets -- --deny warnings
+	cargo clippy --release --workspace --all-targets -- --deny warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy

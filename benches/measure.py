@@ -6,11 +6,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-_SECONDS_FOR_REPEATS = 3.0
 _MOST_REPEATS = 2000
 
 
-def race(*calls: Callable[[], Any]) -> list[tuple[float, Any]]:
+def race(*calls: Callable[[], Any], seconds: float = 3) -> list[tuple[float, Any]]:
     """Each call's best time and its result. They take turns, so a busy machine slows them alike."""
     best, began = [(float("inf"), None)] * len(calls), time.perf_counter()
     for _ in range(_MOST_REPEATS):
@@ -18,7 +17,7 @@ def race(*calls: Callable[[], Any]) -> list[tuple[float, Any]]:
             start = time.perf_counter()
             result = call()
             best[place] = min(best[place][0], time.perf_counter() - start), result
-        if time.perf_counter() - began > _SECONDS_FOR_REPEATS:
+        if time.perf_counter() - began > seconds:
             break
     return best
 

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -54,9 +55,20 @@ def certified() -> None:
             agree((value.to_arb() ** 2).overlaps(determinant))
             report(f"n = {size}, {bits} bits", ours, theirs, 4)
     call = partial(hl.pfaffian, _fractions(256), digits=308)
-    (two, first), (one, second) = race(partial(_on_threads, 2, call), partial(_on_threads, 1, call))
+    with ThreadPoolExecutor(2) as pool:
+        # Two calls that share nothing show how much a second core can give on this machine.
+        pair = partial(_on_threads, 1, lambda: [future.result() for future in (pool.submit(call), pool.submit(call))])
+        (two, first), (one, second), (both, _) = race(
+            partial(_on_threads, 2, call), partial(_on_threads, 1, call), pair, seconds=15
+        )
     agree(first == second)
-    report("n = 256, 1024 bits: two threads against one", two, one, 1.7)
+    report(
+        "n = 256, 1024 bits: two threads against one",
+        two,
+        one,
+        1.7,
+        f"two separate calls at once: {2 * one / both:.2f}×",
+    )
 
 
 def exact() -> None:

@@ -22,7 +22,7 @@ def _separately(law: hl.Law, profile: hl.Profile) -> float:
     for site, density in zip(profile.sites, profile, strict=True):
         if site % 8 == 1:
             heights = law.height_distribution(site, digits=17 - int(math.log10(density)))
-            labels = [k for k in heights.support[1:] if heights.pmf[k] > 1e-17 * density] or [1]
+            labels = range(1, 1 + max(k for k in heights.support if heights.pmf[k] > 1e-17 * density))
         needed += [(label, site) for label in labels]
     sample = rng.sample(needed, SAMPLED_CALLS)
     seconds, _ = timed(lambda: [law.survival({label: site - 1}) for label, site in sample])

@@ -20,7 +20,7 @@ from halfline.point_process import PointProcess
 from halfline.precision import Effort, certify, refine
 from halfline.process import Process
 from halfline.profiles import Profile, Trajectory
-from halfline.routes import contour, curves, estimates, fredholm, master, schutz
+from halfline.routes import contour, counts, estimates, fredholm, heights, master, positions, schutz
 from halfline.routes.choice import choose
 from halfline.storage import Stored
 
@@ -97,7 +97,7 @@ class Law(Stored):
             return master.piloted(partial(master.survival, process, floors, fixed, given is not None), digits)
         if fixed is None:
             depth = estimates.density_bits(process, floors[0]) + 16
-            value = refine(partial(curves.survival, process, floors), digits, truncation=bits_for(digits) + depth)
+            value = refine(partial(counts.survival, process, floors), digits, truncation=bits_for(digits) + depth)
             return Ball._rounded(value[0], digits)
 
         def compute(effort: Effort) -> Real:
@@ -118,7 +118,7 @@ class Law(Stored):
             return point_mass("count", extent.first, digits)
         source = (self, "count_distribution", {"method": method})
         if route == "pfaffian":
-            return tabulate("count", partial(curves.count_weights, process), extent, digits, source)
+            return tabulate("count", partial(counts.weights, process), extent, digits, source)
         weights = partial(master.weights, process, Observable.count(), extent.first, False)
         return tabulate("count", weights, extent, digits, source, bits_for(digits))
 
@@ -139,7 +139,7 @@ class Law(Stored):
             weights = partial(master.weights, process, Observable.position(label, given), first, given is not None)
             return tabulate(name, weights, extent, digits, source, bits_for(digits) + rarity)
         depth = 0 if given is not None else max(bits_for(digits), estimates.stalling_bits(process))
-        return tabulate(name, partial(curves.position_weights, process, label, given), extent, digits, source, depth)
+        return tabulate(name, partial(positions.weights, process, label, given), extent, digits, source, depth)
 
     def height_distribution(self, site: int, *, digits: int = 15, method: str = "auto") -> Distribution:
         """The law of the number of particles at `site` or beyond."""
@@ -154,7 +154,7 @@ class Law(Stored):
             weights = partial(master.weights, process, Observable.height(site), first, False)
             return tabulate(name, weights, extent, digits, source, bits_for(digits))
         depth = max(bits_for(digits), estimates.stalling_bits(process))
-        return tabulate(name, partial(curves.height_weights, process, site, first), extent, digits, source, depth)
+        return tabulate(name, partial(heights.weights, process, site, first), extent, digits, source, depth)
 
     def density(self, sites: Iterable[int], *, digits: int = 15, method: str = "auto") -> Profile:
         """The probability that each of the sites is occupied."""
@@ -164,7 +164,7 @@ class Law(Stored):
         values = {site: Real(state) for site, state in sure.items() if state is not None}
         depths = {site: estimates.density_bits(process, site) for site in sure if site not in values}
         bands = [list(band) for _, band in groupby(depths, lambda site: depths[site] // DENSITY_BAND_BITS)]
-        compute = curves.density if route == "pfaffian" else master.density
+        compute = heights.density if route == "pfaffian" else master.density
         with progress.task():
             # The farthest sites cost most, so a limit is met before any other work is done.
             for band in progress.steps(bands[::-1]):

@@ -10,8 +10,7 @@ from halfline._core import Real
 from halfline.ball import Ball
 from halfline.precision import Effort, Estimate, certify, refine
 from halfline.process import Process
-from halfline.routes.fredholm import count_rows
-from halfline.routes.schutz import Formula
+from halfline.routes.schutz import Formula, count_rows
 from halfline.storage import Stored
 
 if TYPE_CHECKING:

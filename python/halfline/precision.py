@@ -30,7 +30,7 @@ class Effort:
 
     def working(self, loss: float = 0) -> int:
         """The working precision for a computation that is expected to lose this many bits."""
-        precision = math.ceil(self.bits + GUARD_BITS + min(max(loss, 0), 1e18)) * self.boost
+        precision = math.ceil(self.bits + GUARD_BITS + min(loss, 1e18)) * self.boost
         needed = f"a working precision of {precision:,} bits"
         if self.boost > 1 and precision > BITS_PER_LIMIT_DIGIT * limits.get_limits().digits:
             raise PrecisionError(f"no digit is certain below {needed}; halfline.set_limits(digits=...) allows more")

@@ -7,9 +7,10 @@ from halfline.process import Process
 
 
 def loss(process: Process, size: int) -> float:
-    """The bits that ball elimination loses on a Pfaffian with this many particles."""
-    growth = 2.9 * max(float((process.alpha - 1) * process.t), 0)
-    return size * max(2.92 * math.log2(size + 1) - 4.4, 6) + growth
+    """The bits that ball elimination loses with this many particles: a fit for t from 0.01 to 2000."""
+    log_size, log_t = math.log2(size + 1), max(exact.log2(process.t), -64)
+    each = max(2.92 * log_size - 4.4 + 1.3 * max(log_size - log_t, 0), 2.35 * log_t - 3.6, 6)
+    return size * each + 2.9 * max(float((process.alpha - 1) * process.t), 0) + 24
 
 
 def poisson_bits(mean: float, least: float) -> float:

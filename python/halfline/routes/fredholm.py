@@ -14,11 +14,7 @@ from halfline._core import Matrix, Real, Skew
 from halfline.arguments import Point
 from halfline.precision import Effort
 from halfline.process import Process
-from halfline.routes.schutz import Formula, padded, rows_at
-
-
-def count_rows(count: int) -> list[Point]:
-    return rows_at(padded((), count), raised=1)
+from halfline.routes.schutz import Formula, count_rows
 
 
 def kernel(formula: Formula, count: int, points: Sequence[Point]) -> Skew:

@@ -26,6 +26,11 @@ def rows_at(x: Sites, raised: int = 0) -> list[Point]:
     return [(i + raised, site) for i, site in enumerate(reversed(x), 1)]
 
 
+def count_rows(count: int) -> list[Point]:
+    """The rows of the probability of this count."""
+    return rows_at((1,) * count, raised=1)
+
+
 def padded(floors: Sites, count: int) -> Sites:
     return floors + (1,) * (count - len(floors))
 

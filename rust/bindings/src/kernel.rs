@@ -24,6 +24,10 @@ impl Kernel {
         run(py, |job| self.0.p(&rows, job)).map(reals)
     }
 
+    fn set_band(&mut self, low: i64, high: i64) {
+        self.0.set_band(low..=high);
+    }
+
     fn q(&mut self, py: Python, rows: Vec<Row>) -> PyResult<Skew> {
         run(py, |job| self.0.q(&rows, job)).map(Skew)
     }

@@ -11,7 +11,7 @@ use halfline::tasep::Kernel;
 
 fn main() -> Result<(), Error> {
     let (t, alpha) = (Rational::from(100), Rational::from((7, 10)));
-    // The elimination loses about 2.4·n·log₂n bits.
+    // The elimination loses about 12 bits for each particle at this time.
     let (most, precision, job) = (44, 640, Job::default());
 
     let mut kernel = Kernel::new(t.clone(), alpha.clone(), precision)?;

@@ -10,6 +10,8 @@ mod table;
 
 pub use polynomial::{phi, theta};
 
+use std::ops::RangeInclusive;
+
 use rug::Rational;
 
 use crate::ball::Ball;
@@ -24,6 +26,7 @@ pub struct Kernel {
     t: Rational,
     alpha: Rational,
     precision: u32,
+    band: RangeInclusive<i64>,
     p: Table,
     /// `p` with `1 − α` for `α`.
     mirrored: Table,
@@ -43,7 +46,7 @@ impl Kernel {
         require(Rational::from(&t * &alpha).max(t.clone()) < 1 << 27, || "t and α·t must be below 2^27".into())?;
         let table = |alpha| Table::new(t.clone(), alpha, precision);
         let (p, mirrored, free) = (table(alpha.clone()), table(1u32 - alpha.clone()), table(Rational::new()));
-        Ok(Kernel { t, alpha, precision, p, mirrored, free })
+        Ok(Kernel { t, alpha, precision, band: i64::MIN..=i64::MAX, p, mirrored, free })
     }
 
     /// `p_i(x)` for each row, of any index and site.

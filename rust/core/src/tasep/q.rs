@@ -13,8 +13,10 @@
 //! Far out, the walk stops early. From `dq/dt = R − q`, `q = 0` at `t = 0`, and the growth of `e^t·p` in `t`,
 //! what is left is at most `e^t` times the two products of its `R`.
 
+use std::ops::RangeInclusive;
+
 use super::{Kernel, Row, check_rows};
-use crate::ball::{Ball, Enclosure, ball_bytes, product_cost};
+use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result, require};
 use crate::matrix::{Matrix, Skew};
@@ -34,6 +36,8 @@ fn index_products((i, x): Row, (j, y): Row, negated: bool) -> [Product; 2] {
 #[derive(Clone, Copy)]
 enum Rest {
     Nothing,
+    /// Anything: the entry is outside the band.
+    Unknown,
     /// The entry one row up and one column left.
     Diagonal,
     /// The entries one row up, and one column left.
@@ -89,6 +93,7 @@ impl Kernel {
         let step = |rows: &[Row], k: usize| (k > 0).then(|| (rows[k].0 - rows[k - 1].0, rows[k].1 - rows[k - 1].1));
         match (step(block.rows, r), step(block.columns, c)) {
             _ if f == g => return (Vec::new(), Rest::Nothing),
+            _ if !self.band.contains(&(g.0 - f.0)) => return (Vec::new(), Rest::Unknown),
             (Some((1, 0)), Some((1, 0))) => return (index_products(f, g, false).into(), Rest::Diagonal),
             (Some((0, 1)), Some((0, 1))) => return (r_products(f, g, true).into(), Rest::Neighbours),
             (Some((1, 0)), _) if block.columns.get(c + 1) == Some(&(g.0, g.1 + 1)) => {
@@ -160,6 +165,7 @@ impl Kernel {
                 Rest::Bounded(bounds) => {
                     sum(&products).widened(sum(&bounds.map(|(f, g, _)| (f, g, false))).abs_upper().times(spread))
                 }
+                Rest::Unknown => Ball::around_zero(Mag::INFINITY, self.precision),
                 _ => sum(&products),
             };
             Ok((value, rest))
@@ -187,6 +193,11 @@ impl Kernel {
             done.push(values);
         }
         Ok(done)
+    }
+
+    /// From now on computes `q_(i,j)` only where `j − i` is in the band. Other entries get an infinite radius.
+    pub fn set_band(&mut self, band: RangeInclusive<i64>) {
+        self.band = band;
     }
 
     /// `q` between these rows.
