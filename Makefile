@@ -21,9 +21,10 @@ test: build .venv/test.installed lint
 	cargo test --release $(CRATES)
 	$(BIN)/pytest --numprocesses 2
 
+# At a level of its own clippy shares the build's macros, and does not make PyO3's build stale.
 lint: .venv/test.installed
 	cargo fmt --all --check
-	cargo clippy --release --workspace --all-targets -- --deny warnings
+	cargo clippy --release --config profile.release.opt-level=0 --workspace --all-targets -- --deny warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
@@ -45,5 +46,5 @@ check-wheel: wheel
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 
 .venv/%.installed: pyproject.toml .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --group build --group $*
+	$(BIN)/python -m pip install --quiet --no-compile --group build --group $*
 	touch $@

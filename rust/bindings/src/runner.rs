@@ -69,9 +69,18 @@ fn poll(py: Python, job: &Job) -> PyResult<()> {
 
 /// The result of `work`, or the exception that a signal handler raised meanwhile.
 pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+    let mut result = None;
+    watch(py, Box::new(|job| work(job).map(|value| result = Some(value))))?;
+    Ok(result.expect("work that succeeded has stored its result"))
+}
+
+type Work<'a> = Box<dyn FnOnce(&Job) -> Result<()> + Send + 'a>;
+
+/// Not generic, so that the scope and the channel are compiled once.
+fn watch(py: Python, work: Work) -> PyResult<()> {
     py.detach(|| {
         let (job, (sender, receiver)) = (&job(), channel());
-        let outcome = pool()?.in_place_scope(|scope| {
+        pool()?.in_place_scope(|scope| {
             scope.spawn(move |_| drop(sender.send(work(job))));
             loop {
                 match receiver.recv_timeout(POLL) {
@@ -82,8 +91,7 @@ pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> 
                     Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("a worker failed")),
                 }
             }
-        })?;
-        Ok(outcome)
+        })
     })
 }
 

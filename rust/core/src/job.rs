@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -95,7 +96,20 @@ impl Job {
             return (0..len).map(checked).collect();
         }
         // Short runs keep every thread busy to the end; one that waits falls asleep, and is slow to wake.
-        let run = grain.max(len / (16 * rayon::current_num_threads())).max(1);
-        (0..len).into_par_iter().with_min_len(run).with_max_len(2 * run).map(checked).collect()
+        let runs = (len / grain.max(1)).min(16 * rayon::current_num_threads());
+        let results: Vec<Mutex<Vec<T>>> = (0..runs).map(|_| Mutex::default()).collect();
+        on_threads(runs, &|k| {
+            let run = (k * len / runs..(k + 1) * len / runs).map(checked).collect::<Result<_>>()?;
+            *results[k].lock().unwrap_or_else(PoisonError::into_inner) = run;
+            Ok(())
+        })?;
+        let mut all = Vec::with_capacity(len);
+        results.into_iter().for_each(|run| all.extend(run.into_inner().unwrap_or_else(PoisonError::into_inner)));
+        Ok(all)
     }
+}
+
+/// Not generic, so that rayon's machinery is compiled once.
+fn on_threads(tasks: usize, task: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result<()> {
+    (0..tasks).into_par_iter().with_max_len(1).try_for_each(task)
 }

@@ -1,6 +1,7 @@
 //! Floating-point Pfaffians, by Parlett–Reid elimination with partial pivoting. Nothing here is certified.
 
 mod elimination;
+mod panel;
 mod scalar;
 
 pub use scalar::{Scalar, Scaled};

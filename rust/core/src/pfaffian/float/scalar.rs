@@ -1,14 +1,12 @@
 //! The four machine number types.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::Neg;
 
-use faer::traits::ComplexField;
-use faer::{c32, c64};
+use gemm::{c32, c64};
+use num_traits::NumAssign;
 
 /// `f32`, `f64`, or a complex number of either.
-pub trait Scalar:
-    ComplexField + Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
-{
+pub trait Scalar: NumAssign + Neg<Output = Self> + Copy + Send + Sync + 'static {
     const ZERO: Self;
     const ONE: Self;
     const EPSILON: f64;
