@@ -13,7 +13,7 @@ from checks import assert_agree, assert_exactly, assert_holds, assert_near, asse
 import halfline as hl
 from halfline import kernels, patterns
 
-ALPHA, T = F(7, 10), F(1, 2)
+ALPHA, T, BOUND = F(7, 10), F(1, 2), 18
 CASES = [((), 2), ((), 3), ((1,), 2), ((1,), 3), ((2, 1), 3), ((4,), 3), ((3, 1), 2)]
 
 
@@ -22,9 +22,9 @@ def process(initial, count, alpha=ALPHA):
 
 
 @cache
-def weights(initial, count, bound=18):
+def weights(initial, count):
     by_top = cache(lambda top: process(initial, count).weight([top[len(top) - k :] for k in range(1, count + 1)]))
-    return {pattern: by_top(pattern[-1]).mid for pattern in patterns.generate(count, bound)}
+    return {pattern: by_top(pattern[-1]).mid for pattern in patterns.generate(count, BOUND)}
 
 
 def test_patterns_are_the_interlacing_arrays():
@@ -39,16 +39,17 @@ def test_patterns_are_the_interlacing_arrays():
 @pytest.mark.parametrize(("initial", "count"), CASES)
 def test_propositions_4_5_and_4_7_marginals(initial, count):
     x = (5, 2, 1)[:count]
-    total = sum(weight for pattern, weight in weights(initial, count).items() if patterns.left_edge(pattern) == x)
+    total = sum(weights(initial, count)[pattern] for pattern in patterns.generate(count, BOUND, left=x))
     assert abs(total - oracle.law(initial, T, ALPHA)[x]) < 1e-13
 
 
 @pytest.mark.parametrize(("initial", "count"), CASES)
 def test_correlations_are_sums_of_weights(initial, count):
     measure = weights(initial, count)
+    total = sum(measure.values())
     for points in ([(1, 4)], [(count, 2)], [(1, 4), (2, 2)], [(2, 2), (2, 5), (count, 1)]):
         share = sum(w for pattern, w in measure.items() if all(site in pattern[k - 1] for k, site in points))
-        assert_near(process(initial, count).correlation(points), share / sum(measure.values()), 1e-9)
+        assert_near(process(initial, count).correlation(points), share / total, 1e-9)
 
 
 def test_the_kernel_is_skew_and_tight():
@@ -95,24 +96,18 @@ class Theorem:
     def __init__(self, initial, count):
         found, self.count, self.initial, self.sites = process(initial, count), count, initial, range(1, 41)
         self.phis, self.upsilons = (
-            [[c.mid for c in polynomial.coefficients] for polynomial in family(digits=50)]
+            [tuple(c.mid for c in polynomial.coefficients) for polynomial in family(digits=50)]
             for family in (found.skew_polynomials, found.biorthogonal_polynomials)
         )
-        self.psi, self.xi = cache(self.psi), cache(self.xi)
+        self.psi, self.xi, self.values, self.pairing = map(cache, (self.psi, self.xi, self.values, self.pairing))
 
     def psi(self, i, j):
         block = kernels.Q(self.count - i + 1, self.count - j + 1, self.sites, self.sites, t=T, alpha=ALPHA, digits=50)
         return np.array([[ball.mid for ball in row] for row in block])
 
     def xi(self, degree, level):
-        return np.array(
-            [
-                b.mid
-                for b in kernels.Xi(
-                    degree, self.sites, t=T, count=self.count, initial=self.initial, level=level, digits=50
-                )
-            ]
-        )
+        balls = kernels.Xi(degree, self.sites, t=T, count=self.count, initial=self.initial, level=level, digits=50)
+        return np.array([ball.mid for ball in balls])
 
     def values(self, coefficients, level=None):
         """The polynomial on the sites, after `count − level` backward differences."""
