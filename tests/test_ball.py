@@ -168,6 +168,14 @@ def test_formats_as_a_float_does(specification, value):
         assert format(hl.Ball(F(value)), specification) == expected
 
 
+def test_round():
+    assert (round(E), round(E, 3), round(1000 * E, np.int8(-1))) == (0, Decimal("0.368"), 370)
+    with pytest.raises(hl.LimitError, match="places"):
+        round(E, 10**11)
+    with pytest.raises(ValueError, match="places must be an integer"):
+        round(E, 1.5)
+
+
 def test_formats_past_a_float():
     assert f"{E:.60f}" == E_DIGITS
     assert f"{E * F(1, 10**400):.3e}" == "3.679e-401"

@@ -219,11 +219,10 @@ class Ball(Stored):
 
     def __round__(self, places: int | None = None) -> int | Decimal:
         """The rounded midpoint; a `Decimal` if places are given."""
-        return (
-            round(self.mid)
-            if places is None
-            else Decimal(f"{exact.text(round(self.mid * Fraction(10) ** places))}e{-places}")
-        )
+        if places is None:
+            return round(self.mid)
+        places = arguments.integer(places, "the number of places", limit="digits")
+        return Decimal(f"{exact.text(round(self.mid * Fraction(10) ** places))}e{-places}")
 
     def to_decimal(self) -> Decimal:
         """The right digits that `str` shows."""

@@ -88,12 +88,8 @@ class Matrix:
         self.is_exact = all(
             issubclass(kind, numbers.Rational | Decimal) or kind.__name__[:3] == "fmp" for kind in kinds
         )
-        self.digits, self.certified, self._complex_type = 15, True, False
+        self.digits, self.certified, self.is_complex = 15, True, False
         self.entries = Entries(rows, self._convert)
-
-    @property
-    def is_complex(self) -> bool:
-        return self._complex_type
 
     def _part(self, value: Any, name: str) -> tuple[Fraction, Real, float]:
         """A real number's midpoint, a ball with its radius, and the relative rounding of its type."""
@@ -121,7 +117,7 @@ class Matrix:
 
     def _convert(self, value: Any, i: int, j: int) -> tuple[Fraction, Fraction, list[Real], float]:
         parts = exact.parts(value)
-        self._complex_type |= parts is not None
+        self.is_complex |= parts is not None
         real, imag = (self._part(part, f"entry [{i}, {j}]") for part in parts or (value, 0))
         return real[0], imag[0], [real[1], imag[1]], max(real[2], imag[2])
 

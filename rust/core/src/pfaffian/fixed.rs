@@ -36,8 +36,9 @@ pub(super) struct FixedPoint {
 }
 
 impl FixedPoint {
+    /// Midpoints fill whole limbs, and fixed point serves only if it keeps as many bits as they do.
     fn bits(precision: u32) -> usize {
-        precision as usize + 2 * SLACK as usize + 8
+        (precision as usize).next_multiple_of(64) + 2 * SLACK as usize + 8
     }
 
     /// The bytes that one entry takes, if a matrix of this size and precision is held in fixed point.

@@ -21,7 +21,7 @@ impl<T> Default for Triangle<T> {
 }
 
 /// On huge pages where Linux has them: exchanging two indices touches a word of every row.
-fn zeros<T: Scalar>(len: usize) -> Vec<T> {
+fn room<T>(len: usize) -> Vec<T> {
     let mut data = Vec::<T>::with_capacity(len);
     #[cfg(target_os = "linux")]
     {
@@ -32,7 +32,6 @@ fn zeros<T: Scalar>(len: usize) -> Vec<T> {
             unsafe { libc::madvise(data.as_mut_ptr().byte_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
         }
     }
-    data.resize(len, T::ZERO);
     data
 }
 
@@ -49,16 +48,20 @@ fn position_of_largest<T: Scalar>(row: &[T]) -> usize {
 
 impl<T: Scalar> Triangle<T> {
     /// Starts on a new matrix; `write(i, row)` sets the entries to the right of the diagonal.
-    pub fn fill(&mut self, size: usize, write: impl Fn(usize, &mut [T])) {
+    pub fn fill(&mut self, size: usize, job: &Job, write: impl Fn(usize, &mut [T])) -> Result<()> {
         // A stride of a power of two would put a whole column in one cache set.
         let stride = if size < 64 { size } else { size.next_multiple_of(16) + 8 };
         if self.data.len() != size * stride {
-            self.data = zeros(size * stride);
+            self.data = room(size * stride);
         }
         *self = Triangle { data: std::mem::take(&mut self.data), size, stride, ..Triangle::default() };
         for i in 0..size {
+            // Fresh memory is slow to touch, so it is taken a row at a time.
+            job.check()?;
+            self.data.resize(self.data.len().max((i + 1) * stride), T::ZERO);
             write(i, &mut self.data[i * stride + i + 1..i * stride + size]);
         }
+        Ok(())
     }
 
     /// Exchanges the indices `b < p` in the rows from `b` on.
@@ -136,7 +139,7 @@ impl<T: Scalar> Triangle<T> {
                     return Ok((Scaled::ZERO, 0.0));
                 }
                 start += width;
-                panel.update(&mut self.data[start * stride..], start);
+                panel.update(&mut self.data[start * stride..], start, job)?;
             }
         }
         self.finish(start);

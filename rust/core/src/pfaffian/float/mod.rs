@@ -30,9 +30,10 @@ pub fn not_skew(i: usize, j: usize) -> String {
 }
 
 /// Checks that the matrix is finite and skew, and gives the size of its largest entry.
-fn checked_size<T: Scalar>(matrix: &[T], n: usize) -> Result<f64> {
+fn checked_size<T: Scalar>(matrix: &[T], n: usize, job: &Job) -> Result<f64> {
     let (mut largest, mut asymmetry, mut total) = (0.0, 0.0, 0.0);
     for top in (0..n).step_by(TILE) {
+        job.check()?;
         for left in (top..n).step_by(TILE) {
             for i in top..n.min(top + TILE) {
                 let (mut row_largest, mut row_asymmetry, mut row_total) = (0.0, 0.0, 0.0);
@@ -70,22 +71,22 @@ fn balanced<T: Scalar>(matrix: &[T], n: usize, work: &mut Triangle<T>, tuning: &
     };
     let Some(mut scales) = balance(n, job, weight)? else { return Ok(Scaled::ZERO) };
     scales.iter_mut().for_each(|scale| *scale = scale.div_euclid(WEIGHT_UNIT));
-    work.fill(n, |i, row| {
+    work.fill(n, job, |i, row| {
         for (j, entry) in (i + 1..n).zip(row) {
             *entry = T::narrow(scalar::shifted(matrix[i * n + j].widen(), -scales[i] - scales[j]));
         }
-    });
+    })?;
     let (value, _) = work.eliminate(tuning, job)?;
     Ok(Scaled { exponent: value.exponent + scales.iter().sum::<i64>(), ..value })
 }
 
 fn single<T: Scalar>(matrix: &[T], n: usize, work: &mut Triangle<T>, tuning: &Tuning, job: &Job) -> Result<Scaled> {
-    let largest = checked_size(matrix, n)?;
+    let largest = checked_size(matrix, n, job)?;
     if n % 2 == 1 {
         return Ok(Scaled::ZERO);
     }
     if largest < T::SAFE {
-        work.fill(n, |i, row| row.copy_from_slice(&matrix[i * n + i + 1..(i + 1) * n]));
+        work.fill(n, job, |i, row| row.copy_from_slice(&matrix[i * n + i + 1..(i + 1) * n]))?;
         let (value, smallest_pivot) = work.eliminate(tuning, job)?;
         if smallest_pivot > 1.0 / T::SAFE && value.mantissa.is_finite() {
             return Ok(value);

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::Scalar;
+use crate::job::{Job, Result};
 
 /// A trailing block smaller than this is updated on one thread.
 const PARALLEL_SIZE: usize = 256;
@@ -66,13 +67,13 @@ impl<T: Scalar> Panel<T> {
     }
 
     /// Updates the rows from `first` to the last.
-    pub fn update(&self, rows: &mut [T], first: usize) {
+    pub fn update(&self, rows: &mut [T], first: usize, job: &Job) -> Result<()> {
         let height = ((self.size - first) / 48 * 6).clamp(12, STRIP_ROWS);
-        let strip = |(k, rows): (usize, &mut [T])| self.update_strip(rows, first + k * height);
+        let strip = |(k, rows): (usize, &mut [T])| job.check().map(|()| self.update_strip(rows, first + k * height));
         if self.size - first < PARALLEL_SIZE {
-            rows.chunks_mut(height * self.stride).enumerate().for_each(strip);
+            rows.chunks_mut(height * self.stride).enumerate().try_for_each(strip)
         } else {
-            rows.par_chunks_mut(height * self.stride).with_max_len(1).enumerate().for_each(strip);
+            rows.par_chunks_mut(height * self.stride).with_max_len(1).enumerate().try_for_each(strip)
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Neg;
 
-use gemm::{c32, c64};
+use num_complex::{Complex32 as c32, Complex64 as c64};
 use num_traits::NumAssign;
 
 /// `f32`, `f64`, or a complex number of either.
