@@ -58,11 +58,6 @@ def master_equation() -> None:
         (ours, value), (theirs, (expected, states)) = sides
         agree(math.isclose(value, expected, rel_tol=1e-7))
         report(f"from {initial}", ours, theirs, 3, f"{states:,} states")
-    for t in (1, 2, 3):
-        report(
-            f"count_distribution, t = {t}, 10 digits",
-            timed(partial(hl.ASEP(1, "1/2").at(t).count_distribution, digits=10))[0],
-        )
 
 
 def contour() -> None:

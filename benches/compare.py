@@ -8,6 +8,7 @@ import sys
 import asep
 import count_law
 import interrupts
+import methods
 import pfaffians
 import tasep
 from threadpoolctl import threadpool_limits
@@ -23,6 +24,7 @@ GROUPS = {
     "profile": tasep.profile,
     "master": asep.master_equation,
     "contour": asep.contour,
+    "methods": methods.run,
     "eigenfunction": asep.eigenfunction,
     "simulation": asep.simulation,
     "interrupts": interrupts.run,

@@ -52,8 +52,6 @@ def quantities() -> None:
     for job, call in {
         "probability, 50 particles, t = 200": partial(late.probability, x),
         "survival, t = 100": partial(law.survival, above),
-        "survival, given 28 particles": partial(law.survival, above, given_count=28),
-        "the same by fredholm": partial(law.survival, above, given_count=28, method="fredholm"),
         "height_distribution(30), t = 100": partial(law.height_distribution, 30),
         "position_distribution(10), t = 100": partial(law.position_distribution, 10),
         "position_distribution(10, given_count=28)": partial(law.position_distribution, 10, 28),
