@@ -122,6 +122,13 @@ def test_limits_are_met_before_memory_runs_out():
     assert run(script) == []
 
 
+@pytest.mark.parametrize("quantity", [hl.Law.count_distribution, lambda law: law.count_probability(950)])
+def test_an_elimination_past_the_limit_is_refused_before_its_kernel_is_built(monkeypatch, quantity):
+    monkeypatch.delattr("halfline.routes.schutz.Kernel")
+    with pytest.raises(hl.LimitError, match="memory"):
+        quantity(hl.TASEP(1).at(3500))
+
+
 def test_limits_can_be_raised_and_restored():
     before = hl.set_limits(sites=10)
     with pytest.raises(hl.LimitError, match="limit of 10 on sites"):

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 
 from halfline import progress
-from halfline._core import Kernel, Real, Skew
+from halfline._core import Kernel, Real, Skew, admit_pfaffian
 from halfline.arguments import Point, Sites
 from halfline.precision import Effort
 from halfline.process import Process
@@ -46,6 +46,7 @@ class Formula:
 
     def __init__(self, process: Process, effort: Effort, size: int, more_loss: float = 0) -> None:
         self.precision = effort.working(estimates.loss(process, size) + more_loss)
+        admit_pfaffian(size, self.precision)
         self.kernel = Kernel(process.t, process.alpha, self.precision)
         self.initial = process.initial
         self.alpha = Real(process.alpha, self.precision)

@@ -1,5 +1,6 @@
 //! The blocks of the TASEP kernels, and residue sums.
 
+use halfline::pfaffian::{self, Tuning};
 use halfline::residue;
 use halfline::tasep::{self, Row};
 use pyo3::prelude::*;
@@ -8,7 +9,7 @@ use crate::convert::Exact;
 use crate::errors::to_python;
 use crate::matrices::{Matrix, Skew};
 use crate::real::{Real, reals};
-use crate::runner::run;
+use crate::runner::{job, run};
 
 #[pyclass(module = "halfline._core")]
 pub struct Kernel(tasep::Kernel);
@@ -49,6 +50,11 @@ impl Kernel {
     ) -> PyResult<(Matrix, Skew)> {
         run(py, |job| self.0.border(&rows, &initial, &counts, job)).map(|(block, corner)| (Matrix(block), Skew(corner)))
     }
+}
+
+#[pyfunction]
+pub fn admit_pfaffian(size: usize, precision: u32) -> PyResult<()> {
+    pfaffian::admit(size, precision, &Tuning::default(), &job()).map_err(to_python)
 }
 
 #[pyfunction]

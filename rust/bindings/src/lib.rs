@@ -19,7 +19,7 @@ mod _core {
         bethe::{contour_nodes, contour_sum, eigenfunction, signed_permutation},
         entries::Entries,
         floats::float_pfaffians,
-        kernel::{Kernel, phi, residue_sum, theta},
+        kernel::{Kernel, admit_pfaffian, phi, residue_sum, theta},
         markov::{Chain, Observable},
         matrices::{Matrix, Skew},
         real::Real,

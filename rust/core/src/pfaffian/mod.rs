@@ -14,7 +14,7 @@ mod pivoted;
 
 pub use borel::skew_borel;
 pub use minors::minors;
-pub use pivoted::{inverse, pfaffian, pfaffian_of_measured, schur_complement};
+pub use pivoted::{admit, inverse, pfaffian, pfaffian_of_measured, schur_complement};
 
 /// Where one algorithm gives way to another. Tests lower these so that small cases take the fast paths.
 #[derive(Clone, Copy, Debug)]

@@ -71,6 +71,11 @@ pub(super) fn pivoted<T: Enclosure>(upper: Upper<T>, size: usize, setting: Setti
     Ok(T::around_zero(product.abs_upper().times(bound), setting.precision))
 }
 
+/// Refuses a Pfaffian that is past the job's limits, so that its matrix need not be built first.
+pub fn admit(size: usize, precision: u32, tuning: &Tuning, job: &Job) -> Result<()> {
+    Setting { precision, tuning, job }.admit(size, size)
+}
+
 /// The Pfaffian, in O(n³), at the working precision of the entries.
 pub fn pfaffian<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<T> {
     let setting = Setting { precision: matrix.precision(), tuning, job };
