@@ -193,6 +193,20 @@ impl Vectors {
         Vectors { avx2: allowed && available }
     }
 
+    /// Runs `work`, and all that is inlined into it, as compiled for this instruction set.
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            #[target_feature(enable = "avx2")]
+            fn on_avx2<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+            // SAFETY: `avx2` is set only where the CPU has it.
+            return unsafe { on_avx2(work) };
+        }
+        work()
+    }
+
     dispatch! {
         /// For each of a batch, `2⁻³²·Σ_d powers[d]·digits[d]` modulo eight primes.
         pub(super) fn encode(moduli: &Moduli, powers: &[Group], digits: &[[u32; BATCH]]) -> [Group; BATCH]

@@ -27,7 +27,7 @@ pub struct Tuning {
     pub blocked_size: usize,
     /// The rows of such a panel, or of a 16th of the matrix up to twice as many.
     pub panel_rows: usize,
-    /// Whether the modular kernels may use AVX2 where the CPU has it.
+    /// Whether our own loops may use AVX2 where the CPU has it.
     pub vectors: bool,
 }
 

@@ -1,8 +1,9 @@
 //! The elimination itself: in panels whose updates are matrix products, then plainly on the last rows.
 
-use super::panel::Panel;
+use super::panel::{Panel, add_pair};
 use super::{Scalar, Scaled};
 use crate::job::{Job, Result};
+use crate::modular::Vectors;
 use crate::pfaffian::Tuning;
 
 /// The entries above the diagonal, row `i` starting at `i · stride`.
@@ -35,15 +36,12 @@ fn room<T>(len: usize) -> Vec<T> {
     data
 }
 
-#[inline]
+#[inline(always)]
 fn position_of_largest<T: Scalar>(row: &[T]) -> usize {
-    let (mut position, mut largest) = (0, 0.0);
-    for (k, entry) in row.iter().enumerate() {
-        if entry.size() > largest {
-            (position, largest) = (k, entry.size());
-        }
-    }
-    position
+    // As integers, sizes keep their order, and their maximum can be taken on vectors.
+    let bits = |entry: &T| entry.size().to_bits() as i64;
+    let largest = row.iter().map(bits).fold(0, i64::max);
+    row.iter().position(|entry| bits(entry) == largest).unwrap_or(0)
 }
 
 impl<T: Scalar> Triangle<T> {
@@ -65,7 +63,7 @@ impl<T: Scalar> Triangle<T> {
     }
 
     /// Exchanges the indices `b < p` in the rows from `b` on.
-    #[inline]
+    #[inline(always)]
     fn exchange(&mut self, b: usize, p: usize) {
         let (size, stride) = (self.size, self.stride);
         let (row, later) = self.data[b * stride..].split_at_mut(stride);
@@ -78,7 +76,7 @@ impl<T: Scalar> Triangle<T> {
 
     /// Brings the largest entry of row `a` next to the diagonal and divides the rest of the row by it.
     /// Gives the index that was exchanged with `a + 1`, or `None` if the row is 0.
-    #[inline]
+    #[inline(always)]
     fn pivot(&mut self, a: usize) -> Option<usize> {
         let row = &mut self.data[a * self.stride..][a + 1..self.size];
         let offset = position_of_largest(row);
@@ -98,19 +96,21 @@ impl<T: Scalar> Triangle<T> {
     }
 
     /// Eliminates the rows `start..end`, and leaves in `panel` what the later rows are owed.
+    #[inline(always)]
     fn gather(&mut self, start: usize, end: usize, panel: &mut Panel<T>) -> Option<()> {
         let stride = self.stride;
         panel.clear();
         for a in (start..end).step_by(2) {
-            panel.update_strip(&mut self.data[a * stride..][..stride], a);
+            panel.update_row(&mut self.data[a * stride..][..stride], a);
             panel.exchange(a + 1, self.pivot(a)?);
-            panel.update_strip(&mut self.data[(a + 1) * stride..][..stride], a + 1);
+            panel.update_row(&mut self.data[(a + 1) * stride..][..stride], a + 1);
             panel.push(&self.data[a * stride..][..2 * stride]);
         }
         Some(())
     }
 
     /// Eliminates the rows from `start` on, updating the whole rest after each pair.
+    #[inline(always)]
     fn finish(&mut self, start: usize) -> Option<()> {
         let (size, stride) = (self.size, self.stride);
         for a in (start..size).step_by(2) {
@@ -118,9 +118,7 @@ impl<T: Scalar> Triangle<T> {
             let (pair, rest) = self.data[a * stride..].split_at_mut(2 * stride);
             let (l, v) = (&pair[..size], &pair[stride..][..size]);
             for (i, row) in (a + 2..size).zip(rest.chunks_exact_mut(stride)) {
-                for (entry, (&l_j, &v_j)) in row[i + 1..size].iter_mut().zip(l[i + 1..].iter().zip(&v[i + 1..])) {
-                    *entry += v[i] * l_j - l[i] * v_j;
-                }
+                add_pair(&mut row[i + 1..size], (l[i], &l[i + 1..]), (v[i], &v[i + 1..]));
             }
         }
         Some(())
@@ -135,7 +133,13 @@ impl<T: Scalar> Triangle<T> {
             while size - start > tuning.blocked_size {
                 job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
                 let width = widest.min(((size - start) / 4).next_multiple_of(2).max(2));
-                if self.gather(start, start + width, &mut panel).is_none() {
+                if Vectors::new(tuning.vectors)
+                    .run(
+                        #[inline(always)]
+                        || self.gather(start, start + width, &mut panel),
+                    )
+                    .is_none()
+                {
                     return Ok((Scaled::ZERO, 0.0));
                 }
                 start += width;

@@ -12,7 +12,9 @@ use crate::job::{Error, Job, Result, require};
 use elimination::Triangle;
 
 /// Side of the squares in which a matrix is held against its transpose.
-const TILE: usize = 16;
+const LANES: usize = 2;
+/// Rows whose squares are taken together, so that their mirror images share cache lines.
+const BAND: usize = 16;
 /// Parts of a bit in which entries are weighed for balancing.
 const WEIGHT_UNIT: i64 = 256;
 
@@ -29,26 +31,51 @@ pub fn not_skew(i: usize, j: usize) -> String {
     format!("not skew-symmetric: entry [{i}, {j}] is not minus entry [{j}, {i}]")
 }
 
+/// The largest `|a[i,j]|` and `|a[i,j] + a[j,i]|` so far, and the sum of the latter, in which a NaN survives.
+#[derive(Default)]
+struct Survey {
+    largest: [f64; LANES],
+    asymmetry: [f64; LANES],
+    total: [f64; LANES],
+}
+
+impl Survey {
+    #[inline(always)]
+    fn take<T: Scalar>(&mut self, lane: usize, entry: T, mirror: T) {
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        self.largest[lane] = larger(self.largest[lane], entry.size());
+        self.asymmetry[lane] = larger(self.asymmetry[lane], (entry + mirror).size());
+        self.total[lane] += (entry + mirror).size();
+    }
+
+    #[inline(always)]
+    fn take_square<T: Scalar>(&mut self, matrix: &[T], n: usize, top: usize, left: usize) {
+        let square = |i: usize, j: usize| -> [[T; LANES]; LANES] {
+            std::array::from_fn(|k| matrix[(i + k) * n + j..][..LANES].try_into().expect("the length is LANES"))
+        };
+        let (upper, lower) = (square(top, left), square(left, top));
+        for (i, row) in upper.iter().enumerate() {
+            (0..LANES).for_each(|j| self.take(j, row[j], lower[j][i]));
+        }
+    }
+}
+
 /// Checks that the matrix is finite and skew, and gives the size of its largest entry.
 fn checked_size<T: Scalar>(matrix: &[T], n: usize, job: &Job) -> Result<f64> {
-    let (mut largest, mut asymmetry, mut total) = (0.0, 0.0, 0.0);
-    for top in (0..n).step_by(TILE) {
+    let (mut survey, whole) = (Survey::default(), n - n % LANES);
+    for band in (0..whole).step_by(BAND) {
         job.check()?;
-        for left in (top..n).step_by(TILE) {
-            for i in top..n.min(top + TILE) {
-                let (mut row_largest, mut row_asymmetry, mut row_total) = (0.0, 0.0, 0.0);
-                for j in left.max(i)..n.min(left + TILE) {
-                    let (size, sum) = (matrix[i * n + j].size(), (matrix[i * n + j] + matrix[j * n + i]).size());
-                    row_largest = if size > row_largest { size } else { row_largest };
-                    row_asymmetry = if sum > row_asymmetry { sum } else { row_asymmetry };
-                    row_total += sum;
-                }
-                largest = if row_largest > largest { row_largest } else { largest };
-                asymmetry = if row_asymmetry > asymmetry { row_asymmetry } else { asymmetry };
-                total += row_total;
+        for left in (band..whole).step_by(LANES) {
+            for top in (band..(band + BAND).min(left + 1)).step_by(LANES) {
+                survey.take_square(matrix, n, top, left);
             }
         }
     }
+    for i in whole..n {
+        (0..=i).for_each(|j| survey.take(0, matrix[j * n + i], matrix[i * n + j]));
+    }
+    let [largest, asymmetry] = [survey.largest, survey.asymmetry].map(|lanes| lanes.into_iter().fold(0.0, f64::max));
+    let total: f64 = survey.total.iter().sum();
     if total == 0.0 {
         return Ok(largest);
     }

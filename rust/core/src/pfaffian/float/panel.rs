@@ -13,6 +13,14 @@ const PARALLEL_SIZE: usize = 256;
 /// The rows of one product. Its corner below the diagonal is wasted work.
 const STRIP_ROWS: usize = 96;
 
+/// `row[j] += v_i·l[j] − l_i·v[j]`.
+#[inline(always)]
+pub(super) fn add_pair<T: Scalar>(row: &mut [T], (l_i, l): (T, &[T]), (v_i, v): (T, &[T])) {
+    for (entry, (&l_j, &v_j)) in row.iter_mut().zip(l.iter().zip(v)) {
+        *entry += v_i * l_j - l_i * v_j;
+    }
+}
+
 /// X and Y by columns, which are as far apart as the matrix's rows.
 pub(super) struct Panel<T> {
     x: Vec<T>,
@@ -45,12 +53,20 @@ impl<T: Scalar> Panel<T> {
         }
     }
 
-    /// Updates whole rows from `first` on, in the columns to the right of `first`.
-    pub fn update_strip(&self, rows: &mut [T], first: usize) {
-        let (count, depth, stride) = (rows.len() / self.stride, self.x.len() / self.stride, self.stride as isize);
-        if depth == 0 {
-            return;
+    /// Updates the whole row `i` to the right of its diagonal, a pair of columns at a time.
+    #[inline(always)]
+    pub fn update_row(&self, row: &mut [T], i: usize) {
+        let (right, stride) = (i + 1..self.size, self.stride);
+        let row = &mut row[right.clone()];
+        for pair in self.y.chunks_exact(2 * stride) {
+            let (l, v) = pair.split_at(stride);
+            add_pair(row, (l[i], &l[right.clone()]), (v[i], &v[right.clone()]));
         }
+    }
+
+    /// Updates whole rows from `first` on, in the columns to the right of `first`.
+    fn update_strip(&self, rows: &mut [T], first: usize) {
+        let (count, depth, stride) = (rows.len() / self.stride, self.x.len() / self.stride, self.stride as isize);
         assert!(first + count <= self.size && first < self.size && self.size <= self.stride);
         let (target, y, x) = (rows[first + 1..].as_mut_ptr(), self.y[first + 1..].as_ptr(), self.x[first..].as_ptr());
         // SAFETY: by the assertion no row of `rows` and no column of X or Y is used past its first `size` entries.
