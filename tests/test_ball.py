@@ -168,6 +168,32 @@ def test_formats_as_a_float_does(specification, value):
         assert format(hl.Ball(F(value)), specification) == expected
 
 
+def test_a_format_rounds_once_below_a_power_of_ten():
+    for t in range(47, 75):
+        ball = 1 - hl.Ball(-t, digits=60).exp()
+        for places in range(21, 36):
+            assert F(f"{ball:.{places}f}") == round(ball.mid, places) == F(f"{ball:.{places - 2}%}"[:-1]) / 100
+    assert f"{hl.Ball(F(1, 2) + F(1, 2**200)):.0f} {hl.Ball(-1) / 2**10**5:.1f}" == "1 -0.0"
+
+
+@pytest.mark.parametrize(
+    ("mid", "rad", "specification", "certain"),
+    [
+        (0, "1e-4", ".3g", False),
+        (0, "1e-400", ".3e", False),
+        (0, "1e-4", ".3f", True),
+        ("0.5", "0.09", ".1f", False),
+        ("0.5", "0.04", ".1f", True),
+        ("0.1249", "0.0002", ".1e", False),
+        ("0.1249", "0.0002", ".0%", False),
+        ("0.1247", "0.0002", ".1e", True),
+    ],
+)
+def test_a_format_warns_unless_the_whole_ball_rounds_to_it(mid, rad, specification, certain, recwarn):
+    format(hl.Ball(mid, rad), specification)
+    assert [warning.category for warning in recwarn] == [hl.PrecisionWarning] * (not certain)
+
+
 def test_round():
     assert (round(E), round(E, 3), round(1000 * E, np.int8(-1))) == (0, Decimal("0.368"), 370)
     with pytest.raises(hl.LimitError, match="places"):

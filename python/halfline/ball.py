@@ -24,10 +24,6 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * formatting.BITS_PER_DIGIT) + 4
 
 
-def _dyadic(mantissa: int, exponent: int) -> Fraction:
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
-
-
 class Ball(Stored):
     """A real number known to lie in `mid ± rad`.
 
@@ -65,11 +61,11 @@ class Ball(Stored):
 
     @property
     def mid(self) -> Fraction:
-        return _dyadic(*self._value.parts()[0])
+        return formatting.dyadic(*self._value.parts()[0])
 
     @property
     def rad(self) -> Fraction:
-        return _dyadic(*self._value.parts()[1])
+        return formatting.dyadic(*self._value.parts()[1])
 
     @property
     def digits(self) -> int:
@@ -210,7 +206,8 @@ class Ball(Stored):
     def __float__(self) -> float:
         value = float(self._value)
         if self._value.sign and not sys.float_info.min <= abs(value) < math.inf:
-            message = f"{self:.3e} is outside the range of a float; use .log(), .mid or .to_mpmath()"
+            value_shown = formatting.shown(self._value, 4)
+            message = f"{value_shown} is outside the range of a float; use .log(), .mid or .to_mpmath()"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return value
 
@@ -221,8 +218,7 @@ class Ball(Stored):
         """The rounded midpoint; a `Decimal` if places are given."""
         if places is None:
             return round(self.mid)
-        places = arguments.integer(places, "the number of places", limit="digits")
-        return Decimal(f"{exact.text(round(self.mid * Fraction(10) ** places))}e{-places}")
+        return formatting.to_places(self._value, arguments.integer(places, "the number of places", limit="digits"))
 
     def to_decimal(self) -> Decimal:
         """The right digits that `str` shows."""

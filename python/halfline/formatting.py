@@ -99,13 +99,32 @@ def with_specification(ball: Real, most: int, specification: str) -> str:
     return format(sign + number, f"{fill}{side}{spec['width']}")
 
 
+def dyadic(mantissa: int, exponent: int) -> Fraction:
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
+def to_places(ball: Real, places: int) -> Decimal:
+    """The midpoint, rounded once to this many places after the point."""
+    mid = ball.midpoint()
+    check("digits", max(mid.size / BITS_PER_DIGIT, 0) + abs(places), "the length of the rounded number")
+    negligible = mid.size < -(places + 1) * BITS_PER_DIGIT
+    units = 0 if negligible else round(abs(dyadic(*mid.parts()[0])) * Fraction(10) ** places)
+    return Decimal((int(mid.sign < 0), Decimal(units).as_tuple().digits, -places))
+
+
 def _digits(ball: Real, kind: str, precision: int, spec: re.Match[str]) -> str:
-    whole = Decimal(ball.decimal(20)).adjusted() + 1
-    length = {"e": precision + 1, "f": whole + precision, "%": whole + precision + 2, "g": max(precision, 1)}[kind]
-    check("digits", max(length, precision), "the length of the formatted number")
-    if ball.radius().size > (whole - length) * BITS_PER_DIGIT:
+    if kind in "eg":
+        length = precision + 1 if kind == "e" else max(precision, 1)
+        check("digits", length, "the length of the formatted number")
+        value, certain = Decimal(ball.decimal(length)), ball.common_decimal(length) is not None
+    else:
+        places = precision + 2 * (kind == "%")
+        value = to_places(ball, places)
+        distance = (ball - read(str(value), ball.precision + 64)).bound()
+        certain = ball.radius().is_zero or (read(f"5e{-places - 1}", 64) - distance).sign > 0
+    if not certain:
         message = f"the format shows digits that are not certain: the radius is {upper(ball.radius())}"
         warnings.warn(message, PrecisionWarning, stacklevel=4)
-    value, grouping = Decimal(ball.decimal(length if length > 0 else 40)), "," if spec["grouping"] else ""
+    grouping = "," if spec["grouping"] else ""
     number = _general(value, length, grouping) if kind == "g" else _formatted(value, f"{grouping}.{precision}{kind}")
     return (_trimmed(number) if kind == "g" and not spec["alternate"] else number).replace(",", spec["grouping"])
