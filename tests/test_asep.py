@@ -134,3 +134,32 @@ def test_a_trajectory_only_moves_right_in_tasep():
     assert [tuple(sites[-1])] == hl.TASEP(1).at(20, (3,)).sample(1, seed=1)
     assert list(sites[0]) == [3] + [0] * (sites.shape[1] - 1)
     assert (np.diff(sites, axis=0) >= 0).all()
+
+
+@pytest.mark.parametrize("t", ["1e-100", "1e-150", "1e-1000"])
+def test_tiny_times_give_the_leading_term(t):
+    # Five histories of six jumps reach (4, 2), and none is shorter.
+    value = hl.ASEP(1, "1/2").at(t).probability((4, 2))
+    assert abs(value / (5 * Fraction(t) ** 6 / 720) - 1) < 1e-15
+
+
+def test_what_is_computed_from_an_estimate_is_not_certified():
+    estimate = hl.ASEP(1, "1/2").at("1/2").probability((1,), method="contour")
+    matrix = [[0, estimate], [-estimate, 0]]
+    results = [
+        hl.bethe.symmetrize(lambda w: w[0] * estimate, [2], q=1, digits=5),
+        hl.bethe.symmetrize(lambda w: w[0] * estimate, [2j], q=1, digits=5),
+        *hl.slogpf(matrix),
+        hl.pfaffian(matrix),
+        hl.skew_borel(matrix)[0, 0],
+        hl.fredholm_pfaffian(lambda p, q: matrix, [1]),
+        hl.LEnsemble(matrix, [1]).correlation([1]),
+    ]
+    assert not any(result.certified for result in results)
+
+
+def test_a_rate_times_the_time_may_be_below_every_float():
+    t = Fraction(1, 10**400)
+    law = hl.ASEP(1, "1/2", "1/5").at(t, (3,))
+    assert abs(law.probability((1,)) / (t * t / 8) - 1) < 1e-15
+    assert abs(law.count_distribution().var() / t - 1) < 1e-15

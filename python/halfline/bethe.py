@@ -27,9 +27,8 @@ def _variables(w: Iterable[Any]) -> tuple[list[tuple[Fraction, Fraction]], bool]
     return [exact.gaussian(value, f"w[{k}]") for k, value in enumerate(given)], is_complex
 
 
-def _certified(compute: Callable[[Effort], Estimate], digits: int, is_complex: bool) -> Ball | ComplexBall:
-    real, *rest = refine(compute, digits, may_vanish=True)
-    return from_parts(real, rest[0] if rest else Real(0) if is_complex else None, digits)
+def _number(parts: list[Real], digits: int, is_complex: bool, certified: bool = True) -> Ball | ComplexBall:
+    return from_parts(parts[0], parts[1] if parts[1:] else Real(0) if is_complex else None, digits, certified)
 
 
 def eigenfunction(
@@ -51,7 +50,7 @@ def eigenfunction(
             *_core.eigenfunction(sites, variables, rates, effort.working(6 * len(variables)), bool(literal))
         )
 
-    return _certified(compute, digits, is_complex)
+    return _number(refine(compute, digits, may_vanish=True), digits, is_complex)
 
 
 def symmetrize(
@@ -75,8 +74,10 @@ def symmetrize(
     limits.check("work", order * _OPERATIONS_PER_PYTHON_TERM, f"the work of a sum over B_{size}")
     norms = [rate * (re * re + im * im) for re, im in variables]
     letters = [z for (re, im), norm in zip(variables, norms, strict=True) for z in ((re, im), (re / norm, -im / norm))]
+    certified = True
 
     def compute(effort: Effort) -> Estimate:
+        nonlocal certified
         precision = effort.working(6 * size)
         pairs = [[Ball._wrap(Real(part, precision), effort.digits) for part in letter] for letter in letters]
         balls = [ComplexBall(*pair) if is_complex else pair[0] for pair in pairs]
@@ -87,12 +88,14 @@ def symmetrize(
             if effort.boost < 4:
                 return Estimate([Real(1) / 0])
             raise ValueError("f divides by zero at a signed permutation of w") from error
+        certified = value.certified
         return of_number(value.real._value, value.imag._value if isinstance(value, ComplexBall) else None)
 
     try:
-        return _certified(compute, digits, is_complex)
+        parts = refine(compute, digits, may_vanish=True)
     except PrecisionError as error:
         raise PrecisionError(f"{error}; does f bring in balls of its own, with too few digits?") from None
+    return _number(parts, digits, is_complex, certified)
 
 
 def _checked_term(value: Any) -> Any:

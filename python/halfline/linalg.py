@@ -126,11 +126,12 @@ def _sign_and_log(matrix: Matrix, digits: int | None) -> tuple[Any, Any]:
     logs = refine(logarithm, wanted, is_zero=is_unit, inherent=matrix.entries.is_measured)
     if not logs:
         return 0.0 if as_floats else value, -math.inf
-    sign = value / abs(value) if isinstance(value, ComplexBall) else Ball(value._value.sign, digits=wanted)
+    is_complex = isinstance(value, ComplexBall)
+    sign = value / abs(value) if is_complex else Ball._rounded(Real(value._value.sign), wanted, matrix.certified)
     log = Ball._rounded(logs[0], wanted, matrix.certified)
     if digits is not None and not matrices.within_promise(log, digits):
         raise PrecisionError(f"the entries' radii do not allow {digits} digits; the logarithm is {log!r}")
-    return (float(sign), float(log._value)) if as_floats else (sign, log)  # type: ignore[arg-type]
+    return (float(sign), float(log._value)) if as_floats else (sign, log)
 
 
 def slogpf(a: Any, *, digits: int | None = None) -> SlogpfResult:

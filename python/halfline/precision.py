@@ -82,7 +82,7 @@ def _harder(effort: Effort, estimate: Estimate, goal: int, settled: Callable[[in
         if value.is_finite and radius <= size - 2 and size > -math.inf:
             # Each of the two errors may take half of the radius.
             rounding, truncation = max(rounding, radius - size + goal + 1), max(truncation, lack - size + goal)
-        elif lack > radius:
+        elif lack > radius - 1:
             truncation = max(truncation, effort.truncation)
         elif not value.is_zero and not settled(index):
             boost = 2

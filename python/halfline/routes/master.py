@@ -14,18 +14,18 @@ PILOT_BITS = 14
 
 def accuracy(effort: Effort) -> tuple[int, int, int]:
     """The core's bits of truncation, of absolute rounding and of relative rounding."""
-    absolute = max(effort.truncation, effort.bits) * effort.boost + 8
-    effort.working(absolute)
+    absolute = max(effort.truncation, effort.bits * effort.boost) + 8
+    Effort(absolute, effort.truncation).working()  # Refuses a precision past the limit.
     return effort.truncation, absolute, effort.bits * effort.boost + 1
 
 
 def solve(process: Process, observable: Observable, effort: Effort, least_bins: int = 0) -> Estimate:
-    chain = process.chain
+    chain, wanted = process.chain, accuracy(effort)
     try:
         if effort.truncation == PILOT_BITS:
             # A pilot must not delay the refusal of the pass that it leads to.
             chain.windows(observable, accuracy(Effort(effort.bits, effort.bits)))
-        values, neglected = chain.solve(observable, accuracy(effort))
+        values, neglected = chain.solve(observable, wanted)
     except LimitError as error:
         other = 'method="pfaffian"' if process.is_tasep else "law.sample(size)"
         raise LimitError(f"the master equation has too many states: {error}. {other} has no such limit") from None

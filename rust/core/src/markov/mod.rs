@@ -46,7 +46,9 @@ impl Process {
     }
 
     /// The expected numbers of rings, up to the time, of the clocks for right, left, in and out.
+    /// None underflows to 0, which would rule its jumps out.
     fn clock_means(&self) -> [f64; 4] {
-        [&Rational::from(1), &self.q, &self.alpha, &self.gamma].map(|rate| Rational::from(rate * &self.t).to_f64())
+        let means = [&Rational::from(1), &self.q, &self.alpha, &self.gamma].map(|rate| Rational::from(rate * &self.t));
+        means.map(|mean| if mean.is_zero() { 0.0 } else { mean.to_f64().max(1e-300) })
     }
 }
