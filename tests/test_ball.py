@@ -211,6 +211,29 @@ def test_formats_past_a_float():
         assert float(E * F(1, 10**400)) == 0
 
 
+def test_arithmetic_raises_no_floating_point_flag_in_numpy():
+    balls = np.array([hl.Ball(0), hl.Ball(0, 1), E, E * F(1, 10**400), E * 10**400])
+    with np.errstate(all="raise"):
+        products = np.outer(balls, balls) + np.subtract.outer(balls, balls) * np.arange(5)
+    assert products[0, 0] == 0
+    assert -2 in np.log10(np.array([hl.Ball("0.01")]))[0]
+
+
+def test_a_symbol_takes_a_ball_from_either_side():
+    x = sympy.Symbol("x")
+    assert E * x == x * E == sympy.sympify(E) * x
+
+
+@pytest.mark.parametrize("digits", [2, 4, 6, 11, 12])
+def test_few_digits_still_suit_the_samplers(digits):
+    law = hl.TASEP(0.7).at(10).count_distribution(digits=digits)
+    support, pmf = law.to_numpy()
+    assert np.allclose(pmf, [float(p) for p in law.pmf], rtol=10.0**-digits, atol=0)
+    assert scipy.stats.rv_discrete(values=(support, pmf)).median() == 4
+    assert np.random.default_rng(1).choice(support, p=pmf) in law.support
+    assert (law.std() ** 2).overlaps(law.var(digits=20))
+
+
 def test_other_libraries_get_every_digit():
     with mpmath.workdps(70):
         assert abs(mpmath.mpf(E) - mpmath.exp(-1)) < 1e-60

@@ -98,11 +98,26 @@ def test_plots(run, tmp_path, command):
         ("probability 1.5 --alpha 1 --time 1", 2, "integer"),
         ("survival 1,2 --alpha 1 --time 1", 2, "LABEL:SITE"),
         ("density 9..1 --alpha 1 --time 1", 2, "backwards"),
+        ("density 1-5 --alpha 1 --t 1", 2, "as 1..5"),
+        ("count --alpha 1 --time 1,000", 2, "or '1000'"),
+        ("count --alhpa 1 --time 1", 2, "--alhpa is no option"),
+        ("count --alpha 1 --time 1 --limit memory=16GB", 2, "must be an integer, not '16GB'"),
     ],
 )
 def test_an_error_is_one_line(run, line, status, cause):
     (message,) = run(line, status).splitlines()
     assert cause in message
+
+
+def test_tiny_moments_are_bounded(run):
+    document = hl.from_json(run("position 100 --alpha 1/2 -t 5 --format json"))
+    assert 0 in document["mean"]
+    assert 0 < document["mean"].rad < 1e-100
+
+
+def test_csv_says_when_a_radius_is_estimated(capsys):
+    assert main(shlex.split("probability 1 --alpha 1 --q 1/5 -t 1 --method contour --format csv")) == 0
+    assert "not certified" in capsys.readouterr().err
 
 
 def test_a_closed_pipe_is_no_error_message():

@@ -1,5 +1,6 @@
 """Every quantity of a law against the oracle, for drawn rates, times and starts."""
 
+import math
 from fractions import Fraction
 
 import oracle
@@ -220,3 +221,9 @@ LAW = hl.TASEP(1).at(1, (2, 1))
 def test_errors_name_the_cause(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_a_packed_start_lets_few_particles_in():
+    # The first entry needs every particle to jump in turn: 31 rings of unit clocks, as α = 1.
+    law = hl.TASEP(1).at(5, range(1, 31)).count_distribution(digits=20)
+    assert_agree(law.pmf[0], sum(hl.Ball(-5, digits=40).exp() * 5**k / math.factorial(k) for k in range(31)), 20)

@@ -38,6 +38,12 @@ def test_round_trips(protocol):
         assert copy.deepcopy(value) == value
 
 
+def test_an_ensemble_pickles():
+    matrix = [[0, 3], [-3, 0]]
+    restored = pickle.loads(pickle.dumps(hl.LEnsemble(lambda p, q: matrix, ["a"])))
+    assert Fraction(3, 4) in restored.correlation(["a"])
+
+
 def test_pickles_of_format_1_open():
     stored, fresh = pickle.loads((DATA / "format-1.pickle").read_bytes()), specimens()
     assert stored[:3] == fresh[:3]
@@ -46,6 +52,7 @@ def test_pickles_of_format_1_open():
     assert_agree(stored[5].mean(digits=30), fresh[5].mean(digits=30), 30)
     assert_agree(stored[6][1], fresh[6][1])
     assert (stored[7].configurations[0], stored[8].error, stored[9].certified) == ((4,), None, False)
+    assert Fraction(3, 4) in stored[10].correlation(["a"])
 
 
 def test_json_of_format_1_opens():

@@ -3,6 +3,7 @@ import os
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import pandas
 import pytest
 from distributed import Client, LocalCluster
 
@@ -18,6 +19,12 @@ def test_a_grid_in_order_with_a_failed_point():
     assert [point.error is None for point in points] == [True, True, False, False, True, True]
     assert "alpha must not be negative" in points[2].error
     assert points[5].value == hl.ASEP(2, 0.5).at(1, [1]).probability((2,), digits=20)
+
+
+def test_pandas_keeps_the_values_whole():
+    frame = pandas.DataFrame(hl.sweep("count_distribution", alpha=1, t=[1, 2]))
+    assert list(frame.t) == [1, 2]
+    assert frame.value[1] == hl.TASEP(1).at(2).count_distribution()
 
 
 def test_processes_get_the_limits():

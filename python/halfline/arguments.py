@@ -14,7 +14,7 @@ Point = tuple[int, int]
 
 
 def integer(value: Any, name: str, least: int | None = None, limit: str | None = None) -> int:
-    number: int | Fraction = value if type(value) is int else exact.fraction(value, name)
+    number: int | Fraction = value if type(value) is int else exact.fraction(value, name, kind="an integer")
     if number.denominator != 1:
         raise ValueError(f"{name} must be an integer, not {exact.brief(value if isinstance(value, float) else number)}")
     if least is not None and number < least:

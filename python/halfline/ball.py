@@ -163,6 +163,9 @@ class Ball(Stored):
     def log(self) -> "Ball":
         return self._mapped(_positive(self._value).log())
 
+    def log10(self) -> "Ball":
+        return self._mapped(_positive(self._value).log() / Real(10, self._value.precision).log())
+
     def sqrt(self) -> "Ball":
         return self if self._value.is_zero else self._mapped(_positive(self._value).sqrt())
 
@@ -207,7 +210,7 @@ class Ball(Stored):
         value = float(self._value)
         if self._value.sign and not sys.float_info.min <= abs(value) < math.inf:
             value_shown = formatting.shown(self._value, 4)
-            message = f"{value_shown} is outside the range of a float; use .log(), .mid or .to_mpmath()"
+            message = f"{value_shown} is outside the range of a float; use .log() or .to_mpmath()"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return value
 

@@ -67,6 +67,9 @@ class Distribution(Stored):
         value = total([p._value for p in source.pmf[:terms]])
         return Ball._rounded(value.plus_up_to(source.tail._value) if terms > len(source.pmf) else value, wanted)
 
+    def _mean(self) -> Real:
+        return self._moments[0]._value + self.support.start
+
     def _central(self) -> tuple[Real, Real]:
         first, second, third = (moment._value for moment in self._moments)
         variance = second - first * first
@@ -74,10 +77,20 @@ class Distribution(Stored):
 
     def mean(self, *, digits: int | None = None) -> Ball:
         """The mean of the whole law, tail included."""
-        return self._statistic(lambda law: law._moments[0]._value + law.support.start, digits, self.support.start < 0)
+        return self._statistic(Distribution._mean, digits, self.support.start < 0)
 
     def var(self, *, digits: int | None = None) -> Ball:
         return self._statistic(lambda law: law._central()[0], digits)
+
+    def std(self, *, digits: int | None = None) -> Ball:
+        if self._source is None:
+            return self.var(digits=digits)
+        return self._statistic(lambda law: law._central()[0].sqrt(), digits)
+
+    def _summary(self) -> dict[str, Ball]:
+        """The mean and the variance, or bounds of one that is so small that its digits would cost far more."""
+        mean = self._statistic(Distribution._mean, None, may_vanish=True)
+        return {"mean": mean, "variance": self._statistic(lambda law: law._central()[0], None, may_vanish=True)}
 
     def skew(self, *, digits: int | None = None) -> Ball:
         """The third central moment over the variance to the power 3/2."""
@@ -86,8 +99,12 @@ class Distribution(Stored):
         return self._statistic(lambda law: law._central()[1] / law._central()[0].sqrt().power(3), digits)
 
     def to_numpy(self) -> DistributionArrays:
-        """The support and the probabilities as arrays. One below the range of a float becomes 0."""
-        return DistributionArrays(np.array(self.support, dtype=np.int64), np.array([float(p._value) for p in self.pmf]))
+        """The support and the probabilities as arrays. One below the range of a float becomes 0.
+
+        With fewer than 12 digits they are scaled to sum to 1, as NumPy's and SciPy's samplers insist.
+        """
+        pmf = np.array([float(p._value) for p in self.pmf])
+        return DistributionArrays(np.array(self.support, dtype=np.int64), pmf / pmf.sum() if self.digits < 12 else pmf)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the probabilities as bars; `style` goes to `Axes.bar`."""

@@ -9,9 +9,10 @@ from halfline.ball import Ball
 from halfline.complex_ball import ComplexBall
 from halfline.errors import PrecisionError
 from halfline.linalg import certified
+from halfline.storage import Stored
 
 
-class LEnsemble:
+class LEnsemble(Stored):
     """The measure `Pf L_(Y ∪ given) / Pf(J + L)` on the subsets Y of `points`, with J on `points` only.
 
     `matrix` is L: a function of two points that gives a 2×2 block, or the whole matrix with two rows for each of
@@ -31,9 +32,16 @@ class LEnsemble:
         array = matrices.from_kernel(matrix, everything) if callable(matrix) else matrices.as_array(matrix)
         if array.shape != (2 * len(everything),) * 2:
             raise ValueError(f"L must have two rows for each of the {len(everything)} points, not shape {array.shape}")
-        self._matrix = matrices.Matrix(array)
+        self._matrix, self._array = matrices.Matrix(array), array.copy()
         self._with_j = self._matrix.entries.plus_j([1] * len(self.points))
         self._totals: dict[int | None, Ball | ComplexBall] = {}
+
+    def _state(self) -> dict[str, Any]:
+        return {"matrix": self._array, "points": self.points, "given": self.given}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> "LEnsemble":
+        return cls(**state)
 
     def _rows(self, points: Iterable[Hashable]) -> set[int]:
         members = matrices.distinct(points, "points")

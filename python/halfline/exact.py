@@ -14,9 +14,11 @@ from halfline import limits
 Number = int | float | str | Fraction | Decimal | SupportsFloat
 """An exact argument. NumPy, mpmath, gmpy2 and SymPy numbers serve too."""
 
+_NUMBER = "a number such as 0.7, 7/10 or 1e-3"
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?"
 _SIGNED_DECIMAL = re.compile(r"[+-]?" + _DECIMAL)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]*,[0-9]+(?:[eE][+-]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _NOT_FINITE = re.compile(r"[+-]?(?:s?nan[0-9]*|inf|infinity)", re.IGNORECASE)
 
 
@@ -44,22 +46,24 @@ def _check_bits(bits: int, name: str) -> None:
     limits.check("digits", bits * 3 // 10, f"the length of {name} as a fraction")
 
 
-def _decimal(word: str, whole: str, name: str) -> Fraction:
+def _decimal(word: str, whole: str, name: str, kind: str) -> Fraction:
     if match := _SIGNED_DECIMAL.fullmatch(word):
         exponent = (match["exponent"] or "").lstrip("+-").lstrip("0")[:18]
         limits.check("digits", max(len(word), int(exponent or 0)), f"the length of {name} as a fraction")
         return Fraction(Decimal(word))
     if _DECIMAL_COMMA.fullmatch(word):
-        raise ValueError(f"{name} is {brief(whole)}, with a decimal comma; write {brief(whole.replace(',', '.'))}")
+        thousands = f", or {brief(whole.replace(',', ''))} if it marks thousands" * bool(_THOUSANDS.fullmatch(word))
+        advice = f"write {brief(whole.replace(',', '.'))}{thousands}"
+        raise ValueError(f"{name} is {brief(whole)}, with a decimal comma; {advice}")
     if _NOT_FINITE.fullmatch(word):
         raise ValueError(f"{name} must be finite, not {'NaN' if 'nan' in word.lower() else 'infinite'}")
-    raise ValueError(f"{name} must be a number such as 0.7, 7/10 or 1e-3, not {brief(whole)}")
+    raise ValueError(f"{name} must be {kind}, not {brief(whole)}")
 
 
-def _parse(whole: str, name: str) -> Fraction:
+def _parse(whole: str, name: str, kind: str = _NUMBER) -> Fraction:
     above, slash, below = whole.replace("−", "-").partition("/")
-    numerator = _decimal(above.strip(), whole, name)
-    denominator = _decimal(below.strip(), whole, name) if slash else Fraction(1)
+    numerator = _decimal(above.strip(), whole, name, kind)
+    denominator = _decimal(below.strip(), whole, name, kind) if slash else Fraction(1)
     if not denominator:
         raise ValueError(f"{name} is {brief(whole)}, which divides by zero")
     return numerator / denominator
@@ -76,9 +80,9 @@ def _binary(value: Any, name: str) -> Fraction:
     return Fraction(int(-mantissa if sign else mantissa)) * Fraction(2) ** int(exponent)
 
 
-def fraction(value: Any, name: str, *, binary_floats: bool = False) -> Fraction:
+def fraction(value: Any, name: str, *, binary_floats: bool = False, kind: str | None = None) -> Fraction:
     """The exact value of a real number. Unless `binary_floats`, a float means the decimal that it prints as,
-    and so does a multiprecision float that equals a float of at most 15 digits."""
+    and so does a multiprecision float that equals a float of at most 15 digits. Errors ask for a `kind` of number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, bool | np.bool_ | np.timedelta64):
@@ -88,7 +92,7 @@ def fraction(value: Any, name: str, *, binary_floats: bool = False) -> Fraction:
             return Fraction(*value.as_integer_ratio())
         return _parse(repr(float(value)) if isinstance(value, float) else np.format_float_scientific(value), name)
     if isinstance(value, str | Decimal):
-        return _parse(str(value), name)
+        return _parse(str(value), name, kind or _NUMBER)
     if isinstance(value, numbers.Rational):
         numerator, denominator = int(value.numerator), int(value.denominator)
         _check_bits(max(numerator.bit_length(), denominator.bit_length()), name)
@@ -101,9 +105,12 @@ def fraction(value: Any, name: str, *, binary_floats: bool = False) -> Fraction:
         fits_double = not binary_floats and 1e-300 < abs(exact) < 1e300 and float(exact) == exact
         short = fits_double and float(f"{float(exact):.15g}") == exact
         return fraction(float(exact), name) if short else exact
-    if str(type(value)).startswith("<class 'sympy") and getattr(value, "is_finite", True) is not True:
-        raise ValueError(f"{name} must be a finite number, not NaN, infinite or symbolic")
-    raise TypeError(f"{name} must be an exact real number, such as 0.7, '7/10' or a Fraction, not {brief(value)}")
+    is_constant = type(value).__module__.startswith("sympy") and getattr(value, "is_number", False)
+    if is_constant and value.is_finite is not True:
+        raise ValueError(f"{name} must be finite, not NaN or infinite")
+    advice = "; round it first, as with .evalf(50)" if is_constant and value.is_real and not kind else ""
+    kind = kind or "an exact real number, such as 0.7, '7/10' or a Fraction"
+    raise TypeError(f"{name} must be {kind}, not {brief(value)}{advice}")
 
 
 def parts(value: Any) -> tuple[Any, Any] | None:

@@ -174,14 +174,14 @@ class Law(Stored):
 
     def sample(self, size: int, seed: int | None = None) -> list[Sites]:
         """Configurations drawn from the law by exact simulation. A seed gives the same ones on any threads."""
-        return self._simulate(arguments.integer(size, "size", 0, "memory"), 1, seed)
+        return self._simulate(arguments.integer(size, "size", 0), 1, seed)
 
     def trajectory(self, frames: int = 1000, seed: int | None = None) -> Trajectory:
         """One simulated history, seen at the start and after each of `frames` equal spans of time.
 
         It ends in the first configuration that `sample` gives for the same seed.
         """
-        history = self._simulate(1, arguments.integer(frames, "frames", 1, "memory"), seed)
+        history = self._simulate(1, arguments.integer(frames, "frames", 1), seed)
         return Trajectory(self.t, (self.initial, *history))
 
     def point_process(self, count: int) -> PointProcess:

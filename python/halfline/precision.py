@@ -34,7 +34,7 @@ class Effort:
         needed = f"a working precision of {precision:,} bits"
         if self.boost > 1 and precision > BITS_PER_LIMIT_DIGIT * limits.get_limits().digits:
             raise PrecisionError(f"no digit is certain below {needed}; halfline.set_limits(digits=...) allows more")
-        limits.check("digits", precision // BITS_PER_LIMIT_DIGIT, needed)
+        limits.check("digits", precision // BITS_PER_LIMIT_DIGIT, f"{needed}, at {BITS_PER_LIMIT_DIGIT} to a digit,")
         return precision
 
     @property

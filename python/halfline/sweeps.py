@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, Executor, Future
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from halfline import arguments, exact, limits, progress
 from halfline.law import Law
@@ -17,16 +17,27 @@ from halfline.storage import Stored
 Values = exact.Number | Iterable[exact.Number]
 
 
-@dataclass(frozen=True)
-class SweepPoint(Stored):
-    """One point of a grid, with its parameters as they were given, and its value or why it has none."""
-
+class _Point(NamedTuple):
     alpha: Any
     q: Any
     gamma: Any
     t: Any
     value: Any = None
     error: str | None = None
+
+
+# Not a dataclass: pandas would take a Distribution inside one apart.
+class SweepPoint(Stored, _Point):
+    """One point of a grid, with its parameters as they were given, and its value or why it has none."""
+
+    __slots__ = ()
+
+    def _state(self) -> dict[str, Any]:
+        return self._asdict()
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> "SweepPoint":
+        return cls(**state)
 
 
 @dataclass(frozen=True)

@@ -37,10 +37,20 @@ _COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **options)
+        self._given: list[str] = []
         # Otherwise -1/2 and -1e3 would be taken for options, and the error would miss the cause.
         self._negative_number_matcher = re.compile(r"-[0-9.]")
 
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        self._given = list(args or ())
+        return super().parse_known_args(args, namespace)
+
     def error(self, message: str) -> NoReturn:
+        # argparse misses a required option before it sees the misspelling.
+        flags = (word.partition("=")[0] for word in self._given if word.startswith("--"))
+        unknown = [flag for flag in flags if not any(known.startswith(flag) for known in self._option_string_actions)]
+        if unknown and "required" in message and self.prog != "halfline":
+            message = f"{unknown[0]} is no option, and {message}"
         raise ValueError(f"{message}; see {self.prog} --help")
 
 
@@ -51,7 +61,7 @@ def _epilog(*commands: str) -> str:
 def _add_options(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument
     add("--alpha", required=True, metavar="RATE", help="the entry rate at site 1, as in 0.7 or 7/10")
-    add("--time", "-t", required=True, metavar="T", help="the time")
+    add("--time", "-t", "--t", required=True, metavar="T", help="the time")
     add("--q", default="0", metavar="RATE", help="the rate of jumps to the left (default 0)")
     add("--gamma", default="0", metavar="RATE", help="the exit rate at site 1 (default 0)")
     add("--initial", default="", metavar="SITES", help='the start, as in 4,2,1 or "(1, 2, 4)" (default empty)')
@@ -97,6 +107,8 @@ def sites(text: str, name: str) -> list[int]:
     """`4,2,1`, `(1, 2, 4)` or `1..30`."""
     found: list[int] = []
     for word in _words(text):
+        if ends := re.fullmatch(r"([0-9]+)[-:]([0-9]+)", word):
+            raise ValueError(f"write the range {word} of {name} as {ends[1]}..{ends[2]}")
         first, dots, last = word.partition("..")
         low, high = (arguments.site(end, f"a site of {name}") for end in (first, last if dots else first))
         if low > high:

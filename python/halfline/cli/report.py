@@ -42,6 +42,6 @@ def of_ball(name: str, value: Ball) -> Report:
 
 
 def of_distribution(name: str, law: Distribution) -> Report:
-    summary = {"mean": law.mean(), "variance": law.var(), "tail": law.tail}
+    summary = {**law._summary(), "tail": law.tail}
     document = {"support": list(law.support), "pmf": law.pmf, **summary}
     return Report((name, "probability"), list(zip(law.support, law.pmf, strict=True)), document, summary, law.plot)

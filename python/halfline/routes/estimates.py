@@ -33,10 +33,16 @@ def _entry_bits(process: Process, entered: int) -> float:
     return rate / math.log(2)
 
 
+def _clearing_bits(process: Process, entered: int) -> float:
+    """The same for making room for them: the start's particles that are in the way move one after another."""
+    in_the_way = sum(site <= entered + place for place, site in enumerate(reversed(process.initial)))
+    return poisson_bits(float(process.t), in_the_way + entered - 1) if in_the_way else 0.0
+
+
 def last_count(process: Process, bits: float) -> int:
     """A count that is exceeded with probability about `2**-bits`."""
     particles, entered = len(process.initial), 1
-    while process.alpha and _entry_bits(process, entered) < bits:
+    while process.alpha and max(_entry_bits(process, entered), _clearing_bits(process, entered)) < bits:
         entered += 1 + entered // 1000
         limits.check("particles", particles + entered, "the number of particles that matter")
     return particles + entered if process.alpha else particles

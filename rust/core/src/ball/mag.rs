@@ -74,6 +74,10 @@ impl Mag {
     }
 
     pub fn log2(self) -> f64 {
+        // The logarithm of 0 would raise the CPU's flag for a division by zero, which NumPy reports.
+        if self.is_zero() {
+            return f64::NEG_INFINITY;
+        }
         if self.is_finite() { self.mantissa.log2() + self.exponent as f64 } else { f64::INFINITY }
     }
 
