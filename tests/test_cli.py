@@ -120,6 +120,10 @@ def test_csv_says_when_a_radius_is_estimated(capsys):
     assert "not certified" in capsys.readouterr().err
 
 
+def test_csv_is_silent_on_an_exact_zero_by_contour(run):
+    assert "probability,0," in run("probability 1 --initial 2,1 --alpha 1 --q 1/5 -t 1 --method contour --format csv")
+
+
 def test_a_closed_pipe_is_no_error_message():
     line = f"{sys.executable} -m halfline sample 100000 --alpha 1 --time 5 | head -1"
     done = subprocess.run(line, shell=True, capture_output=True, text=True, check=True)

@@ -44,6 +44,14 @@ def test_an_ensemble_pickles():
     assert Fraction(3, 4) in restored.correlation(["a"])
 
 
+def test_an_ensemble_opens_under_lower_limits():
+    stored = pickle.dumps(hl.LEnsemble([[0, 3], [-3, 0]], ["a"]))
+    before = hl.set_limits(matrix_size=1, memory=1)
+    restored = pickle.loads(stored)
+    hl.set_limits(before)
+    assert Fraction(3, 4) in restored.correlation(["a"])
+
+
 def test_pickles_of_format_1_open():
     stored, fresh = pickle.loads((DATA / "format-1.pickle").read_bytes()), specimens()
     assert stored[:3] == fresh[:3]

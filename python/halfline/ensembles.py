@@ -1,6 +1,7 @@
 """Pfaffian L-ensembles on finite sets, plain and conditional (Definitions 4.2 and 4.3)."""
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 from halfline import arguments, matrices
@@ -28,20 +29,32 @@ class LEnsemble(Stored):
     ) -> None:
         self.points, self.given = tuple(matrices.distinct(points, "points")), tuple(matrices.distinct(given, "given"))
         everything = matrices.distinct(self.points + self.given, "points and given")
-        self._places = {point: place for place, point in enumerate(self.points)}
         array = matrices.from_kernel(matrix, everything) if callable(matrix) else matrices.as_array(matrix)
         if array.shape != (2 * len(everything),) * 2:
             raise ValueError(f"L must have two rows for each of the {len(everything)} points, not shape {array.shape}")
         self._matrix, self._array = matrices.Matrix(array), array.copy()
-        self._with_j = self._matrix.entries.plus_j([1] * len(self.points))
         self._totals: dict[int | None, Ball | ComplexBall] = {}
+
+    @cached_property
+    def _matrix(self) -> matrices.Matrix:
+        """An unpickled ensemble reads its matrix on first use, so that it opens under any limits."""
+        return matrices.Matrix(self._array)
+
+    @cached_property
+    def _with_j(self) -> Entries:
+        return self._matrix.entries.plus_j([1] * len(self.points))
+
+    @cached_property
+    def _places(self) -> dict[Hashable, int]:
+        return {point: place for place, point in enumerate(self.points)}
 
     def _state(self) -> dict[str, Any]:
         return {"matrix": self._array, "points": self.points, "given": self.given}
 
     @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> "LEnsemble":
-        return cls(**state)
+    def _from_state(cls, state: dict[str, Any]) -> Stored:
+        kept = {"points": state["points"], "given": state["given"], "_array": state["matrix"]}
+        return super()._from_state(kept | {"_totals": {}})
 
     def _rows(self, points: Iterable[Hashable]) -> set[int]:
         members = matrices.distinct(points, "points")

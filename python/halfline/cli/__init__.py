@@ -97,7 +97,7 @@ def _run(argv: Sequence[str] | None) -> None:
         print(documents.to_json(law, given.command, question, report.document), flush=True)
     else:
         print(report.csv() if given.format == "csv" else report.table(), flush=True)
-    if given.format == "csv" and question.get("method") == "contour":
+    if given.format == "csv" and not report.certified:
         print("halfline: the radius is estimated, not certified", file=sys.stderr)
     if figure is not None and report.draw is not None:
         report.draw(axes := figure.subplots())

@@ -20,10 +20,14 @@ class Report:
     summary: dict[str, Ball] = field(default_factory=dict)
     draw: Callable[[Any], object] | None = None
 
+    @property
+    def certified(self) -> bool:
+        return all(value.certified for _, value in self.rows if isinstance(value, Ball))
+
     def table(self) -> str:
         if self.header[0] == "quantity":
             value = self.document["value"]
-            return f"{value}" if value.certified else f"{value}  (error estimated, not certified)"
+            return f"{value}" if self.certified else f"{value}  (error estimated, not certified)"
         lines = [f"{name:<9} {value}" for name, value in self.summary.items()]
         return "\n".join([tables.plain(self.header, self.rows), *([""] if lines else []), *lines])
 
