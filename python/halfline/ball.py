@@ -61,11 +61,11 @@ class Ball(Stored):
 
     @property
     def mid(self) -> Fraction:
-        return formatting.dyadic(*self._value.parts()[0])
+        return exact.dyadic(*self._value.parts()[0])
 
     @property
     def rad(self) -> Fraction:
-        return formatting.dyadic(*self._value.parts()[1])
+        return exact.dyadic(*self._value.parts()[1])
 
     @property
     def digits(self) -> int:

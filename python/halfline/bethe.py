@@ -27,10 +27,6 @@ def _variables(w: Iterable[Any]) -> tuple[list[tuple[Fraction, Fraction]], bool]
     return [exact.gaussian(value, f"w[{k}]") for k, value in enumerate(given)], is_complex
 
 
-def _number(parts: list[Real], digits: int, is_complex: bool, certified: bool = True) -> Ball | ComplexBall:
-    return from_parts(parts[0], parts[1] if parts[1:] else Real(0) if is_complex else None, digits, certified)
-
-
 def eigenfunction(
     y: Iterable[int], w: Iterable[Any], *, alpha: Number, q: Number, digits: int = 15, literal: bool = False
 ) -> Ball | ComplexBall:
@@ -50,7 +46,7 @@ def eigenfunction(
             *_core.eigenfunction(sites, variables, rates, effort.working(6 * len(variables)), bool(literal))
         )
 
-    return _number(refine(compute, digits, may_vanish=True), digits, is_complex)
+    return from_parts(refine(compute, digits, may_vanish=True), digits, is_complex)
 
 
 def symmetrize(
@@ -95,7 +91,7 @@ def symmetrize(
         parts = refine(compute, digits, may_vanish=True)
     except PrecisionError as error:
         raise PrecisionError(f"{error}; does f bring in balls of its own, with too few digits?") from None
-    return _number(parts, digits, is_complex, certified)
+    return from_parts(parts, digits, is_complex, certified)
 
 
 def _checked_term(value: Any) -> Any:

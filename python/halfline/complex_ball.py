@@ -129,7 +129,8 @@ class ComplexBall(Stored):
         return f"<code>{self}</code>"
 
 
-def from_parts(real: Real, imag: Real | None, digits: int, certified: bool = True) -> Ball | ComplexBall:
-    """The result for one of the core's real or complex numbers."""
-    ball = Ball._rounded(real, digits, certified)
-    return ball if imag is None else ComplexBall(ball, Ball._rounded(imag, digits, certified))
+def from_parts(parts: list[Real], digits: int, is_complex: bool, certified: bool = True) -> Ball | ComplexBall:
+    """The result for one of the core's numbers: complex if it has two parts, or if `is_complex` asks."""
+    padded = [*parts, Real(0)] if is_complex and len(parts) == 1 else parts
+    balls = [Ball._rounded(part, digits, certified) for part in padded]
+    return balls[0] if len(balls) == 1 else ComplexBall(balls[0], balls[1])

@@ -70,33 +70,36 @@ class Distribution(Stored):
     def _mean(self) -> Real:
         return self._moments[0]._value + self.support.start
 
-    def _central(self) -> tuple[Real, Real]:
-        first, second, third = (moment._value for moment in self._moments)
-        variance = second - first * first
-        return variance, third - first * (second + variance * 2)
+    def _variance(self) -> Real:
+        first, second, _ = (moment._value for moment in self._moments)
+        return second - first * first
+
+    def _skewness(self) -> Real:
+        (first, second, third), variance = (moment._value for moment in self._moments), self._variance()
+        return (third - first * (second + variance * 2)) / variance.sqrt().power(3)
 
     def mean(self, *, digits: int | None = None) -> Ball:
         """The mean of the whole law, tail included."""
         return self._statistic(Distribution._mean, digits, self.support.start < 0)
 
     def var(self, *, digits: int | None = None) -> Ball:
-        return self._statistic(lambda law: law._central()[0], digits)
+        return self._statistic(Distribution._variance, digits)
 
     def std(self, *, digits: int | None = None) -> Ball:
         if self._source is None:
             return self.var(digits=digits)
-        return self._statistic(lambda law: law._central()[0].sqrt(), digits)
+        return self._statistic(lambda law: law._variance().sqrt(), digits)
 
     def _summary(self) -> dict[str, Ball]:
         """The mean and the variance, or bounds of one that is so small that its digits would cost far more."""
         mean = self._statistic(Distribution._mean, None, may_vanish=True)
-        return {"mean": mean, "variance": self._statistic(lambda law: law._central()[0], None, may_vanish=True)}
+        return {"mean": mean, "variance": self._statistic(Distribution._variance, None, may_vanish=True)}
 
     def skew(self, *, digits: int | None = None) -> Ball:
         """The third central moment over the variance to the power 3/2."""
         if self._source is None:
             raise ValueError("a law that takes one value has no skewness")
-        return self._statistic(lambda law: law._central()[1] / law._central()[0].sqrt().power(3), digits)
+        return self._statistic(Distribution._skewness, digits)
 
     def to_numpy(self) -> DistributionArrays:
         """The support and the probabilities as arrays. One below the range of a float becomes 0.

@@ -42,6 +42,10 @@ def brief(value: object) -> str:
     return shown if len(shown) <= 60 else shown[:57] + "..."
 
 
+def dyadic(mantissa: int, exponent: int) -> Fraction:
+    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
+
+
 def _check_bits(bits: int, name: str) -> None:
     limits.check("digits", bits * 3 // 10, f"the length of {name} as a fraction")
 
@@ -77,7 +81,7 @@ def _binary(value: Any, name: str) -> Fraction:
     if not mantissa:
         return Fraction(0)
     _check_bits(int(max(abs(exponent), bits)), name)
-    return Fraction(int(-mantissa if sign else mantissa)) * Fraction(2) ** int(exponent)
+    return dyadic(int(-mantissa if sign else mantissa), int(exponent))
 
 
 def fraction(value: Any, name: str, *, binary_floats: bool = False, kind: str | None = None) -> Fraction:

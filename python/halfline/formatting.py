@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from halfline._core import Real
 from halfline.errors import PrecisionWarning
+from halfline.exact import dyadic
 from halfline.limits import check
 
 BITS_PER_DIGIT = 3.3219280948873626
@@ -97,10 +98,6 @@ def with_specification(ball: Real, most: int, specification: str) -> str:
     if side == "=":
         return sign + number.rjust(int(spec["width"] or 0) - len(sign), fill)
     return format(sign + number, f"{fill}{side}{spec['width']}")
-
-
-def dyadic(mantissa: int, exponent: int) -> Fraction:
-    return Fraction(mantissa << exponent) if exponent >= 0 else Fraction(mantissa, 1 << -exponent)
 
 
 def to_places(ball: Real, places: int) -> Decimal:

@@ -34,8 +34,7 @@ def _loss(size: int) -> float:
 
 def _result(matrix: Matrix, parts: list[Real], wanted: int | None) -> Ball | ComplexBall:
     """The Ball for `wanted` digits, or with None for those that the entries allow."""
-    imag = parts[1] if len(parts) > 1 else Real(0) if matrix.is_complex else None
-    result = from_parts(parts[0], imag, wanted or matrix.digits, matrix.certified)
+    result = from_parts(parts, wanted or matrix.digits, matrix.is_complex, matrix.certified)
     if wanted is not None and not matrices.within_promise(result, wanted):
         raise PrecisionError(
             f"the entries' radii do not allow {wanted} digits; without digits= the result is {result!r}"

@@ -1,6 +1,7 @@
 """Guesses at sizes and losses, so that one pass usually does. No bound rests on them."""
 
 import math
+from bisect import bisect_right
 
 from halfline import exact, limits
 from halfline.process import Process
@@ -35,7 +36,7 @@ def _entry_bits(process: Process, entered: int) -> float:
 
 def _clearing_bits(process: Process, entered: int) -> float:
     """The same for making room for them: the start's particles that are in the way move one after another."""
-    in_the_way = sum(site <= entered + place for place, site in enumerate(reversed(process.initial)))
+    in_the_way = bisect_right(range(len(process.initial)), entered, key=lambda place: process.initial[~place] - place)
     return poisson_bits(float(process.t), in_the_way + entered - 1) if in_the_way else 0.0
 
 

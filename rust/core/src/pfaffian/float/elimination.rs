@@ -129,17 +129,15 @@ impl<T: Scalar> Triangle<T> {
         let (size, stride, mut start) = (self.size, self.stride, 0);
         if size > tuning.blocked_size {
             let widest = (size / 16).clamp(tuning.panel_rows, 2 * tuning.panel_rows).next_multiple_of(2).max(2);
-            let mut panel = Panel::new(size, stride, widest.min(size));
+            let (mut panel, vectors) = (Panel::new(size, stride, widest.min(size)), Vectors::new(tuning.vectors));
             while size - start > tuning.blocked_size {
                 job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
                 let width = widest.min(((size - start) / 4).next_multiple_of(2).max(2));
-                if Vectors::new(tuning.vectors)
-                    .run(
-                        #[inline(always)]
-                        || self.gather(start, start + width, &mut panel),
-                    )
-                    .is_none()
-                {
+                let gathered = vectors.run(
+                    #[inline(always)]
+                    || self.gather(start, start + width, &mut panel),
+                );
+                if gathered.is_none() {
                     return Ok((Scaled::ZERO, 0.0));
                 }
                 start += width;
