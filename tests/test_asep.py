@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from checks import assert_agree, assert_near
+from checks import assert_agree, assert_holds, assert_near
 from scipy.stats import chisquare
 
 import halfline as hl
@@ -140,7 +140,9 @@ def test_a_trajectory_only_moves_right_in_tasep():
 def test_tiny_times_give_the_leading_term(t):
     # Five histories of six jumps reach (4, 2), and none is shorter.
     value = hl.ASEP(1, "1/2").at(t).probability((4, 2))
-    assert abs(value / (5 * Fraction(t) ** 6 / 720) - 1) < 1e-15
+    leading = 5 * Fraction(t) ** 6 / 720
+    assert abs(value / leading - 1) < 1e-15
+    assert_holds(value, leading, error=10 * Fraction(t) * leading)
 
 
 def test_what_is_computed_from_an_estimate_is_not_certified():

@@ -219,6 +219,15 @@ def test_arithmetic_raises_no_floating_point_flag_in_numpy():
     assert -2 in np.log10(np.array([hl.Ball("0.01")]))[0]
 
 
+def test_log10_and_std_hold_their_values_tightly():
+    with decimal.localcontext(decimal.Context(prec=120)):
+        assert_holds(hl.Ball(7, digits=40).log10(), Decimal(7).log10(), 40, F(1, 10**110))
+        # A lone particle makes a Poisson number of jumps.
+        lone = hl.TASEP(0).at(2, (1,)).position_distribution(1)
+        assert_holds(lone.std(digits=40), Decimal(2).sqrt(), 40, F(1, 10**110))
+    assert hl.TASEP(1).at(0).count_distribution().std() == 0
+
+
 def test_a_symbol_takes_a_ball_from_either_side():
     x = sympy.Symbol("x")
     assert E * x == x * E == sympy.sympify(E) * x

@@ -132,7 +132,7 @@ fn floats_around_every_panel_boundary() {
         };
         let dense: Vec<_> = (0..size * size).map(|k| entry(k / size, k % size)).collect();
         let value = Ball::from_rational(&exact_value(&matrix), 64);
-        for tuning in [PLAIN, FAST, Tuning::default()] {
+        for tuning in TUNINGS.into_iter().chain([Tuning::default()]) {
             let (sign, log) =
                 float::pfaffians(&dense, 1, size, &tuning, &Job::default()).unwrap()[0].sign_and_log::<f64>();
             assert_eq!(sign, if value.is_zero() { 0.0 } else { value.mid().to_f64().signum() });
