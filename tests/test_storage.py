@@ -57,7 +57,7 @@ def test_long_fractions_pickle_at_any_depth(monkeypatch, as_on_python_3_10):
 
 
 def test_a_stored_distribution_has_the_later_statistics():
-    stored, fresh = pickle.loads((DATA / "format-1.pickle").read_bytes())[5], specimens()[5]
+    stored, fresh = pickle.loads((DATA / "0.1.0/results.pickle").read_bytes())[5], specimens()[5]
     for statistic in (lambda d: d.var(), lambda d: d.kurtosis(), lambda d: d.cgf(1), lambda d: d.sf(12)):
         assert_agree(statistic(stored), statistic(fresh), 5)
     assert (stored.median(), stored.ppf(0), str(stored)) == (fresh.median(), 1, str(fresh))
@@ -77,7 +77,7 @@ def test_an_ensemble_opens_under_lower_limits():
 
 
 def test_pickles_of_format_1_open():
-    stored, fresh = pickle.loads((DATA / "format-1.pickle").read_bytes()), specimens()
+    stored, fresh = pickle.loads((DATA / "0.1.0/results.pickle").read_bytes()), specimens()
     assert stored[:3] == fresh[:3]
     assert_agree(stored[3], fresh[3])
     assert stored[4].overlaps(fresh[4])
@@ -88,7 +88,7 @@ def test_pickles_of_format_1_open():
 
 
 def test_json_of_format_1_opens():
-    document = hl.from_json((DATA / "format-1.json").read_text())
+    document = hl.from_json((DATA / "0.1.0/count.json").read_text())
     law = hl.TASEP(document["parameters"]["alpha"]).at(document["parameters"]["t"])
     assert law.t == Fraction(3, 2)
     assert_agree(document["pmf"][2], law.count_probability(2))

@@ -180,7 +180,7 @@ def test_every_jump_is_kept():
 
 
 def test_a_trajectory_of_the_first_release_opens():
-    stored = pickle.loads((DATA / "trajectory-1.pickle").read_bytes())
+    stored = pickle.loads((DATA / "0.1.0/trajectory.pickle").read_bytes())
     assert stored == hl.ASEP("4/5", "3/5", "1/2").at(6, (7, 3, 1)).trajectory(3, seed=7)
     assert stored.seed is None
 
