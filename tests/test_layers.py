@@ -11,6 +11,7 @@ import halfline
 LAYERS = [
     {"_core"},
     {"errors", "limits", "progress", "storage"},
+    {"inputs"},
     {"balls"},
     {"linalg"},
     {"results"},

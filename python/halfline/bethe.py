@@ -9,12 +9,12 @@ from typing import Any
 
 from halfline import _core, limits, progress
 from halfline._core import Real
-from halfline.balls import arguments, exact
 from halfline.balls.ball import Ball, unwrap, wrap
 from halfline.balls.complex_ball import ComplexBall, from_parts
-from halfline.balls.exact import Number
 from halfline.balls.precision import Effort, Estimate, of_number, refine
 from halfline.errors import PrecisionError
+from halfline.inputs import arguments, exact
+from halfline.inputs.exact import Number
 
 __all__ = ["eigenfunction", "symmetrize"]
 

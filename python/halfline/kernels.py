@@ -12,11 +12,11 @@ from typing import Any
 
 from halfline import _core, limits
 from halfline._core import Kernel, Real
-from halfline.balls import arguments
-from halfline.balls.arguments import Point
 from halfline.balls.ball import Ball, rounded
-from halfline.balls.exact import Number
 from halfline.balls.precision import Effort, Estimate, refine
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Point
+from halfline.inputs.exact import Number
 
 __all__ = ["Psi", "Q", "U", "Xi", "p", "phi"]
 

@@ -9,7 +9,7 @@ MOVED = {
     "distribution": "results.distribution",
     "documents": "results.documents",
     "ensembles": "linalg.ensembles",
-    "exact": "balls.exact",
+    "exact": "inputs.exact",
     "full_line": "laws.full_line",
     "law": "laws.law",
     "models": "laws.models",

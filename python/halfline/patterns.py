@@ -6,8 +6,8 @@ Rows interlace as `z[k+1][i] < z[k][i] <= z[k+1][i+1]`. The left edge `z[k][0]` 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
 
-from halfline.balls import arguments
-from halfline.balls.arguments import Sites
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Sites
 
 __all__ = ["generate", "interlaces", "left_edge", "triangle"]
 

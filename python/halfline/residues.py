@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from halfline import _core, limits
-from halfline.balls import arguments, exact
 from halfline.balls.ball import Ball
-from halfline.balls.exact import Number
 from halfline.balls.precision import certify
+from halfline.inputs import arguments, exact
+from halfline.inputs.exact import Number
 
 
 def residue_sum(

@@ -3,8 +3,8 @@ from fractions import Fraction as F
 import pytest
 
 import halfline as hl
-from halfline.balls import arguments
 from halfline.cli import lists
+from halfline.inputs import arguments
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,10 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from halfline._core import Real
-from halfline.balls import arguments, exact, foreign, formatting, reals
+from halfline.balls import formatting, reals
 from halfline.balls.reals import LOWER, UPPER
 from halfline.errors import PrecisionError
+from halfline.inputs import arguments, exact, foreign
 from halfline.storage import Stored
 
 DEFAULT_DIGITS = 15

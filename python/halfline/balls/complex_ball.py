@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from halfline._core import Real
-from halfline.balls import arguments, foreign
 from halfline.balls.ball import DEFAULT_DIGITS, Ball, operand, rounded, set_complex_type, unwrap
+from halfline.inputs import arguments, foreign
 from halfline.storage import Stored
 
 

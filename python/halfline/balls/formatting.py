@@ -7,8 +7,8 @@ from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_HALF_EVEN, Context, Deci
 from fractions import Fraction
 
 from halfline._core import Real
-from halfline.balls.exact import dyadic
 from halfline.errors import PrecisionWarning
+from halfline.inputs.exact import dyadic
 from halfline.limits import check
 
 BITS_PER_DIGIT = math.log2(10)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from halfline._core import Real
-from halfline.balls.foreign import Dyadic
 from halfline.errors import PrecisionError
+from halfline.inputs.foreign import Dyadic
 
 LOG2_CEILING = 2**30 - 16
 """MPFR's numbers are below `2^(2^30 − 1)`. A ball stays a little lower, so that both its ends are such numbers."""

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from halfline import limits, progress
-from halfline.balls import arguments
 from halfline.cli import commands, limit_laws, lists, options, pictures
 from halfline.cli.reports import AgainstTime, Report
 from halfline.errors import CostWarning, LimitError, PrecisionError
+from halfline.inputs import arguments
 from halfline.laws.models import ASEP
 
 # A shell reports a process that a signal ended as 128 plus the signal's number.

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from halfline.balls import exact
 from halfline.balls.ball import Ball
+from halfline.inputs import exact
 from halfline.results import documents
 
 Columns = Mapping[str, Sequence[Any]]

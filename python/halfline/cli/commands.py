@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from halfline.balls import arguments
 from halfline.cli import lists, reports
+from halfline.inputs import arguments
 from halfline.laws.law import Law
 from halfline.laws.simulation import draw_seed
 

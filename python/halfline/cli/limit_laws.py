@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from halfline import kpz
-from halfline.balls import arguments, exact
 from halfline.cli import columns, lists
 from halfline.cli.columns import Columns
 from halfline.cli.reports import Report
+from halfline.inputs import arguments, exact
 
 SUMMARY = "a Tracy-Widom or crossover law"
 EXAMPLE = "GOE --x -3..2"

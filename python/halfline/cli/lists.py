@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from halfline import limits
-from halfline.balls import arguments, exact
-from halfline.balls.foreign import check_length
+from halfline.inputs import arguments, exact
+from halfline.inputs.foreign import check_length
 from halfline.laws.starts import Bernoulli, Initial, Periodic
 
 _ELLIPSES = ("..", "...", "…")

@@ -9,7 +9,7 @@ Each is a `LimitLaw`, with `cdf`, `sf`, `pdf`, `ppf`, `mean`, `var`, `std`, `ske
 -1.771086807411601625988714 1.87590609947703e-28
 """
 
-from halfline.balls.exact import Number
+from halfline.inputs.exact import Number
 from halfline.kpz.families import Crossover, Gaussian, TracyWidom, parameter
 from halfline.kpz.limit_law import LimitLaw
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from halfline import _core
 from halfline._core import KpzLaw, Real
-from halfline.balls import exact
+from halfline.inputs import exact
 from halfline.kpz import points
 from halfline.kpz.limit_law import LimitLaw
 

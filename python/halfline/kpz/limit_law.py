@@ -11,10 +11,10 @@ import numpy as np
 
 from halfline import limits, progress
 from halfline._core import Real
-from halfline.balls import arguments, exact
 from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.precision import BITS_PER_LIMIT_DIGIT, GUARD_BITS, Effort, Estimate, certify, refine
 from halfline.errors import PrecisionError
+from halfline.inputs import arguments, exact
 from halfline.kpz import points, quantiles
 from halfline.results import plotting
 from halfline.storage import Stored

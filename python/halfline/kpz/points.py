@@ -9,8 +9,8 @@ import numpy as np
 
 from halfline import limits
 from halfline._core import Real
-from halfline.balls import arguments, exact, foreign
 from halfline.balls.ball import Ball, unwrap
+from halfline.inputs import arguments, exact, foreign
 
 CONDITION_BITS = 64
 """An argument is rounded to twice the bits that a value needs, and this many more beyond its integer part. No tail

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from halfline.balls import arguments
-from halfline.balls.arguments import Sites
 from halfline.balls.ball import Ball
-from halfline.balls.exact import Number, literal
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Sites
+from halfline.inputs.exact import Number, literal
 from halfline.laws.law import Law
 from halfline.laws.models import TASEP, one_time
 from halfline.laws.variables import LawVariable, variable_of

@@ -1,8 +1,8 @@
 """The L of Theorems 4.10 and 4.12, corrected, on finitely many sites."""
 
 from halfline import kernels, limits
-from halfline.balls.arguments import Point
 from halfline.balls.ball import Ball
+from halfline.inputs.arguments import Point
 from halfline.linalg.ensembles import LEnsemble
 from halfline.routes.process import Process
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from halfline.balls import arguments, exact
-from halfline.balls.arguments import Sites
 from halfline.balls.ball import Ball
+from halfline.inputs import arguments, exact
+from halfline.inputs.arguments import Sites
 from halfline.laws import simulation
 from halfline.laws.limit import Limit, limit_of
 from halfline.laws.point_process import PointProcess

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from halfline import kpz
 from halfline._core import Real
-from halfline.balls import arguments
 from halfline.balls.ball import SPARE_BITS, Ball, bits_for, rounded
+from halfline.inputs import arguments
 from halfline.routes.process import Process
 from halfline.storage import Stored
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from halfline.balls import arguments
-from halfline.balls.exact import Number, literal
+from halfline.inputs import arguments
+from halfline.inputs.exact import Number, literal
 from halfline.laws.law import Law
 from halfline.laws.starts import Initial
 from halfline.storage import Stored

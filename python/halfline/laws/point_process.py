@@ -7,10 +7,10 @@ from typing import Protocol
 
 from halfline import limits, patterns
 from halfline._core import Real
-from halfline.balls import arguments
-from halfline.balls.arguments import Point
 from halfline.balls.ball import Ball, rounded
 from halfline.balls.precision import Effort, Estimate, certify, refine
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Point
 from halfline.laws import l_matrix
 from halfline.laws.polynomials import Polynomial
 from halfline.laws.starts import Parameters, process_of

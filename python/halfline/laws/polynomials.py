@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 from typing import Protocol
 
 from halfline._core import Real
-from halfline.balls import arguments, exact
 from halfline.balls.ball import Ball, rounded
 from halfline.balls.precision import Effort, Estimate, certify, refine
+from halfline.inputs import arguments, exact
 from halfline.laws.starts import Parameters, process_of
 from halfline.routes.pfaffian.schutz import Formula, count_rows
 from halfline.routes.process import Process

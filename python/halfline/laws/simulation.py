@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from halfline import limits, progress
-from halfline.balls import arguments
-from halfline.balls.arguments import Sites
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Sites
 from halfline.laws.starts import Parameters, process_of
 from halfline.results.simulation import Simulation
 from halfline.results.trajectory import Jumps, Replay, Trajectory

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Protocol
 
-from halfline.balls import arguments, exact
-from halfline.balls.arguments import Sites
+from halfline.inputs import arguments, exact
+from halfline.inputs.arguments import Sites
 from halfline.routes.process import Lattice, Process
 from halfline.storage import Stored
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from halfline.balls import exact
 from halfline.balls.ball import Ball
+from halfline.inputs import exact
 from halfline.laws.limit import Limit
 from halfline.results.distribution import Distribution
 from halfline.results.profiles import Profile

@@ -11,7 +11,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from halfline import limits, progress
-from halfline.balls import arguments, exact
+from halfline.inputs import arguments, exact
 from halfline.laws import sweep_frames
 from halfline.laws.law import Law
 from halfline.laws.models import ASEP, TASEP

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import _core, limits
-from halfline.balls import arguments, exact, foreign
+from halfline.inputs import arguments, exact, foreign
 
 Skew = Literal["check", "average", "upper"]
 """What to do about entries below the diagonal that are not minus those above it."""

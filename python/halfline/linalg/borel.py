@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import progress
-from halfline.balls import arguments
+from halfline.inputs import arguments
 from halfline.linalg import arrays, certified, floats
 from halfline.linalg.arrays import Skew
 from halfline.linalg.matrices import Matrix

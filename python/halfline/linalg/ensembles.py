@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from halfline._core import Entries, Real
-from halfline.balls import arguments
 from halfline.balls.ball import Ball, unwrap
 from halfline.balls.complex_ball import ComplexBall, from_parts
 from halfline.errors import PrecisionError
+from halfline.inputs import arguments
 from halfline.linalg import arrays, certified, floats
 from halfline.linalg.arrays import Skew
 from halfline.linalg.matrices import Matrix

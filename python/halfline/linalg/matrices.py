@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from halfline import _core, progress
 from halfline._core import Entries, Real
-from halfline.balls import exact, foreign
 from halfline.balls.ball import DEFAULT_DIGITS, Ball, unwrap
+from halfline.inputs import exact, foreign
 from halfline.linalg import sources
 from halfline.linalg.arrays import Skew
 from halfline.linalg.sparse import Band

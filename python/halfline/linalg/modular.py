@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from halfline import _core, limits, progress
 from halfline._core import Real
-from halfline.balls import exact, foreign
+from halfline.inputs import exact, foreign
 from halfline.linalg import arrays, sources
 from halfline.linalg.arrays import Skew
 from halfline.linalg.sparse import Band

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from halfline import limits, progress
 from halfline._core import Entries, Real
-from halfline.balls import arguments, exact, foreign
+from halfline.inputs import arguments, exact, foreign
 from halfline.linalg import arrays, certified, floats, matrices, modular, rings, sparse, symbolic
 from halfline.linalg.arrays import Skew
 from halfline.linalg.floats import Floats

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from halfline import limits
 from halfline._core import Real
-from halfline.balls import foreign
+from halfline.inputs import foreign
 from halfline.linalg.arrays import BYTES_PER_EXACT_ENTRY, Skew
 from halfline.linalg.sparse import Band, Pattern
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import limits
-from halfline.balls import foreign
+from halfline.inputs import foreign
 from halfline.linalg import arrays
 
 _BYTES_PER_ROW = 200

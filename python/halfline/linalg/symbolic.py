@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from halfline.balls import exact, foreign
 from halfline.balls.ball import Ball
 from halfline.balls.complex_ball import ComplexBall
+from halfline.inputs import exact, foreign
 from halfline.linalg import rings
 from halfline.linalg.arrays import Skew
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from halfline import limits
 from halfline._core import Real, Weights
-from halfline.balls import arguments, exact
 from halfline.balls.ball import Ball, unwrap
 from halfline.balls.precision import Effort, certify
+from halfline.inputs import arguments, exact
 from halfline.results import documents, moments, plotting, tables
 from halfline.results.lookup import Lookup, for_each
 from halfline.results.probabilities import Probabilities

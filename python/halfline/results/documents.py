@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from halfline import _core, storage
-from halfline.balls import arguments, exact, formatting
+from halfline.balls import formatting
 from halfline.balls.ball import SPARE_BITS, Ball, bits_for, unwrap, wrap
+from halfline.inputs import arguments, exact
 
 EXTRA_DIGITS = 4
 """A midpoint has this many digits more than were asked, so that its rounding keeps the promise."""

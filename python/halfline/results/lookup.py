@@ -10,8 +10,8 @@ import numpy as np
 
 from halfline import limits
 from halfline._core import Real
-from halfline.balls import arguments, exact, foreign
 from halfline.balls.ball import Ball, bits_for, rounded, unwrap
+from halfline.inputs import arguments, exact, foreign
 from halfline.results import masses
 from halfline.results.probabilities import Probabilities, is_sharp
 from halfline.results.sources import Source, variable_of

@@ -10,9 +10,9 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from halfline._core import Real
-from halfline.balls import exact
 from halfline.balls.ball import bits_for, wrap
 from halfline.errors import PrecisionError
+from halfline.inputs import exact
 from halfline.results.tabulation import Table
 
 _TIE_DIGITS = 100

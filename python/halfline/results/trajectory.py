@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import limits
-from halfline.balls.arguments import Sites
+from halfline.inputs.arguments import Sites
 from halfline.results import plotting
 from halfline.storage import Stored
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from halfline.balls import exact
+from halfline.inputs import exact
 from halfline.routes import contour, fredholm, laguerre, master, painleve, pfaffian
 from halfline.routes.process import Process
 from halfline.routes.questions import Question

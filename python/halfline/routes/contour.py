@@ -7,11 +7,11 @@ from itertools import combinations, islice, zip_longest
 from typing import Any
 
 from halfline import _core
-from halfline.balls import exact
-from halfline.balls.arguments import Sites
 from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.precision import Effort, Estimate, refine
 from halfline.errors import LimitError
+from halfline.inputs import exact
+from halfline.inputs.arguments import Sites
 from halfline.routes.no_entry import no_entry
 from halfline.routes.process import Process
 from halfline.routes.questions import Question, Transition

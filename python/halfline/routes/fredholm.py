@@ -12,9 +12,9 @@ from typing import Any
 
 from halfline import _core, limits
 from halfline._core import Matrix, Real, Skew
-from halfline.balls.arguments import Point
 from halfline.balls.ball import Ball
 from halfline.balls.precision import Effort, certify
+from halfline.inputs.arguments import Point
 from halfline.routes.pfaffian.configurations import survival_at_count
 from halfline.routes.pfaffian.schutz import Formula, count_rows
 from halfline.routes.process import Process

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
 
-from halfline.balls import exact
+from halfline.inputs import exact
 
 LN2 = math.log(2)
 MOST_STEPS = 2**40

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from halfline.balls.arguments import Sites
+from halfline.inputs.arguments import Sites
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ A route may rely on this: the time is positive, something can move, and the even
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from halfline.balls.arguments import Sites
 from halfline.balls.ball import Ball
+from halfline.inputs.arguments import Sites
 from halfline.results.tabulation import Extent, Table
 
 Answer = TypeVar("Answer", covariant=True)

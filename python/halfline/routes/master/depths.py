@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from halfline.balls import exact
+from halfline.inputs import exact
 from halfline.routes.master.stretches import bond_rings
 from halfline.routes.process import Process
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from halfline import limits, progress
 from halfline._core import Real
-from halfline.balls import arguments
 from halfline.balls.ball import bits_for
 from halfline.balls.precision import Effort, Estimate, refine
 from halfline.errors import LimitError
+from halfline.inputs import arguments
 from halfline.routes import costs
 from halfline.routes.master.equations import Equation, Plan, Task
 from halfline.routes.process import Process

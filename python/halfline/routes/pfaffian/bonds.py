@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from halfline._core import Real
-from halfline.balls.arguments import Sites
+from halfline.inputs.arguments import Sites
 from halfline.routes import costs
 from halfline.routes.pfaffian import rates
 from halfline.routes.process import Process

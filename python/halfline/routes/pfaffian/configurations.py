@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from halfline._core import Real
-from halfline.balls.arguments import Sites
 from halfline.balls.ball import Ball
 from halfline.balls.precision import Effort, certify
+from halfline.inputs.arguments import Sites
 from halfline.routes.pfaffian import exceedances, schutz
 from halfline.routes.pfaffian.bonds import Bond
 from halfline.routes.pfaffian.schutz import rows_at

@@ -2,7 +2,7 @@
 
 import math
 
-from halfline.balls import exact
+from halfline.inputs import exact
 from halfline.routes.process import Process
 
 

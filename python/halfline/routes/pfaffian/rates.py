@@ -8,7 +8,7 @@ column for each hole that it passes. Each function gives about `-log2` of the pr
 import math
 from fractions import Fraction
 
-from halfline.balls import exact
+from halfline.inputs import exact
 
 _LN2 = math.log(2)
 

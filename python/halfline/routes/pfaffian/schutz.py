@@ -15,9 +15,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from halfline._core import Kernel, Real, Skew, admit_pfaffian
-from halfline.balls import arguments
-from halfline.balls.arguments import Point, Sites
 from halfline.balls.precision import Effort
+from halfline.inputs import arguments
+from halfline.inputs.arguments import Point, Sites
 from halfline.routes.pfaffian import losses
 from halfline.routes.process import Process
 

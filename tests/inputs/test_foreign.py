@@ -15,7 +15,7 @@ import scipy.sparse
 import sympy
 
 import halfline as hl
-from halfline.balls import foreign
+from halfline.inputs import foreign
 
 BIG = 2**53 + 1
 SINGLE = np.array([[0, 0.1], [-0.1, 0]], dtype=np.float32)

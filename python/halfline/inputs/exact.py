@@ -9,9 +9,9 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from halfline import limits
-from halfline.balls import foreign
-from halfline.balls.foreign import dyadic as dyadic
-from halfline.balls.foreign import parts as parts
+from halfline.inputs import foreign
+from halfline.inputs.foreign import dyadic as dyadic
+from halfline.inputs.foreign import parts as parts
 
 Number = int | float | str | Fraction | Decimal | SupportsFloat
 """An exact argument. NumPy, mpmath, gmpy2 and SymPy numbers serve too."""

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from halfline import limits
-from halfline.balls import exact
+from halfline.inputs import exact
 
 Sites = tuple[int, ...]
 """Decreasing sites: label 1 is the rightmost particle."""

@@ -1,0 +1,1 @@
+"""Arguments, exact numbers, and the one reader of other libraries' numbers and arrays."""
