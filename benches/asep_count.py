@@ -1,6 +1,6 @@
 """The law of the count of ASEP from the empty line, against the same formula on python-flint.
 
-The peer follows docs/asep-formulas.md with FLINT's matrices and polynomials. It is told sizes and a precision that
+The peer follows the manual with FLINT's matrices and polynomials. It is told sizes and a precision that
 just give 15 decimals, and it bounds no truncation. We find our own sizes, bound everything, and go to 30 decimals.
 """
 

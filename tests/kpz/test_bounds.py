@@ -1,4 +1,4 @@
-"""The estimates of docs/limit-proofs.md: coarse balls straight from the core must hold the sharp values."""
+"""The estimates of docs/theory/limit-bounds.md: coarse balls straight from the core must hold the sharp values."""
 
 from fractions import Fraction
 

@@ -1,1 +1,1 @@
-"""Certified numbers: Ball and ComplexBall, their text, the precision loop, and the reading of arguments."""
+"""Certified numbers: Ball and ComplexBall, their text, and the precision loop."""

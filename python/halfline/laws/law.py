@@ -435,7 +435,7 @@ class Law(Stored):
         Returns
         -------
         Limit
-            `(centre − entered) / scale` is near its `law`. docs/limit-laws.md tells how it is chosen.
+            `(centre − entered) / scale` is near its `law`. docs/guide/limit-laws.md tells how it is chosen.
 
         Raises
         ------

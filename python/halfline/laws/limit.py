@@ -1,4 +1,4 @@
-"""Which limit law goes with a process. docs/limit-laws.md explains each choice."""
+"""Which limit law goes with a process. docs/guide/limit-laws.md explains each choice."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

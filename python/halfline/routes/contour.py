@@ -1,4 +1,4 @@
-"""Theorem 2.2 by the trapezoid rule on one circle, with the proved bound of its error (docs/asep-formulas.md)."""
+"""Theorem 2.2 by the trapezoid rule on one circle, with a proved error bound (docs/theory/asep-formulas.md)."""
 
 import math
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The count of ASEP from the empty line, by Newton's series of its generating function (docs/asep-formulas.md).
+"""The count of ASEP from the empty line, by Newton's series of its generating function (docs/theory/asep-formulas.md).
 
 The errors of that formula are absolute. A tiny probability is therefore the whole law to more bits, and its
 neighbours come with it: the last few laws are kept for them. A result never depends on what is kept.

@@ -1,4 +1,4 @@
-"""The master equation, for every question, start and rate. docs/master-equation.md describes it.
+"""The master equation, for every question, start and rate. docs/theory/master-equation.md describes it.
 
 `stretches` cuts the half-line to the sites that matter. `variables`, `occupations` and `covariance` turn a question
 into `equations` on such stretches, and `solver` solves them to the digits asked for.

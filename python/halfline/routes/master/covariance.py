@@ -1,4 +1,4 @@
-"""The covariance of two heights. docs/master-equation.md derives the bound."""
+"""The covariance of two heights. docs/theory/master-equation.md derives the bound."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The stretch of sites that can affect an answer. docs/master-equation.md proves the bound.
+"""The stretch of sites that can affect an answer. docs/theory/master-equation.md proves the bound.
 
 Bond `s` joins the sites `s − 1` and `s`, and bond 1 is the boundary. The height at `s` changes only by jumps over
 bond `s`, and the state of site `s` only by those over the bonds `s` and `s + 1`. Closing a bond changes the jumps

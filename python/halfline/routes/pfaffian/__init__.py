@@ -1,4 +1,4 @@
-"""TASEP by Pfaffians: the paper's at a fixed count, and those of docs/formulas.md with no condition on it."""
+"""TASEP by Pfaffians: the paper's at a fixed count, and ours with no condition on it."""
 
 import math
 from typing import Any

@@ -21,7 +21,7 @@ def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
     event.
 
     A particle at `y_j ≥ s_k + k − j` for all later labels `k` of a group is never in their way (Lemma 15 of
-    docs/proofs.md). Their event then depends on their own clocks alone.
+    docs/theory/tasep-proofs.md). Their event then depends on their own clocks alone.
     """
     stop, reach = len(floors), -math.inf
     for label in reversed(range(len(floors))):

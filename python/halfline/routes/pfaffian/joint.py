@@ -1,6 +1,6 @@
 """Several sites at once: the occupation of a few, and the covariance of two heights.
 
-Both are sums over the labels that can be near each site. docs/heights.md bounds the terms that are left out.
+Both are sums over the labels that can be near each site. docs/theory/heights.md bounds the terms that are left out.
 """
 
 import math
@@ -174,7 +174,7 @@ def _cluster(process: Process, states: States, depth: int, boost: int) -> Real:
         ((site, state),) = states
         (density,) = heights.densities(process, [site], Effort(depth, depth))
         return density if state else 1 - density
-    # Lemma 16 of docs/proofs.md: the particles past the cut matter only if that many clocks ring in turn.
+    # Lemma 16 of docs/theory/tasep-proofs.md: the particles past the cut matter only if that many clocks ring in turn.
     reach = _reach(process, depth)
     process, error = process.cut(states[-1][0] + reach), poisson_tail(process.t, reach)
     windows = _windows(process, [site for site, _ in states], depth)

@@ -1,4 +1,4 @@
-//! The distribution functions and their derivatives, in the functions of docs/limit-laws.md.
+//! The distribution functions and their derivatives, in the functions of docs/guide/limit-laws.md.
 //!
 //! The formulas hold in any gauge `ε`: store `q`, `q′` and `sinh Θ` divided by `ε` and `H` by `ε²`, and `u` and `L`
 //! multiplied by `ε` and `K` by `ε²`. That keeps factors in range whose product alone is of moderate size.

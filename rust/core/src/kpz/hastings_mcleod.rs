@@ -1,6 +1,6 @@
 //! The solution of `q″ = xq + 2q³` that tends to the Airy function at +∞, followed from right to left.
 //!
-//! The numbered estimates are proved in docs/limit-proofs.md.
+//! The numbered estimates are proved in docs/theory/limit-bounds.md.
 
 use std::f64::consts::LOG2_E;
 

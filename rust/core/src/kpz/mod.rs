@@ -1,6 +1,6 @@
 //! The limit laws of the current: Tracy–Widom and the crossover laws, from Painlevé II, with proved bounds.
 //!
-//! docs/limit-laws.md has the formulas, and docs/limit-proofs.md the estimates, whose numbers the comments cite.
+//! docs/guide/limit-laws.md has the formulas, and docs/theory/limit-bounds.md the estimates, whose numbers the comments cite.
 //!
 //! ```
 //! use halfline::ball::Ball;

@@ -1,4 +1,4 @@
-//! The values from which `f`, `g` and `k` are followed to the right: (5) to (7) of docs/limit-proofs.md.
+//! The values from which `f`, `g` and `k` are followed to the right: (5) to (7) of docs/theory/limit-bounds.md.
 //!
 //! For moduli `W, W′ ≥ 0` these are `f = u/v`, `g = L/(vV)` and `k = K/(vV)`.
 

@@ -1,4 +1,4 @@
-//! Bounds of a law's two tails that need no trajectory: (9) to (11) of docs/limit-proofs.md.
+//! Bounds of a law's two tails that need no trajectory: (9) to (11) of docs/theory/limit-bounds.md.
 
 use std::f64::consts::LN_2;
 

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! where `M` runs over sets of `⌊k/2⌋` disjoint dominoes `{m, m+1}`, and `G` is made of Laguerre functions.
-//! docs/asep-formulas.md states it in full, and docs/asep-proofs.md proves it and the bounds in the radii.
+//! docs/theory/asep-formulas.md states it in full, and docs/theory/asep-proofs.md proves it and the bounds in the radii.
 //!
 //! ```
 //! use halfline::{job::Job, laguerre::Laguerre, rug::Rational};

@@ -8,7 +8,7 @@
 //! R(d) = b·p(d−1) + (b²−1)·S(d)          A(x) = 2T(x) − (1+b)·S(x)
 //! ```
 //!
-//! `A(x)` is the probability that the boundary has absorbed a walker from `x`. docs/master-equation.md has the proof.
+//! `A(x)` is the probability that the boundary has absorbed a walker from `x`. docs/theory/master-equation.md has the proof.
 
 use rug::Rational;
 

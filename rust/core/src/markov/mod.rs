@@ -4,7 +4,7 @@
 //!
 //! A [`Problem`] is solved by `uniformization`, on the cheaper of two numberings of the configurations: by the
 //! `windows` of the labels (`states`, `generator`), or by the bits of all sites up to a wall (`masks`).
-//! At `q = 1` the density needs no configurations (`diffusion`). docs/master-equation.md proves the bounds.
+//! At `q = 1` the density needs no configurations (`diffusion`). docs/theory/master-equation.md proves the bounds.
 
 mod diffusion;
 mod generator;

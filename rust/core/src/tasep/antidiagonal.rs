@@ -1,4 +1,4 @@
-//! `Q(x, y) = q_(0,0)(x, y)` on all sites with one sum `Σ = x + y`, in O(Σ) steps. docs/heights.md derives them.
+//! `Q(x, y) = q_(0,0)(x, y)` on all sites with one sum `Σ = x + y`, in O(Σ) steps. docs/theory/heights.md derives them.
 //!
 //! With `b = 1 − a`, the Poisson weights `π`, and `J(x) = Q(x, y) − a·Q(x+1, y)`:
 //!

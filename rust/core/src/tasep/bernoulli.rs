@@ -1,4 +1,4 @@
-//! Heights from the start in which each site is occupied with probability `r` (Theorem 8 of docs/proofs.md).
+//! Heights from the start in which each site is occupied with probability `r` (Theorem 8 of docs/theory/tasep-proofs.md).
 //!
 //! Let `ν = 1 − r`, `d = r/ν` and `c = (1−α)/α`. For `k ≥ 1`, `P(h ≥ k) = H_k − cd·H_(k+1)`, where `H_(n+1)` is the
 //! empty line's Pfaffian on `n` rows with one more row `Λ`, which has the second pole `ν`. Its entries

@@ -1,6 +1,6 @@
 //! Events on the first particles from any start, as minors of one matrix that are nested in the number of labels.
 //!
-//! In Theorem 4 of docs/proofs.md every entry changes with that number `n`. docs/heights.md rewrites it so that label
+//! In Theorem 4 of docs/theory/tasep-proofs.md every entry changes with that number `n`. docs/theory/heights.md rewrites it so that label
 //! `k` only adds two indices to those of the labels ahead: its *row*, and a *partner*. With `M` initial particles,
 //! the row of `X(k) ≥ s` is `(M+1−k, s)`, and that of `X(k) = s` is `(M−k, s)`. The partner is
 //!

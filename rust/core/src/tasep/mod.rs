@@ -4,7 +4,7 @@
 //! integral of `(u−w)/(1−u−w)` against two rows. The contours enclose every finite pole.
 //!
 //! The *pole* `a` is the entry rate `α` in the paper's formulas, where `q = Q/α²`. It is `1 − α`, which may be
-//! negative, in those with no condition on the count. docs/formulas.md has the formulas, and docs/heights.md their
+//! negative, in those with no condition on the count. docs/theory/tasep-formulas.md has the formulas, and docs/theory/heights.md their
 //! evaluation.
 
 mod antidiagonal;
