@@ -9,7 +9,7 @@ export PYO3_PYTHON := $(BIN)/python
 # Naming the bindings too gives the dependencies the features that they were already built with.
 CRATES := --package halfline --package halfline-bindings
 
-.PHONY: demo build test lint bench wheel check-wheel
+.PHONY: demo build test lint docs bench wheel check-wheel
 
 demo: build
 	$(BIN)/halfline count --alpha 0.7 --time 100
@@ -28,6 +28,10 @@ lint: .venv/test.installed
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+
+# The manual, in site/. A broken link, a missing anchor or a malformed docstring is an error.
+docs: build .venv/docs.installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 bench: build .venv/bench.installed
 	$(BIN)/python benches/compare.py $(ONLY)
