@@ -16,7 +16,7 @@ from halfline.laws.law import Law
 from halfline.laws.limit import Limit
 from halfline.laws.models import ASEP, TASEP
 from halfline.laws.point_process import PointProcess
-from halfline.laws.polynomials import Polynomial
+from halfline.laws.point_process.polynomials import Polynomial
 from halfline.laws.starts import Bernoulli, Periodic
 from halfline.laws.sweeps import Sweep, SweepPoint, sweep
 from halfline.limits import Limits, get_limits, get_threads, set_limits, set_threads

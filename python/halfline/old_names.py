@@ -12,17 +12,20 @@ MOVED = {
     "exact": "inputs.exact",
     "full_line": "laws.full_line",
     "law": "laws.law",
+    "laws.l_matrix": "laws.point_process.l_matrix",
+    "laws.polynomials": "laws.point_process.polynomials",
     "models": "laws.models",
     "point_process": "laws.point_process",
-    "polynomials": "laws.polynomials",
+    "polynomials": "laws.point_process.polynomials",
     "profiles": "results.profiles",
     "sweeps": "laws.sweeps",
 }
 
 
 def install() -> None:
-    """Make each old name importable, and an attribute of the package."""
+    """Make each old name importable, and an attribute of its package."""
     for old, new in MOVED.items():
         module = sys.modules[f"halfline.{old}"] = import_module(f"halfline.{new}")
-        setattr(sys.modules["halfline"], old, module)
+        package, _, name = f"halfline.{old}".rpartition(".")
+        setattr(sys.modules[package], name, module)
     vars(sys.modules["halfline.profiles"])["Trajectory"] = import_module("halfline.results.trajectory").Trajectory

@@ -11,8 +11,8 @@ from halfline.balls.ball import Ball, rounded
 from halfline.balls.precision import Effort, Estimate, certify, refine
 from halfline.inputs import arguments
 from halfline.inputs.arguments import Point
-from halfline.laws import l_matrix
-from halfline.laws.polynomials import Polynomial
+from halfline.laws.point_process import l_matrix
+from halfline.laws.point_process.polynomials import Polynomial
 from halfline.laws.starts import Parameters, process_of
 from halfline.linalg.ensembles import LEnsemble
 from halfline.routes import fredholm
