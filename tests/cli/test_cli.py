@@ -10,6 +10,7 @@ from checks import assert_agree, assert_holds
 
 import halfline as hl
 from halfline.cli import main, options
+from halfline.routes.choice import METHODS
 
 
 @pytest.mark.parametrize("name", options.EXAMPLES)
@@ -124,6 +125,13 @@ def test_plots(run, tmp_path, command, label):
         ("covariance 2 3 --alpha 1 --time 1 --plot a.png", 2, "--time 1..10"),
         ("count --alpha 1 --time 1 --log", 2, "add --plot"),
         ("count --alpha 1 --time 1 --equals 1 --at-most 2", 2, "not allowed"),
+        ("count --alpha 1 --time 1..3 --log-time", 2, "--log-time is about the picture"),
+        ("count --alpha 1 2 --time 3 --log-time --plot a.png", 2, "needs several times"),
+        ("count --alpha 1 2 --time 3 --with-limit --plot a.png", 2, "--alpha has several"),
+        ("count --alpha 1 -1 --time 3", 2, "alpha must not be negative"),
+        ("count --alpha 1..2000 --q 1..2000 --time 1..2000", 1, "points in the grid"),
+        ("sample 2 --alpha 1 --q 0 1 --time 1", 2, "one value of each rate"),
+        ("density --alpha 0.3 0.5 --time 2", 2, "SITES is required"),
         ("kpz GXE", 2, "GOE, GUE"),
         ("kpz GOE --quantiles 0 0.5", 2, "between 0 and 1"),
     ],
@@ -140,6 +148,8 @@ def test_an_error_is_one_line(run, line, status, cause):
         ("density --sites 1 2 --alpha 1 -t 2", "density 1,2 --alpha 1 -t 2"),
         ("height --alpha 1 --time 2 3", "height 3 --alpha 1 --time 2"),
         ("probability --alpha 1 --time 2 --initial 1 3,1", "probability 3,1 --alpha 1 --time 2 --initial 1"),
+        ("density --time 2 --alpha 1 1..3", "density 1..3 --alpha 1 --time 2"),
+        ("height 2 --alpha '1 / 2' --g 1 --time 1", "height 2 --alpha 0.5 --gamma 1 --time 1"),
         ("sample --seed 1 --alpha 1 --time 2 3", "sample 3 --seed 1 --alpha 1 --time 2"),
         ("count --a 1 --m auto --l memory=1e9 -t '1 / 2'", "count --alpha 1 -t 0.5"),
     ],
@@ -153,6 +163,25 @@ def test_a_word_that_could_be_a_site_or_the_size_is_pointed_out(capsys):
     out, err = capsys.readouterr()
     assert len(out.splitlines()) == 5
     assert err == "halfline: warning: 4 is taken as the size; two sites are --initial 2,4\n"
+
+
+def test_a_word_that_could_be_a_rate_or_the_size_is_pointed_out(run, capsys):
+    assert main(shlex.split("simulate --time 0 --alpha 1 4")) == 0
+    out, err = capsys.readouterr()
+    assert "runs      4" in out
+    assert "4 is taken as the size" in err
+    assert run("simulate --alpha 1 4 --time 0").split()[:2] == ["alpha", "mean"]
+
+
+def test_the_help_names_every_method(capsys):
+    with pytest.raises(SystemExit):
+        main(["count", "--help"])
+    assert ", ".join(METHODS) in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_negative_radius_is_refused():
+    with pytest.raises(ValueError, match="rad must not be negative"):
+        hl.from_json('{"version": 1, "value": {"mid": "1", "rad": "-1e-9", "digits": 5, "certified": true}}')
 
 
 def test_tiny_moments_are_bounded(run):
@@ -170,7 +199,14 @@ def test_an_exact_zero_in_csv(run):
     assert "probability,0," in run("probability 1 --initial 2,1 --alpha 1 --q 1/5 -t 1 --method contour --format csv")
 
 
-def test_a_closed_pipe_is_no_error_message():
-    line = f"{sys.executable} -m halfline sample 100000 --alpha 1 --time 5 | head -1"
-    done = subprocess.run(line, shell=True, capture_output=True, text=True, check=True)
+def test_a_closed_pipe_is_no_error_message_and_keeps_the_picture(tmp_path):
+    line = f"{sys.executable} -m halfline sample 100000 --alpha 1 --time 5 --plot p.png | head -1"
+    done = subprocess.run(line, shell=True, capture_output=True, text=True, check=True, cwd=tmp_path)
     assert (done.stdout.split(), done.stderr) == (["sample", "sites"], "")
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_csv_stays_clean_with_standard_error_closed():
+    line = f"{sys.executable} -m halfline sample --alpha 0 --time 0 --format csv --initial 2 1 2>&-"
+    done = subprocess.run(line, shell=True, capture_output=True, text=True, check=True)
+    assert done.stdout == "sample,sites\n1,2\n"

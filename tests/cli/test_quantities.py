@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import shlex
+from itertools import product
 
 import pytest
 from checks import assert_agree, assert_holds
@@ -72,6 +73,17 @@ def test_other_quantities_against_time(run):
     assert [row[:2] for row in rows] == [["t", "site"], ["3", "1"], ["3", "2"], ["1/3", "1"], ["1/3", "2"]]
     assert rows[4][2] == str(hl.TASEP(1).at("1/3").density([1, 2])[1])
     assert run("probability '()' --alpha 1 --time 1..2 --digits 3").split()[2:] == ["1", "0.368", "2", "0.135"]
+
+
+def test_lists_of_rates(run):
+    line = "count --equals 1 --alpha 0.2,0.4,..,0.6 --q 0 1/2 --time 1 2"
+    rows, document = csv_rows(run(f"{line} --format csv")), hl.from_json(run(f"{line} --format json"))
+    grid = list(product(("0.2", "0.4", "0.6"), ("0", "0.5"), ("1", "2")))
+    assert [(row["alpha"], row["q"], row["t"]) for row in rows] == grid
+    assert (document["parameters"]["q"], document["parameters"]["gamma"]) == (["0", "1/2"], "0")
+    for (alpha, q, t), probability in zip(grid, document["probability"], strict=True):
+        assert_agree(probability, hl.ASEP(alpha, q).at(t).count_probability(1))
+    assert run("count --alpha 1 --gamma 0 1 --time 1 --digits 3").split()[:2] == ["gamma", "mean"]
 
 
 def test_a_long_table_leaves_out_its_negligible_ends(run):

@@ -161,6 +161,21 @@ def test_an_unseeded_run_keeps_its_seed():
         assert finite.trajectory(frames, trajectory.seed) == trajectory
 
 
+@pytest.mark.parametrize(
+    "source", [np.random.default_rng, np.random.SeedSequence, np.random.PCG64, np.random.RandomState]
+)
+def test_numpys_sources_are_seeds(source):
+    law = hl.ASEP(1, "1/2").at(10)
+    run, trajectory = law.simulate(20, seed=source(7)), law.trajectory(3, source(7))
+    assert (
+        run == law.simulate(20, seed=source(7)) == law.simulate(20, seed=run.seed) != law.simulate(20, seed=source(8))
+    )
+    assert law.sample(1, source(7)) == [trajectory.configurations[-1]]
+    assert hl.from_json(run.to_json())["parameters"]["seed"] == run.seed == trajectory.seed
+    used = source(7)
+    assert (law.sample(9, used) == law.sample(9, used)) == (source is np.random.SeedSequence)
+
+
 def test_every_jump_is_kept():
     law = hl.ASEP(2, "1/2", 1).at(20, (5, 1))
     every, framed = law.trajectory(None, seed=3), law.trajectory(10, seed=3)

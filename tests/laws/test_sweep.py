@@ -5,6 +5,7 @@ import pickle
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import numpy as np
 import pandas
 import pytest
 from distributed import Client, LocalCluster
@@ -70,6 +71,54 @@ def test_a_frame_is_numeric_and_plots():
     assert list(frame.error.notna()) == [False] * 3 + [True] * 3
     (line,) = hl.sweep("count_probability", 0, alpha=1, t=["1/2", 1]).to_pandas().plot(x="t").lines
     assert line.get_xydata().ravel() == pytest.approx([0.5, math.exp(-0.5), 1, math.exp(-1)])
+
+
+def test_the_parameters_of_a_start_are_numbers():
+    starts = [hl.Bernoulli("1/2"), hl.Bernoulli("1/10"), hl.Periodic(3, first=1), (4, 2)]
+    frame = hl.sweep("entered_probability", 0, alpha=1, t=1, initial=starts).to_pandas()
+    assert list(frame) == [
+        "initial",
+        "initial_count",
+        "initial_period",
+        "initial_first",
+        "initial_density",
+        "t",
+        "value",
+    ]
+    assert frame.iloc[:, 1:5].fillna(-1).to_numpy().tolist() == [
+        [-1, -1, -1, 0.5],
+        [-1, -1, -1, 0.1],
+        [-1, 3, 1, -1],
+        [2, -1, -1, -1],
+    ]
+
+
+def test_a_frame_outlives_moments_that_fail(monkeypatch):
+    points, kurtosis = hl.sweep("count_distribution", alpha=1, t=[1, 2, 3]), hl.Distribution.kurtosis
+
+    def failing(law):
+        if law is points[1].value:
+            raise hl.PrecisionError("no digit")
+        return kurtosis(law)
+
+    monkeypatch.setattr(hl.Distribution, "kurtosis", failing)
+    frame = points.to_pandas()
+    assert list(frame["mean"].isna()) == list(frame.error.notna()) == [False, True, False]
+    assert (frame.t[1], frame.error[1]) == (2, "PrecisionError: no digit")
+
+
+def test_a_generator_gives_each_point_a_seed_of_its_own_on_any_executor():
+    def runs(executor):
+        return hl.sweep("simulate", 5, alpha=1, t=[3, 3], seed=np.random.default_rng(7), executor=executor)
+
+    class Copying(ThreadPoolExecutor):
+        def submit(self, *call):
+            return super().submit(*pickle.loads(pickle.dumps(call)))
+
+    with Copying(2) as pool:
+        first, second = points = runs(pool)
+    assert points == runs(None)
+    assert first.value.seed == first.arguments["seed"] != second.value.seed
 
 
 def test_a_frame_of_each_kind_of_value():

@@ -4,22 +4,38 @@ import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import product
+from math import prod
 from typing import Any
 
 from halfline import limits, progress
 from halfline.cli import commands, limit_laws, lists, options, pictures
-from halfline.cli.reports import AgainstTime, Report
+from halfline.cli.columns import Columns
+from halfline.cli.reports import OfGrid, Report
 from halfline.errors import CostWarning, LimitError, PrecisionError
 from halfline.inputs import arguments
+from halfline.laws.law import Law
 from halfline.laws.models import ASEP
+from halfline.laws.starts import Initial
+
+Axes = dict[str, list[Fraction]]
+
+_FLAGS = {"alpha": "alpha", "q": "q", "gamma": "gamma", "t": "time"}
+"""The parameters that may be lists, from the one that varies slowest, and their options."""
 
 # A shell reports a process that a signal ended as 128 plus the signal's number.
 _INTERRUPTED, _BROKEN_PIPE = 128 + 2, 128 + 13
 
 
 def _tell(message: object) -> None:
-    print(f"halfline: {options.in_flags(str(message))}", file=sys.stderr)
+    # Where standard error is closed it is None, and `print` would write to standard output.
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"halfline: {options.in_flags(str(message))}", file=sys.stderr)
 
 
 def _configure(given: Namespace) -> None:
@@ -31,47 +47,71 @@ def _configure(given: Namespace) -> None:
         progress.set_progress(False)
 
 
-def _at_one_time(given: Namespace) -> tuple[Report, Any]:
-    command = commands.COMMANDS[given.command]
-    (t,) = lists.reals(given.time.replace(" ", ""), "--time", arguments.time)
-    law = ASEP(given.alpha, given.q, given.gamma).at(t, lists.start(given.initial))
-    question = commands.question(command, given)
-    figure = pictures.empty_figure(given, command.report.has_picture and commands.event(given) is None)
-    if getattr(given, "with_limit", False):
-        # If no limit law is known, say so before the long computation.
-        law.limit()
-    return commands.answer(given, law, question), figure
+def _law(place: Mapping[str, Fraction], start: Initial) -> Law:
+    return ASEP(place["alpha"], place["q"], place["gamma"]).at(place["t"], start)
 
 
-def _against_time(given: Namespace) -> tuple[Report, Any]:
-    command, times = commands.COMMANDS[given.command], lists.reals(given.time, "--time", arguments.time)
-    if not command.report.takes_several_times:
-        raise ValueError(f"{given.command} takes one time; simulate takes several")
-    if getattr(given, "with_limit", False):
-        raise ValueError("--with-limit draws the law at one time, and --time has several")
-    model, start = ASEP(given.alpha, given.q, given.gamma), lists.start(given.initial)
-    first, question = model.at(times[0], start), commands.question(command, given)
-    figure, rows = pictures.empty_figure(given, has_picture=True), {}
+def _merged(places: Sequence[Mapping[str, Fraction]], tables: Sequence[Columns]) -> Columns:
+    """The tables one below the other, each beside the parameters that it belongs to."""
+    merged: dict[str, list[Any]] = defaultdict(list)
+    for place, table in zip(places, tables, strict=True):
+        height = len(next(iter(table.values())))
+        for name, values in ({name: [value] * height for name, value in place.items()} | dict(table)).items():
+            merged[name] += values
+    return merged
+
+
+def _on_grid(given: Namespace, axes: Axes, listed: Axes, first: Law, question: dict[str, Any]) -> Report:
+    limits.check("sites", prod(map(len, axes.values())), "the number of points in the grid")
+    grid, tables = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())], {}
+    laws = [_law(place, first.initial) for place in grid]
     with progress.task():
         # The longest time goes first: if any is past a limit, it is that one.
-        for t in progress.steps(sorted(set(times), reverse=True)):
-            report = commands.answer(given, model.at(t, first.initial), question)
-            rows[t] = report.at_this_time()
-    return AgainstTime(given, first, report.question | {"t": times}, [rows[t] for t in times]), figure
+        for law in progress.steps(sorted(dict.fromkeys(laws), key=lambda law: law.t, reverse=True)):
+            report = commands.answer(given, law, question)
+            tables[law] = report.in_grid()
+    merged = _merged([{name: place[name] for name in listed} for place in grid], [tables[law] for law in laws])
+    return OfGrid(given, first, report.question | listed, merged)
+
+
+def _of_process(given: Namespace) -> tuple[Report, Any]:
+    """The report of a command that takes a process, and the empty figure for it."""
+    command, texts = commands.COMMANDS[given.command], {name: getattr(given, flag) for name, flag in _FLAGS.items()}
+    axes = {name: lists.parameter(text, _FLAGS[name]) for name, text in texts.items()}
+    listed = {name: values for name, values in axes.items() if lists.is_list(texts[name])}
+    first = _law({name: values[0] for name, values in axes.items()}, lists.start(given.initial))
+    question, with_limit = commands.question(command, given), getattr(given, "with_limit", False)
+    if listed and not command.report.takes_lists:
+        raise ValueError(f"{given.command} takes one time and one value of each rate; simulate takes several")
+    if listed and with_limit:
+        raise ValueError(f"--with-limit draws one law, and --{_FLAGS[next(iter(listed))]} has several values")
+    if "t" in listed and "times" in question:
+        raise ValueError("with --times the histories end at one --time")
+    has_picture = bool(listed) or (command.report.has_picture and commands.event(given) is None)
+    figure = pictures.empty_figure(given, has_picture, any(listed.get("t", question.get("times", ()))))
+    if with_limit:
+        # If no limit law is known, say so before the long computation.
+        first.limit()
+    return _on_grid(given, axes, listed, first, question) if listed else commands.answer(given, first, question), figure
 
 
 def _run(argv: Sequence[str] | None) -> None:
     given = options.parse(argv)
     _configure(given)
     if given.command in commands.COMMANDS:
-        report, figure = _against_time(given) if lists.is_list(given.time) else _at_one_time(given)
+        report, figure = _of_process(given)
     else:
         report, figure = limit_laws.answer(given), pictures.empty_figure(given, has_picture=True)
-    print({"table": report.table, "csv": report.csv, "json": report.json}[given.format](), flush=True)
+    # The picture comes first, since the reader of the text may go away. If it fails, the text is still wanted.
+    try:
+        if figure is not None:
+            report.draw(figure)
+            figure.axes[0].set_title(report.title())
+            figure.savefig(given.plot)
+    finally:
+        print({"table": report.table, "csv": report.csv, "json": report.json}[given.format](), flush=True)
     if given.format == "csv" and (notice := report.notice()):
         _tell(notice)
-    if figure is not None:
-        pictures.save(report, figure)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

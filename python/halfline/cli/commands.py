@@ -8,7 +8,7 @@ from typing import Any
 from halfline.cli import lists, reports
 from halfline.inputs import arguments
 from halfline.laws.law import Law
-from halfline.laws.simulation import draw_seed
+from halfline.laws.simulation import seed_of
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,7 @@ COMMANDS = {
         "height_distribution",
         reports.OfDistribution,
         Subject("SITE", ("--site",), "the site", lambda text: {"site": arguments.site(text)}),
+        ("given_count", "digits", "method"),
     ),
     "density": Command(
         "the probability that each site is occupied",
@@ -92,6 +93,7 @@ COMMANDS = {
         "density",
         reports.OfProfile,
         Subject("SITES", ("--sites",), "a list such as 1..30", lambda text: {"sites": lists.sites(text, "the sites")}),
+        ("given_count", "digits", "method"),
     ),
     "probability": Command(
         "the probability of a configuration",
@@ -164,7 +166,7 @@ def question(command: Command, given: Namespace) -> dict[str, Any]:
     """The keyword arguments of the command's method."""
     keywords = {name: _READERS[name](text) for name in command.options if (text := getattr(given, name)) is not None}
     if "seed" in command.options:
-        keywords.setdefault("seed", draw_seed())
+        keywords.setdefault("seed", seed_of(None))
     return keywords | (command.subject.read(given.subject) if command.subject else {})
 
 

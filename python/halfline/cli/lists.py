@@ -109,6 +109,12 @@ def is_list(text: str) -> bool:
     return bool(re.search(r"\.\.|[,\s([]", re.sub(r"\s*/\s*", "/", text.strip())))
 
 
+def parameter(text: str, flag: str) -> list[Fraction]:
+    """The values of `--time`, or of a rate."""
+    read = arguments.time if flag.startswith("time") else lambda word: arguments.rate(word, flag)
+    return reals(text if is_list(text) else text.replace(" ", ""), f"--{flag}", read)
+
+
 def pairs(text: str, name: str, form: str) -> dict[Any, Any]:
     """`1:6,3:2` or `{1: 6, 3: 2}`, with the members still as text."""
     split = [word.split(":") for word in _words(text)]

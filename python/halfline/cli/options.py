@@ -15,11 +15,17 @@ from halfline.routes.choice import METHODS
 
 EXAMPLES = {name: command.example for name, command in COMMANDS.items()} | {"kpz": limit_laws.EXAMPLE}
 
-_WHOLE_FLAGS = ("--all-rows", "--at-most", "--log", "--more-than")
-"""These yield a shared abbreviation to the other flag, so that `--a`, `--l` and `--m` keep their meanings."""
+_YIELDING_FLAGS = ("--all-rows", "--at-most", "--given-count", "--log", "--log-time", "--more-than", "--times")
+"""Each yields a shared abbreviation to all other flags and to those before it, so that `--a` or `--l` stays usable."""
 
-_LISTS = ("time", "initial", "sites", "named_subject")
+_RATES = ("alpha", "q", "gamma")
+_LISTS = (*_RATES, "time", "times", "initial", "sites", "named_subject")
 """The options that take several words."""
+
+_FRACTION = re.compile(r"/|(?<!\.)\.(?!\.)")
+"""A slash or a decimal point, which a rate may have and a command's own words may not."""
+
+_ABOUT_LISTS = "Each rate, and the time, may be a list: 1..100, or 0.1,0.2,..,1, or 1,10,100,..,1e6."
 
 _METHOD_OPTIONS: dict[str, dict[str, Any]] = {
     "count": {"metavar": "N", "help": "and that there are N particles"},
@@ -44,7 +50,8 @@ class _Parser(argparse.ArgumentParser):
 
     def _get_option_tuples(self, option_string: str) -> Any:
         matches = super()._get_option_tuples(option_string)
-        return [match for match in matches if match[1] not in _WHOLE_FLAGS] or matches
+        ranks = [_YIELDING_FLAGS.index(match[1]) if match[1] in _YIELDING_FLAGS else -1 for match in matches]
+        return [match for match, rank in zip(matches, ranks, strict=True) if rank == min(ranks)]
 
     def error(self, message: str) -> NoReturn:
         # argparse misses a required option before it sees the misspelling.
@@ -60,11 +67,11 @@ def _epilog(*names: str) -> str:
 
 
 def _add_process(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the process").add_argument
-    add("--alpha", required=True, metavar="RATE", help="the entry rate at site 1, as in 0.7 or 7/10")
-    add("--q", default="0", metavar="RATE", help="the rate of jumps to the left (default 0)")
-    add("--gamma", default="0", metavar="RATE", help="the exit rate at site 1 (default 0)")
-    add("--time", "-t", "--t", required=True, nargs="+", metavar="T", help="the time, or several: 1..100, 10,20,..,90")
+    add = parser.add_argument_group("the process", _ABOUT_LISTS).add_argument
+    add("--alpha", required=True, nargs="+", metavar="RATE", help="the entry rate at site 1, as in 0.7 or 7/10")
+    add("--q", default=["0"], nargs="+", metavar="RATE", help="the rate of jumps to the left (default 0)")
+    add("--gamma", default=["0"], nargs="+", metavar="RATE", help="the exit rate at site 1 (default 0)")
+    add("--time", "-t", "--t", required=True, nargs="+", metavar="T", help="the time")
     starts = "sites such as 4,2,1 or 2,4,..,20; periodic:2; bernoulli:0.3 (default empty)"
     add("--initial", default=[""], nargs="+", metavar="START", help=starts)
 
@@ -90,6 +97,8 @@ def _add_output(parser: argparse.ArgumentParser, name: str) -> None:
         add("--all-rows", action="store_true", help="leave out no row, however small its probability")
     add("--plot", metavar="FILE", help="also draw a picture, in the format of the file's suffix")
     add("--log", action="store_true", help="draw it on a logarithmic scale")
+    if name in COMMANDS and COMMANDS[name].report.takes_lists:
+        add("--log-time", action="store_true", help="draw it against a logarithmic axis of time")
     if name in ("count", "entered"):
         add("--with-limit", action="store_true", help="draw the limit law in it too")
     add = parser.add_argument_group("the machine").add_argument
@@ -127,7 +136,11 @@ def _check_command_is_first(words: list[str]) -> None:
     raise ValueError(f"the command comes first, as in: halfline {reordered}")
 
 
-def _subject(given: argparse.Namespace, command: Command) -> str:
+def _warn_of_size(word: str, advice: str) -> None:
+    warnings.warn(f"{word} is taken as the size; {advice}", stacklevel=1)
+
+
+def _subject(given: argparse.Namespace, command: Command, line: list[str]) -> str:
     """The command's own words. They may stand last, where the list of an option has taken them for its own."""
     assert command.subject is not None
     subject, see = command.subject, f"see halfline {given.command} --help"
@@ -135,14 +148,19 @@ def _subject(given: argparse.Namespace, command: Command) -> str:
         raise ValueError(f"give {subject.metavar} or {subject.flags[0]}, not both; {see}")
     if words := given.subject or given.named_subject:
         return " ".join(words)
-    # Where the subject may be left out, only `sample`, which has one time, takes it from a list.
-    may_stand_last = subject.default is None or not command.report.takes_several_times
-    for name in ("time", "initial") if may_stand_last else ():
-        if len(words := getattr(given, name)) == 2:
-            if subject.default is not None and name == "initial" and words[0].isdigit():
-                warnings.warn(
-                    f"{words[1]} is taken as the size; two sites are --initial {','.join(words)}", stacklevel=1
-                )
+    for name in (*_RATES, "time", "initial"):
+        words = getattr(given, name)
+        if len(words) != 2 or (name in _RATES and _FRACTION.search(words[1])):
+            continue
+        if subject.default is None:
+            return str(words.pop())
+        # A size may be left out, so the word may be meant where it stands.
+        if not command.report.takes_lists:
+            if name == "initial" and words[0].isdigit():
+                _warn_of_size(words[1], f"two sites are --initial {','.join(words)}")
+            return str(words.pop())
+        if name in _RATES and line[-3:] == [f"--{name}", *words]:
+            _warn_of_size(words[1], f"for two rates, give a size straight after {given.command}")
             return str(words.pop())
     if subject.default is None:
         example = f"halfline {given.command} {command.example}"
@@ -156,7 +174,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     _check_command_is_first(words)
     given = parser().parse_args(words)
     if (command := COMMANDS.get(given.command)) and command.subject:
-        given.subject = _subject(given, command)
+        given.subject = _subject(given, command, words)
     for name in _LISTS:
         if isinstance(listed := getattr(given, name, None), list):
             setattr(given, name, " ".join(listed))

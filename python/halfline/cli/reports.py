@@ -2,16 +2,17 @@
 
 from abc import ABC, abstractmethod
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from halfline.balls.ball import Ball, unwrap
-from halfline.cli import columns
+from halfline.cli import columns, pictures
 from halfline.cli.columns import Columns
 from halfline.laws import sweep_frames
 from halfline.laws.law import Law
-from halfline.results import documents
+from halfline.results import documents, plotting
+
+_LONGEST_START = 30
+"""The characters of a start that a title has room for."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Report(ABC):
     question: dict[str, Any]
     result: Any
 
-    takes_several_times: ClassVar[bool] = True
+    takes_lists: ClassVar[bool] = True
     has_picture: ClassVar[bool] = True
     """Whether there is something to draw at a single time."""
 
@@ -31,8 +32,8 @@ class Report(ABC):
     def columns(self) -> Columns:
         """The rows of the table and of CSV."""
 
-    def at_this_time(self) -> Columns:
-        """The rows that it gives to a table against time."""
+    def in_grid(self) -> Columns:
+        """The rows that it gives to a table against the time or the rates."""
         return self.columns()
 
     def members(self) -> dict[str, Any]:
@@ -52,8 +53,27 @@ class Report(ABC):
         """What a reader of the CSV must be told apart from it."""
         return ""
 
+    def title(self) -> str:
+        """The parameters that all of the picture shares."""
+        if self.law is None:
+            return str(self.result)
+        model, has_times = self.law.model, bool(self.question.get("times"))
+        fixed = {"alpha": model.alpha} | {name: rate for name in ("q", "gamma") if (rate := getattr(model, name))}
+        fixed |= {} if has_times else {"t": self.law.t}
+        parts = [pictures.caption({name: value for name, value in fixed.items() if name not in self.question})]
+        if self.law.initial:
+            start = self.given.initial
+            parts.append(f"from {start}" if len(start) <= _LONGEST_START else f"from {start[:_LONGEST_START]}…")
+        if "given_count" in self.question:
+            parts.append(f"given {self.question['given_count']} particles")
+        return ", ".join(filter(None, parts))
+
     def draw(self, figure: Any) -> None:
-        self.result.plot(figure.subplots())
+        self._rescale(self.result.plot(figure.subplots()))
+
+    def _rescale(self, axes: Any) -> None:
+        if self.given.log:
+            plotting.make_logarithmic(axes)
 
 
 class OfProbability(Report):
@@ -63,7 +83,7 @@ class OfProbability(Report):
     def columns(self) -> Columns:
         return {"quantity": [self.given.command], self.heading: [self.result]}
 
-    def at_this_time(self) -> Columns:
+    def in_grid(self) -> Columns:
         return {self.heading: [self.result]}
 
     def members(self) -> dict[str, Any]:
@@ -107,6 +127,12 @@ class OfProfile(Report):
     def members(self) -> dict[str, Any]:
         return {"sites": self.result.sites, "density": self.result.density}
 
+    def draw(self, figure: Any) -> None:
+        if self.given.log:
+            pictures.draw_columns(figure, self.columns(), self.given)
+        else:
+            super().draw(figure)
+
 
 class OfLimit(Report):
     def columns(self) -> Columns:
@@ -119,7 +145,7 @@ class OfLimit(Report):
         return f"{columns.summary(self.members())}\n\n(centre - entered) / scale is near this law at long times"
 
     def draw(self, figure: Any) -> None:
-        self.result.law.plot(figure.subplots())
+        self._rescale(self.result.law.plot(figure.subplots()))
 
 
 class OfSimulation(Report):
@@ -132,7 +158,7 @@ class OfSimulation(Report):
         values, shares, errors = run.frequencies()
         return {"entered": values.tolist(), "frequency": shares.tolist(), "error": errors.tolist()}
 
-    def at_this_time(self) -> Columns:
+    def in_grid(self) -> Columns:
         return self.columns() if self.question.get("sites") else sweep_frames.columns(self.result)
 
     def table(self) -> str:
@@ -147,7 +173,7 @@ class OfSimulation(Report):
 
 
 class OfSamples(Report):
-    takes_several_times = False
+    takes_lists = False
 
     def columns(self) -> Columns:
         return {
@@ -160,38 +186,14 @@ class OfSamples(Report):
 
     def draw(self, figure: Any) -> None:
         assert self.law is not None
-        self.law.trajectory(seed=self.question["seed"]).plot(figure.subplots())
+        self._rescale(self.law.trajectory(seed=self.question["seed"]).plot(figure.subplots()))
 
 
-class AgainstTime(Report):
-    """Its result is the rows of another report at each of the times `question["t"]`."""
+class OfGrid(Report):
+    """Its result is the merged rows of another report. The parameters that are lists are in its question."""
 
     def columns(self) -> Columns:
-        merged: dict[str, list[Any]] = {"t": []}
-        for t, rows in zip(self.question["t"], self.result, strict=True):
-            merged["t"] += [t] * len(next(iter(rows.values())))
-            for name, values in rows.items():
-                merged.setdefault(name, []).extend(values)
-        return merged
+        return dict(self.result)
 
     def draw(self, figure: Any) -> None:
-        if "site" in self.result[0]:
-            axes = figure.subplots()
-            for t, rows in zip(self.question["t"], self.result, strict=True):
-                axes.plot(rows["site"], floats(rows["density"]), marker=".", label=f"t = {Ball(t):g}")
-            axes.set(xlabel="site", ylabel="density")
-            axes.legend(ncols=1 + len(self.result) // 16, fontsize="small")
-            return
-        merged = self.columns()
-        drawn = [
-            name for name in ("mean", "variance", "probability", "covariance", "centre", "scale") if name in merged
-        ]
-        for name, axes in zip(drawn, figure.subplots(len(drawn), sharex=True, squeeze=False)[:, 0], strict=True):
-            axes.plot(floats(merged["t"]), floats(merged[name]), marker=".")
-            axes.set_ylabel(name)
-        axes.set_xlabel("t")
-
-
-def floats(values: Sequence[Any]) -> list[float]:
-    """For a picture, in which a Ball below the range of a float is 0 without a warning."""
-    return [float(unwrap(value) if isinstance(value, Ball) else value) for value in values]
+        pictures.draw_columns(figure, self.result, self.given)

@@ -15,18 +15,22 @@ from halfline.routes import costs
 from halfline.routes.master.equations import chain_of
 from halfline.routes.process import Process
 
+RandomSource = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | np.random.RandomState
+Seed = int | RandomSource | None
+
 _DRAWN_SEED_BITS = 53
 """A seed of this length survives readers of JSON that take every number for a float."""
 _LEAST_ROW_BYTES = 8
 
 
-def draw_seed() -> int:
-    """A seed for a run that was given none."""
-    return secrets.randbits(_DRAWN_SEED_BITS)
-
-
-def _seed(seed: Any) -> int:
-    return draw_seed() if seed is None else arguments.integer(seed, "seed", 0)
+def seed_of(seed: Any) -> int:
+    """The integer that a run records. It is drawn from one of NumPy's sources, which a generator moves past."""
+    if seed is None:
+        return secrets.randbits(_DRAWN_SEED_BITS)
+    if not isinstance(seed, RandomSource):
+        return arguments.integer(seed, "seed", 0)
+    generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
+    return int.from_bytes(generator.bytes(8), "little") % 2**_DRAWN_SEED_BITS
 
 
 def _key(seed: int) -> int:
@@ -54,11 +58,11 @@ def _configurations(process: Process, size: int, frames: int, seed: int) -> list
 
 
 def sample(process: Process, size: Any, seed: Any) -> list[Sites]:
-    return _configurations(process, _rows(size, "size", 0), 1, _seed(seed))
+    return _configurations(process, _rows(size, "size", 0), 1, seed_of(seed))
 
 
 def trajectory(process: Process, frames: Any, seed: Any) -> Trajectory:
-    seed = _seed(seed)
+    seed = seed_of(seed)
     if frames is not None:
         history = _configurations(process, 1, _rows(frames, "frames", 1), seed)
         return Trajectory(process.t, (process.initial, *history), seed)
@@ -68,7 +72,7 @@ def trajectory(process: Process, frames: Any, seed: Any) -> Trajectory:
 
 
 def simulate(law: Parameters, size: Any, sites: Any, seed: Any) -> Simulation:
-    size, seed, chain = _rows(size, "size", 1), _seed(seed), chain_of(process_of(law))
+    size, seed, chain = _rows(size, "size", 1), seed_of(seed), chain_of(process_of(law))
     given = arguments.items(sites, "sites", "sites") if arguments.is_many(sites) else [sites]
     asked = tuple(arguments.site(site) for site in given)
     _warn_if_long(chain.statistics_operations(size, asked))

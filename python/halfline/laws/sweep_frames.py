@@ -8,9 +8,21 @@ from typing import Any
 from halfline.balls.ball import Ball
 from halfline.inputs import exact
 from halfline.laws.limit import Limit
+from halfline.laws.starts import Bernoulli, Periodic, Start
 from halfline.results.distribution import Distribution
 from halfline.results.profiles import Profile
 from halfline.results.simulation import Simulation
+
+START_COLUMNS = ("initial_count", "initial_period", "initial_first", "initial_density")
+
+
+def start_columns(start: Start | None) -> dict[str, Any]:
+    """A start as text, and those of `START_COLUMNS` that it has."""
+    if isinstance(start, Bernoulli):
+        return {"initial": str(start), "initial_density": start.density}
+    if isinstance(start, Periodic):
+        return {"initial": str(start), "initial_period": start.period, "initial_first": start.first}
+    return {"initial": str(start or "empty"), "initial_count": len(start or ())}
 
 
 def moments(law: Distribution) -> dict[str, Ball | None]:

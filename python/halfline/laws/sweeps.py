@@ -15,6 +15,7 @@ from halfline.inputs import arguments, exact
 from halfline.laws import sweep_frames
 from halfline.laws.law import Law
 from halfline.laws.models import ASEP, TASEP
+from halfline.laws.simulation import RandomSource, seed_of
 from halfline.laws.starts import Bernoulli, Initial, Periodic, Start, checked_start
 from halfline.limits import Limits
 from halfline.results import tables
@@ -104,7 +105,8 @@ class Sweep(Stored, list[SweepPoint]):
         Returns
         -------
         pandas.DataFrame
-            It has a column for each axis and for `t`; a start is given as text. The other columns are these:
+            It has a column for each axis and for `t`. Starts that vary are text in `initial`, and numbers in
+            `initial_density`, `initial_period` and `initial_first`, or `initial_count`. The other columns are these:
 
             ================  ==========================================================
             A number          `value`
@@ -115,7 +117,7 @@ class Sweep(Stored, list[SweepPoint]):
             A dict or tuple   One for each member
             ================  ==========================================================
 
-            A point that failed has NaN in them, and its message in the column `error`.
+            A point that failed, or whose moments do, has NaN in them, and its message in the column `error`.
 
         Raises
         ------
@@ -133,7 +135,9 @@ class Sweep(Stored, list[SweepPoint]):
         """
         axes = self.axes if "t" in self.axes else (*self.axes, "t")
         rows = [row for point in self for row in _rows(point, axes)]
-        names = sorted(dict.fromkeys([*axes, *(name for row in rows for name in row)]), key="error".__eq__)
+        found = dict.fromkeys(name for row in rows for name in row)
+        starts = ["initial", *(name for name in sweep_frames.START_COLUMNS if name in found)]
+        names = dict.fromkeys([*(starts if "initial" in axes else ()), *axes, *sorted(found, key="error".__eq__)])
         return tables.frame({name: [sweep_frames.number(row.get(name)) for row in rows] for name in names})
 
     def _state(self) -> dict[str, Any]:
@@ -144,13 +148,21 @@ class Sweep(Stored, list[SweepPoint]):
         return cls(**state)
 
 
+def _message(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
 def _rows(point: SweepPoint, axes: tuple[str, ...]) -> list[dict[str, Any]]:
-    start = "empty" if point.initial == () else str(point.initial)
-    parameters = point._asdict() | {"initial": start} | dict(point.arguments)
-    place = {name: sweep_frames.parameter(parameters[name]) for name in axes}
+    parameters = point._asdict() | dict(point.arguments)
+    place = sweep_frames.start_columns(point.initial) if "initial" in axes else {}
+    place |= {name: sweep_frames.parameter(parameters[name]) for name in axes if name != "initial"}
     if point.error is not None:
         return [place | {"error": point.error}]
-    columns = sweep_frames.columns(point.value)
+    try:
+        columns = sweep_frames.columns(point.value)
+    except Exception as error:
+        # Moments are computed only now, and may fail as the point itself might have.
+        return [place | {"error": _message(error)}]
     if shared := columns.keys() & place.keys():
         raise ValueError(f"{min(shared)} names both an axis of the sweep and a part of its values; rename one")
     return [place | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -170,11 +182,18 @@ class _Task:
         model = ASEP(place["alpha"], place["q"], place["gamma"])
         law = (model if model.q or model.gamma else TASEP(model.alpha)).at(place["t"], place["initial"])
         function = getattr(Law, self.quantity) if isinstance(self.quantity, str) else self.quantity
-        return function(law, *self.args, **self.keywords, **_own_arguments(place))
+        return function(law, *self.args, **self.keywords | _own_arguments(place))
 
 
 def _own_arguments(place: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in place.items() if name not in _PROCESS}
+
+
+def _seeded(place: dict[str, Any], task: _Task) -> dict[str, Any]:
+    """Each point's seed is drawn here: workers would get copies of a generator, and all draw the same."""
+    seed = place.get("seed", task.keywords.get("seed"))
+    is_to_be_drawn = isinstance(task.quantity, str) and isinstance(seed, RandomSource)
+    return place | {"seed": seed_of(seed)} if is_to_be_drawn else place
 
 
 def _starts(initial: Any) -> tuple[list[Start], bool]:
@@ -214,7 +233,7 @@ def _evaluated(task: _Task, grid: list[dict[str, Any]], executor: Executor | Non
                 try:
                     value, failure = futures[number].result() if futures else task(place), None
                 except (Exception, CancelledError) as error:
-                    value, failure = None, f"{type(error).__name__}: {error}"
+                    value, failure = None, _message(error)
                 outcome = {"value": value, "error": failure, "arguments": _own_arguments(place)}
                 points.append(SweepPoint._from_state(place | outcome))
     finally:
@@ -309,7 +328,8 @@ def sweep(
     limits.check("sites", prod(map(len, axes.values())), "the number of points in the grid")
 
     task = _Task(quantity, args, {name: keywords[name] for name in keywords if name not in own}, limits.get_limits())
-    points = _evaluated(task, [dict(zip(axes, place, strict=True)) for place in product(*axes.values())], executor)
+    grid = [dict(zip(axes, place, strict=True)) for place in product(*axes.values())]
+    points = _evaluated(task, [_seeded(place, task) for place in grid], executor)
     if failures := [point.error for point in points if point.error]:
         warnings.warn(f"{len(failures)} of {len(points)} points failed, the first with {failures[0]}", stacklevel=2)
     return Sweep(points, ("initial", *varying) if start_varies else varying)

@@ -35,15 +35,11 @@ def enclosure(ball: Ball) -> tuple[str, str]:
     return formatting.enclosure(unwrap(ball), ball.digits + EXTRA_DIGITS)
 
 
-def decimals(ball: Ball) -> dict[str, str]:
-    """The same, by name."""
-    return dict(zip(("mid", "rad"), enclosure(ball), strict=True))
-
-
 def _plain(value: object) -> Any:
     """The JSON form of what has none of its own."""
     if isinstance(value, Ball):
-        return {**decimals(value), "digits": value.digits, "certified": value.certified}
+        mid, rad = enclosure(value)
+        return {"mid": mid, "rad": rad, "digits": value.digits, "certified": value.certified}
     if isinstance(value, Fraction):
         return exact.text(value)
     if isinstance(value, Sequence):
@@ -95,6 +91,8 @@ def _ball(members: dict[str, Any]) -> Ball:
     digits = arguments.digits(members["digits"])
     if not (_is_finite_decimal(members["mid"]) and _is_finite_decimal(members["rad"])):
         raise ValueError("a ball's mid and rad must be finite decimals")
+    if Decimal(members["rad"]) < 0:
+        raise ValueError(f"a ball's rad must not be negative, but is {exact.brief(members['rad'])}")
     mid, rad = (formatting.read(members[key], bits_for(digits) + SPARE_BITS) for key in ("mid", "rad"))
     return wrap(mid.widened(rad), digits, members["certified"] is True)
 

@@ -1,10 +1,13 @@
 """Pictures. matplotlib is an extra, and is imported only to draw."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from halfline.balls.ball import Ball, unwrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -157,6 +160,46 @@ def profile(
         ax.lines[-1].sticky_edges.y.append(0)  # type: ignore[union-attr, unused-ignore]
         ax.autoscale_view()
     return ax
+
+
+def floats(values: Sequence[Any]) -> NDArray[np.float64]:
+    """For a picture, in which a Ball below the range of a float is 0 without a warning."""
+    return np.array([float(unwrap(value) if isinstance(value, Ball) else value) for value in values])
+
+
+def _exponent(value: Any) -> float:
+    """The decimal logarithm of a Ball or a number, and NaN unless that is surely positive."""
+    if isinstance(value, Ball):
+        return unwrap(value).log2_magnitude * math.log10(2) if value > 0 else math.nan
+    return math.log10(value) if value > 0 else math.nan
+
+
+def make_logarithmic(ax: "Axes") -> None:
+    """Rescale the lines that are drawn. Negative values get an axis of both signs, and zeros alone a linear one."""
+    values = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.lines] or [[]])
+    sizes = abs(values[abs(values) > 0])
+    if not len(sizes):
+        return
+    if (values < 0).any():
+        ax.set_yscale("symlog", linthresh=max(sizes.min(), _VISIBLE * sizes.max()))
+    else:
+        # An error bar that reaches 0 runs off the picture, while a curve ends at its last positive value.
+        ax.set_yscale("log", nonpositive="clip" if ax.containers else "mask")
+    ax.autoscale(axis="y")
+
+
+def lines(ax: "Axes", curves: Sequence[tuple[Sequence[Any], Sequence[Any], dict[str, Any]]], log: bool) -> None:
+    """Curves, each of points across, Balls or numbers upward, and a style. Tiny Balls are drawn by exponent."""
+    values = [value for _, upward, _ in curves for value in upward]
+    too_deep = [_exponent(value) < _DEEPEST_LOG_AXIS for value in values if value > 0]
+    shows_exponents = any(too_deep) and (log or all(too_deep)) and not any(value < 0 for value in values)
+    for across, upward, style in curves:
+        ax.plot(floats(across), list(map(_exponent, upward)) if shows_exponents else floats(upward), **style)
+    if shows_exponents:
+        ax.yaxis.set_major_formatter(_POWER)
+        ax.locator_params(axis="y", integer=True, min_n_ticks=1)
+    elif log:
+        make_logarithmic(ax)
 
 
 def space_time(times: NDArray[Any], sites: NDArray[Any], ax: "Axes | None", style: dict[str, Any]) -> "Axes":

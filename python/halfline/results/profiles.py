@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from halfline.balls.ball import Ball, unwrap
+from halfline.balls.ball import Ball
 from halfline.results import documents, plotting, tables
 from halfline.storage import Stored
 
@@ -66,7 +66,7 @@ class Profile(Stored, Sequence[Ball]):
         >>> hl.TASEP(1).at(2).density([1, 2]).to_numpy().sites
         array([1, 2])
         """
-        return ProfileArrays(np.array(self.sites, dtype=np.int64), np.array([float(unwrap(p)) for p in self.density]))
+        return ProfileArrays(np.array(self.sites, dtype=np.int64), plotting.floats(self.density))
 
     def to_pandas(self) -> Any:
         """A `pandas.DataFrame` with the columns `site` and `density`, the latter as floats.
