@@ -106,7 +106,7 @@ def set_limits(limits: Limits | None = None, /, **changes: float) -> Limits:
             raise ValueError(f"the limit on {name} must be between 1 and {getattr(_CEILINGS, name):.0e}")
         values[name] = int(value)
     previous, _current = _current, replace(_current, **values)
-    _core.set_limits(_current.memory, _current.work)
+    _core.set_limits(_current)
     return previous
 
 

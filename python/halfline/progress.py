@@ -107,4 +107,4 @@ def steps(items: Sequence[T]) -> Iterator[T]:
         current.start, current.span = start, span
 
 
-_core.set_progress_hook(_show)
+_core.set_progress_hook(lambda fraction, _operations: _show(fraction))

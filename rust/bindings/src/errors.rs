@@ -1,26 +1,25 @@
 //! The core's errors as Python exceptions.
 
-use halfline::job::Error;
+use halfline::Error;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(halfline.errors, LimitError);
+import_exception!(halfline.errors, PrecisionError);
 
-pub fn to_python(error: Error) -> PyErr {
-    let refusal = |needed: f64, limit: f64, unit: &str, name: &str| {
-        LimitError::new_err(format!(
-            "this needs at least {needed:.1e} {unit}, and the limit is {limit:.1e}; ask for less, \
-             or raise it with halfline.set_limits({name}=...)"
-        ))
-    };
-    match error {
-        Error::Invalid(cause) => PyValueError::new_err(cause),
-        Error::Memory { needed, limit } => refusal(needed, limit, "bytes of memory", "memory"),
-        Error::Work { needed, limit } => refusal(needed, limit, "machine operations", "work"),
+pub fn to_python(error: impl Into<Error>) -> PyErr {
+    match error.into() {
+        error @ Error::Limit { limit, .. } => LimitError::new_err(format!(
+            "{error}; ask for less, or raise it with halfline.set_limits({}=...)",
+            limit.name()
+        )),
+        Error::OutOfReach(cause) => LimitError::new_err(cause),
+        Error::Precision(cause) => PrecisionError::new_err(cause),
         Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        error => invalid(error.to_string()),
     }
 }
 
 pub fn invalid(cause: impl Into<String>) -> PyErr {
-    to_python(Error::Invalid(cause.into()))
+    PyValueError::new_err(cause.into())
 }

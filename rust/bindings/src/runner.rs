@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
-use halfline::job::{Job, Result};
+use halfline::Result;
+use halfline::job::{self, Job, Limit};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -22,8 +23,7 @@ const POLL: Duration = Duration::from_millis(50);
 const STACK_BYTES: usize = 16 << 20;
 
 static THREADS: AtomicUsize = AtomicUsize::new(0);
-static MEMORY: AtomicU64 = AtomicU64::new(f64::INFINITY.to_bits());
-static WORK: AtomicU64 = AtomicU64::new(f64::INFINITY.to_bits());
+static LIMITS: [AtomicU64; Limit::ALL.len()] = [const { AtomicU64::new(f64::INFINITY.to_bits()) }; Limit::ALL.len()];
 static PROGRESS_HOOK: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
 /// A pool, and the process that its threads live in.
@@ -63,16 +63,24 @@ fn pool() -> PyResult<Rc<ThreadPool>> {
 
 /// A job within the user's limits.
 pub fn job() -> Job {
-    Job::new(f64::from_bits(MEMORY.load(Relaxed)), f64::from_bits(WORK.load(Relaxed)))
+    let limits = Limit::ALL.iter().zip(&LIMITS);
+    let job =
+        limits.fold(Job::default(), |job, (&limit, most)| job.with_limit(limit, f64::from_bits(most.load(Relaxed))));
+    job.without_global_pool()
 }
 
 fn poll(py: Python, job: &Job) -> PyResult<()> {
     py.check_signals()?;
-    PROGRESS_HOOK.get(py).map_or(Ok(()), |hook| hook.call1(py, (job.progress(),)).map(drop))
+    PROGRESS_HOOK.get(py).map_or(Ok(()), |hook| hook.call1(py, (job.progress(), job.longest_stage())).map(drop))
 }
 
 /// The result of `work`, or the exception that a signal handler raised meanwhile.
-pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> job::Result<T> + Send) -> PyResult<T> {
+    answer(py, |job| Ok(work(job)?))
+}
+
+/// As [`run`], for a whole question.
+pub fn answer<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
     let mut result = None;
     watch(py, Box::new(|job| work(job).map(|value| result = Some(value))))?;
     Ok(result.expect("work that succeeded has stored its result"))
@@ -114,13 +122,16 @@ pub fn set_threads(count: usize) {
     THREADS.store(if count > 0 { count } else { every_core() }, Relaxed);
 }
 
+/// Takes each limit from the attribute of its name.
 #[pyfunction]
-pub fn set_limits(memory: f64, work: f64) {
-    MEMORY.store(memory.to_bits(), Relaxed);
-    WORK.store(work.to_bits(), Relaxed);
+pub fn set_limits(limits: &Bound<PyAny>) -> PyResult<()> {
+    for (limit, most) in Limit::ALL.iter().zip(&LIMITS) {
+        most.store(limits.getattr(limit.name())?.extract::<f64>()?.to_bits(), Relaxed);
+    }
+    Ok(())
 }
 
-/// `hook(fraction)` is called on the caller's thread while a long stage runs.
+/// `hook(fraction, operations of the longest stage)` is called on the caller's thread while a long stage runs.
 #[pyfunction]
 pub fn set_progress_hook(py: Python, hook: Py<PyAny>) {
     PROGRESS_HOOK.get_or_init(py, || hook);

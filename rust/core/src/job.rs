@@ -2,23 +2,34 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 
-/// Why a computation gave no result.
+/// Why a stage of a computation gave no result. [`crate::Error`] takes it in.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Error {
     /// The arguments have no answer; the text names the cause.
     Invalid(String),
     /// The estimated memory, in bytes, is past the job's limit.
-    Memory { needed: f64, limit: f64 },
+    Memory {
+        /// The estimate.
+        needed: f64,
+        /// The limit.
+        limit: f64,
+    },
     /// The estimated number of machine operations is past the job's limit.
-    Work { needed: f64, limit: f64 },
+    Work {
+        /// The estimate.
+        needed: f64,
+        /// The limit.
+        limit: f64,
+    },
     /// [`Job::cancel`] was called.
     Cancelled,
 }
 
+/// The result of a stage.
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl fmt::Display for Error {
@@ -38,14 +49,45 @@ pub(crate) fn require(condition: bool, cause: impl FnOnce() -> String) -> Result
     if condition { Ok(()) } else { Err(Error::Invalid(cause())) }
 }
 
+/// What a job may put a limit on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The estimated bytes of one stage.
+    Memory,
+    /// The estimated machine operations of one stage. One thread does about 1.4·10⁹ of them in a second.
+    Work,
+    /// The product of the time and a rate, for the methods whose cost follows it.
+    Time,
+    /// The decimal digits of a result. The working precision may have 16 bits for each.
+    Digits,
+    /// The particles that an elimination follows.
+    Particles,
+    /// The sites, or the values of a law, that are listed one by one.
+    Sites,
+    /// The rows of a dense matrix.
+    MatrixSize,
+}
+
+impl Limit {
+    /// Every kind of limit.
+    pub const ALL: &[Limit] =
+        &[Limit::Memory, Limit::Work, Limit::Time, Limit::Digits, Limit::Particles, Limit::Sites, Limit::MatrixSize];
+
+    /// The name that messages use.
+    pub fn name(self) -> &'static str {
+        ["memory", "work", "time", "digits", "particles", "sites", "matrix_size"][self as usize]
+    }
+}
+
 /// One computation's limits, cancellation flag and progress. Work runs on the current rayon pool.
 #[derive(Debug)]
 pub struct Job {
-    memory: f64,
-    work: f64,
+    limits: [f64; Limit::ALL.len()],
     may_use_global_pool: bool,
     cancelled: AtomicBool,
     progress: AtomicU64,
+    longest_stage: AtomicU64,
 }
 
 impl Default for Job {
@@ -57,7 +99,31 @@ impl Default for Job {
 impl Job {
     /// A job that refuses work estimated at more than `memory` bytes or `work` machine operations.
     pub fn new(memory: f64, work: f64) -> Self {
-        Job { memory, work, may_use_global_pool: true, cancelled: AtomicBool::new(false), progress: AtomicU64::new(0) }
+        let unlimited = Job {
+            limits: [f64::INFINITY; Limit::ALL.len()],
+            may_use_global_pool: true,
+            cancelled: AtomicBool::new(false),
+            progress: AtomicU64::new(0),
+            longest_stage: AtomicU64::new(0),
+        };
+        unlimited.with_limit(Limit::Memory, memory).with_limit(Limit::Work, work)
+    }
+
+    /// The same job with one limit changed.
+    pub fn with_limit(mut self, limit: Limit, most: f64) -> Self {
+        self.limits[limit as usize] = most;
+        self
+    }
+
+    /// How much a limit allows; infinite if there is none.
+    pub fn limit(&self, limit: Limit) -> f64 {
+        self.limits[limit as usize]
+    }
+
+    /// Refuses `subject`, such as "the number of particles that matter", if its amount is past a limit.
+    pub(crate) fn check_limit(&self, limit: Limit, needed: f64, subject: &str) -> crate::Result<()> {
+        let most = self.limit(limit);
+        if needed > most { Err(crate::Error::Limit { limit, subject: subject.into(), needed, most }) } else { Ok(()) }
     }
 
     /// The same job, which outside a rayon pool stays on the calling thread. The global pool hangs in a forked child.
@@ -81,6 +147,15 @@ impl Job {
         f64::from_bits(self.progress.load(Relaxed))
     }
 
+    /// The estimated machine operations of the longest stage that has been admitted.
+    pub fn longest_stage(&self) -> f64 {
+        f64::from_bits(self.longest_stage.load(Relaxed))
+    }
+
+    /// What a long loop calls now and then.
+    ///
+    /// # Errors
+    /// If the job has been cancelled.
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -91,13 +166,18 @@ impl Job {
     }
 
     /// Refuses a stage before it allocates: GMP aborts the process when memory runs out.
+    ///
+    /// # Errors
+    /// If an estimate is past its limit, or the job has been cancelled.
     pub fn admit(&self, bytes: f64, operations: f64) -> Result<()> {
-        if bytes > self.memory {
-            return Err(Error::Memory { needed: bytes, limit: self.memory });
+        if bytes > self.limit(Limit::Memory) {
+            return Err(Error::Memory { needed: bytes, limit: self.limit(Limit::Memory) });
         }
-        if operations > self.work {
-            return Err(Error::Work { needed: operations, limit: self.work });
+        if operations > self.limit(Limit::Work) {
+            return Err(Error::Work { needed: operations, limit: self.limit(Limit::Work) });
         }
+        // Floats that are not negative are ordered as their bits are.
+        self.longest_stage.fetch_max(operations.max(0.0).to_bits(), Relaxed);
         self.check()
     }
 
@@ -111,6 +191,9 @@ impl Job {
     }
 
     /// `f(0), …, f(len − 1)`, on threads in runs of at least `grain`.
+    ///
+    /// # Errors
+    /// If a call of `f` fails, or the job is cancelled.
     pub fn map<T: Send>(&self, len: usize, grain: usize, f: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
         let checked = |index| self.check().and_then(|()| f(index));
         if len <= grain || self.threads() == 1 {
@@ -133,7 +216,21 @@ impl Job {
         Ok(all)
     }
 
+    /// As [`Job::map`] with a grain of 1, for whole questions. Once one has failed, no more are begun.
+    pub(crate) fn map_questions<T: Send>(
+        &self,
+        len: usize,
+        f: impl Fn(usize) -> crate::Result<T> + Sync,
+    ) -> crate::Result<Vec<T>> {
+        let failure = OnceLock::new();
+        let answers = self.map(len, 1, |k| f(k).map_err(|error| failure.get_or_init(|| error).clone().narrowed()));
+        failure.into_inner().map_or_else(|| Ok(answers?), Err)
+    }
+
     /// Calls `f(k, chunk)` on threads, for the `k`-th chunk of `len` items.
+    ///
+    /// # Errors
+    /// If a call of `f` fails, or the job is cancelled.
     pub fn for_chunks<T: Send>(
         &self,
         items: &mut [T],

@@ -21,20 +21,44 @@
 
 pub mod ball;
 pub mod bethe;
+#[allow(dead_code)]
+mod error;
 pub mod field;
+#[allow(dead_code)]
 pub mod job;
 pub mod kpz;
 pub mod laguerre;
+#[allow(dead_code)]
+pub mod law;
 pub mod markov;
 pub mod matrix;
+#[allow(dead_code)]
+pub mod method;
 mod modular;
 mod pack;
 pub mod painleve;
 pub mod pfaffian;
+#[allow(dead_code)]
 mod poisson;
+#[allow(dead_code)]
+pub mod precision;
+#[allow(dead_code)]
+mod process;
+pub mod question;
 pub mod residue;
+#[allow(dead_code)]
+mod rough;
+#[allow(dead_code)]
+mod search;
+mod settled;
 pub mod sparse;
 pub mod table;
 pub mod tasep;
 
+pub use error::{Error, Result};
+pub use job::Job;
+pub use process::{Process, Rates, Start};
 pub use rug;
+
+/// Every method that answers questions about a [`Process`].
+pub const METHODS: &[method::Method] = &[];

@@ -1,9 +1,14 @@
-//! Poisson weights.
+//! The Poisson law: its weights, bounds of its tails, and guesses at them. No time grows with the mean.
 
 use rug::{Float, Integer, Rational};
 
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+pub(crate) use crate::rough::log2;
+use crate::search::least;
+
+/// The exponent of a tail is below 2⁶⁴ in size, so this leaves the tail itself more than 53 bits.
+const TAIL_PRECISION: u32 = 128;
 
 /// `e^(−mean)`, with all its bits however large the mean is.
 pub(crate) fn decay(mean: &Rational, precision: u32) -> Ball {
@@ -35,7 +40,45 @@ pub(crate) fn weight(mean: &Rational, count: u32, precision: u32) -> Ball {
     mean.pow(count.into()).mul(&mean.neg().exp()).div(&factorial).with_precision(precision)
 }
 
-/// `log₂` of a non-negative rational, however large or small.
-pub(crate) fn log2(value: &Rational) -> f64 {
-    Ball::from_rational(value, 64).abs_upper().log2()
+/// At least the probability that a Poisson variable is `count` or more.
+pub(crate) fn tail(mean: &Rational, count: i64) -> Mag {
+    if *mean >= count {
+        return Mag::ONE;
+    }
+    if mean.is_zero() {
+        return Mag::ZERO;
+    }
+    let (n, mean) = (Ball::from_int(count, TAIL_PRECISION), Ball::from_rational(mean, TAIL_PRECISION));
+    // By Stirling n! ≥ √(2πn)·(n/e)ⁿ, and each later weight is at most mean/(n + 1) times the one before.
+    let stirling = (Ball::pi(TAIL_PRECISION) * 2 * &n).sqrt();
+    let first_weight = ((&mean / &n).ln() * count + &n - &mean - stirling.ln()).exp_upper();
+    first_weight.over((1 - mean / (n + 1)).abs_lower()).min(Mag::ONE)
+}
+
+/// A count that a Poisson variable reaches with probability below `2^(−bits)`, and a bound of that probability.
+pub(crate) fn reach(mean: &Rational, bits: u32) -> (i64, Mag) {
+    let count = least(1, |count| tail(mean, count).exponent() <= -i64::from(bits));
+    (count, tail(mean, count))
+}
+
+/// A count `j ≥ bits + 2` from which on a Poisson variable is `m` or more with probability at most `2^(−m)`.
+pub(crate) fn cutoff(mean: &Rational, bits: f64) -> i64 {
+    // That probability is at most (e·mean/m)^m, and e/5.5 < ½. The gap leaves room for the float's rounding.
+    (5.5 * mean.to_f64()).max(bits + 2.0).clamp(12.0, 2f64.powi(60)).ceil() as i64
+}
+
+/// At least `ln E[e^(rate·Y); Y ≥ count]` for a Poisson variable `Y` of a positive mean, if `count` is past the
+/// largest term.
+pub(crate) fn ln_tilted_tail(mean: &Rational, rate: &Ball, count: i64) -> Option<Ball> {
+    // For each θ ≥ rate this is at most (rate − θ)·count + mean·(e^θ − 1). Take e^θ = count/mean.
+    let tilt = (Ball::from_int(count, TAIL_PRECISION) / mean).ln();
+    (&tilt - rate).is_positive().then(|| (rate - tilt) * count + count - mean)
+}
+
+/// About `−log₂` of the probability that a Poisson variable is `count` or more: Chernoff's exponent. It is a guess.
+pub(crate) fn tail_bits(ln_mean: f64, count: f64) -> f64 {
+    if count <= 0.0 || count.ln() <= ln_mean {
+        return 0.0;
+    }
+    (count * (count.ln() - ln_mean - 1.0) + ln_mean.exp()) * std::f64::consts::LOG2_E
 }

@@ -24,7 +24,11 @@ fn fraction(exponent: i64) -> f64 {
 }
 
 impl Mag {
+    /// 0.
     pub const ZERO: Mag = Mag { exponent: -FAR, mantissa: 0.0 };
+    /// 1.
+    pub const ONE: Mag = Mag { exponent: 1, mantissa: 0.5 };
+    /// No bound.
     pub const INFINITY: Mag = Mag { exponent: FAR, mantissa: 0.5 };
 
     /// `value · 2^exponent`, for a `value` that is zero or a positive normal number.
@@ -41,6 +45,7 @@ impl Mag {
         Mag { exponent: exponent.max(-RANGE), mantissa: f64::from_bits(bits & ((1 << 52) - 1) | (1022 << 52)) }
     }
 
+    /// `2^exponent`.
     #[inline]
     pub fn pow2(exponent: i64) -> Mag {
         Mag::new(1.0, exponent)
@@ -68,11 +73,13 @@ impl Mag {
         if self.is_zero() { (0.0, 0) } else { (self.mantissa, self.exponent) }
     }
 
+    /// Whether it is 0.
     #[inline]
     pub fn is_zero(self) -> bool {
         self.mantissa == 0.0
     }
 
+    /// Whether it is a bound at all.
     #[inline]
     pub fn is_finite(self) -> bool {
         self.exponent < FAR
@@ -84,6 +91,7 @@ impl Mag {
         self.exponent
     }
 
+    /// The logarithm to base 2, rounded to nearest.
     pub fn log2(self) -> f64 {
         // The logarithm of 0 would raise the CPU's flag for a division by zero, which NumPy reports.
         if self.is_zero() {
@@ -92,6 +100,7 @@ impl Mag {
         if self.is_finite() { self.mantissa.log2() + self.exponent as f64 } else { f64::INFINITY }
     }
 
+    /// At least the sum.
     #[inline]
     pub fn plus(self, other: Mag) -> Mag {
         let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
@@ -101,6 +110,7 @@ impl Mag {
         Mag::new((large.mantissa + small.mantissa * fraction(small.exponent - large.exponent)) * UP, large.exponent)
     }
 
+    /// At least the product.
     #[inline]
     pub fn times(self, other: Mag) -> Mag {
         Mag::new(self.mantissa * other.mantissa * UP, self.exponent + other.exponent)
@@ -123,16 +133,19 @@ impl Mag {
         Mag::new((self.mantissa - other.mantissa * fraction(other.exponent - self.exponent)) * DOWN, self.exponent)
     }
 
+    /// The product with `2^bits`.
     #[inline]
     pub fn shifted(self, bits: i64) -> Mag {
         Mag::new(self.mantissa, self.exponent + bits)
     }
 
+    /// At least the square root.
     pub fn sqrt(self) -> Mag {
         let odd = self.exponent.rem_euclid(2);
         Mag::new((self.mantissa * (1 + odd) as f64).sqrt() * UP, (self.exponent - odd) / 2)
     }
 
+    /// At least the power.
     pub fn pow(self, power: u64) -> Mag {
         (0..u64::BITS - power.leading_zeros()).rev().fold(Mag::pow2(0), |result, bit| {
             let square = result.times(result);
@@ -151,9 +164,16 @@ impl Mag {
         }
     }
 
+    /// The larger.
     #[inline]
     pub fn max(self, other: Mag) -> Mag {
         if self >= other { self } else { other }
+    }
+
+    /// The smaller.
+    #[inline]
+    pub fn min(self, other: Mag) -> Mag {
+        if self <= other { self } else { other }
     }
 }
 

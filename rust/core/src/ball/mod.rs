@@ -5,12 +5,17 @@ mod complex;
 mod dot;
 mod mag;
 mod midpoint;
+mod operators;
+mod order;
 mod real;
 mod rounding;
 
 pub use complex::ComplexBall;
 pub use mag::Mag;
 pub(crate) use mag::MagSum;
+
+pub(crate) use operators::{field_operators, operator};
+pub use order::LOG2_FLOOR;
 pub use real::Ball;
 
 use crate::field::Field;
@@ -23,6 +28,7 @@ pub trait Enclosure: Field {
     /// The ball around 0 that holds every number of modulus at most `radius`.
     fn around_zero(radius: Mag, precision: u32) -> Self;
 
+    /// The real ball as this type.
     fn from_real(value: Ball) -> Self;
 
     /// The ball itself if the type is real.

@@ -1,7 +1,5 @@
 //! A function of `τ` in [0, 1], known as a polynomial and a bound of its distance from it.
 
-use std::ops::{Add, Mul, Neg, Sub};
-
 use rug::Rational;
 
 use crate::ball::{Ball, Enclosure, Mag};
@@ -268,14 +266,14 @@ pub fn ends(ball: &Ball) -> (Ball, Ball) {
 /// One operator for owned and borrowed series alike, so that formulas read as they are printed.
 macro_rules! operator {
     ($name:ident, $method:ident, $body:expr) => {
-        impl<T: std::borrow::Borrow<Series>> $name<T> for &Series {
+        impl<T: std::borrow::Borrow<Series>> std::ops::$name<T> for &Series {
             type Output = Series;
             fn $method(self, other: T) -> Series {
                 $body(self, other.borrow())
             }
         }
 
-        impl<T: std::borrow::Borrow<Series>> $name<T> for Series {
+        impl<T: std::borrow::Borrow<Series>> std::ops::$name<T> for Series {
             type Output = Series;
             fn $method(self, other: T) -> Series {
                 $body(&self, other.borrow())
@@ -288,7 +286,7 @@ operator!(Add, add, |a: &Series, b| a.combined(b, <Ball as Field>::add));
 operator!(Sub, sub, |a: &Series, b| a.combined(b, <Ball as Field>::sub));
 operator!(Mul, mul, |a: &Series, b| a.product_within(b, Mag::ZERO));
 
-impl Neg for Series {
+impl std::ops::Neg for Series {
     type Output = Series;
 
     fn neg(self) -> Series {

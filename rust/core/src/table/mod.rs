@@ -16,7 +16,10 @@ const FLOOR: i64 = 64 - (1 << 30);
 
 /// Balls that hold the probabilities of the values 0, 1, 2, … A range of rows must lie inside the table.
 #[derive(Clone, Debug)]
-pub struct Weights(pub Vec<Ball>);
+pub struct Weights(
+    /// The balls, by row.
+    pub Vec<Ball>,
+);
 
 impl Weights {
     fn precision(&self) -> u32 {

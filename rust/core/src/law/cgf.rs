@@ -1,0 +1,92 @@
+//! The cumulant generating function, with a bound of what the values outside a window add to it.
+
+use rug::Rational;
+
+use super::extent::End;
+use super::{Extent, Window};
+use crate::ball::{Ball, Enclosure, Mag};
+use crate::field::Field;
+use crate::precision::{Effort, Estimate};
+use crate::search::{NEVER, least};
+use crate::{Error, Job, Result, poisson};
+
+/// That of the logarithms of bounds.
+const BOUND_PRECISION: u32 = 128;
+
+fn too_far() -> Error {
+    Error::OutOfReach("this cgf rests on values too far into the tail to reach; ask for an s nearer to 0".into())
+}
+
+/// At least `ln E[e^(rate·Y); Y ≥ count]` for a variable whose `P(Y ≥ n)` is at most the product over `j < n` of
+/// `P(Poisson(time) ≥ j)`, if `count` is far enough out.
+fn ln_jumps_tail(time: &Rational, rate: &Ball, count: i64) -> Option<Ball> {
+    if *time >= count - 1 {
+        return None;
+    }
+    // Past the time, a factor is at most e^−I(j), where I(x) = x·log(x/time) − x + time increases. So the product
+    // up to n is at most e^−J(n), with J the integral of I from the time on. J is convex: where I ≥ rate + 1, each
+    // later term of the sum is smaller by a factor e, and the whole sum is less than e times its first term.
+    let (n, time) = (&Ball::from_int(count - 1, BOUND_PRECISION), &Ball::from_rational(time, BOUND_PRECISION));
+    let tilt = &(n / time).ln();
+    let integral = tilt * n * n / 2 + time * n - (3 * n * n + time * time) / 4;
+    (tilt * n + time - n - rate - 1).is_positive().then(|| rate * count - integral + 1)
+}
+
+impl Extent {
+    /// A value on the side where `e^(s·X)` grows, past which `E e^(s·X)` has at most `e^target` left.
+    fn farthest(&self, s: &Ball, target: &Ball) -> Result<i64> {
+        let (end, direction) = if s.is_positive() { (&self.upper, 1) } else { (&self.lower, -1) };
+        let (offset, mean) = match end {
+            End::At(value) => return Ok(*value),
+            End::Poisson { offset, mean } => (*offset, mean),
+        };
+        // A condition multiplies probabilities by at most 2^rarity, which is less than e^rarity.
+        let (rate, target) = (s * direction, target - s * offset - self.rarity.ceil() as i64);
+        let is_negligible = |tail: Option<Ball>| tail.is_some_and(|tail| (&target - tail).is_positive());
+        let by_entries = least(1, |count| is_negligible(poisson::ln_tilted_tail(mean, &rate, count)));
+        let by_jumps = match &self.jump_time {
+            Some(time) if direction == 1 => least(1, |count| is_negligible(ln_jumps_tail(time, &rate, count))),
+            _ => NEVER,
+        };
+        let steps = by_entries.min(by_jumps);
+        if steps < NEVER { Ok(offset + direction * steps) } else { Err(too_far()) }
+    }
+}
+
+impl Window {
+    /// `ln E e^(s·X)` for `s ≠ 0`, of the whole law that has this window and this extent. What it neglects shrinks
+    /// with the window's depth on the side of the sign of `s`.
+    ///
+    /// # Errors
+    /// If no window could be deep enough, the work is past the job's limits, or the job is cancelled.
+    pub fn cgf(&self, extent: &Extent, s: &Rational, effort: Effort, job: &Job) -> Result<Estimate> {
+        let precision = effort.working(0.0, job)?.max(self.weights.0.first().map_or(0, Ball::precision));
+        let (first, last) = (self.first, self.values().end - 1);
+        let (heavy_end, heavy_mass, light_end, light_mass) =
+            if *s > 0 { (last, self.above, first, self.below) } else { (first, self.below, last, self.above) };
+        // The series runs away from the end where e^(s·X) is largest, so that nothing overflows.
+        let series = self.weights.series(&poisson::decay(&s.clone().abs(), precision), *s > 0, job)?;
+        let s = &Ball::from_rational(s, precision + 64);
+        if !series.is_positive() {
+            // Weights that have only an absolute error carry the sum, and a deeper window sharpens those.
+            return Ok(Estimate::new(vec![Ball::zero()], Mag::ONE));
+        }
+        let value = series.ln() + s * heavy_end;
+        // The values outside are measured against the window's sum: ln(1 + x) ≤ x.
+        let share = |mass: Mag, at: i64| mass.times((s * at - &value).exp_upper());
+        let mut neglected = if light_mass.is_zero() { Mag::ZERO } else { share(light_mass, light_end) };
+        if !heavy_mass.is_zero() {
+            let far_bits = i64::from(effort.bits) + 8 + (-value.abs_upper().exponent()).clamp(0, 1 << 30);
+            let target = &value - Ball::from_int(2, BOUND_PRECISION).ln() * far_bits;
+            neglected = neglected.plus(share(heavy_mass, extent.farthest(s, &target)?)).plus(Mag::pow2(-far_bits));
+        }
+        if neglected.exponent() > 1 << 28 {
+            return Err(too_far());
+        }
+        // While the truncation is the larger error it may also be behind the radius, so it alone is put to the loop.
+        if neglected > value.radius() {
+            return Ok(Estimate::within(vec![value.midpoint()], neglected.plus(value.radius())));
+        }
+        Ok(Estimate::new(vec![value], neglected))
+    }
+}

@@ -1,0 +1,184 @@
+//! The one interface of all methods: a process, a question and the bits wanted go in, and certified balls come out.
+//!
+//! A method first makes an [`Offer`], so that a caller who knows several can take the cheapest.
+
+use crate::ball::Ball;
+use crate::job::require;
+use crate::law::{Depths, Extent, Law, Window};
+use crate::precision::MOST_BITS;
+use crate::question::{Question, Variable};
+use crate::{Error, Job, Process, Result, settled};
+
+/// A question about a process, and how accurate its answer must be.
+#[derive(Clone, Debug)]
+pub struct Request {
+    /// The process.
+    pub process: Process,
+    /// The question.
+    pub question: Question,
+    /// Each radius is to be at most `2^(−bits)` times its midpoint.
+    pub bits: u32,
+}
+
+/// What a method finds.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    /// For [`Question::Law`].
+    Window(Window),
+    /// For [`Question::Density`], in the order of the sites.
+    Numbers(Vec<Ball>),
+    /// For every other question.
+    Number(Ball),
+}
+
+impl From<Window> for Answer {
+    fn from(window: Window) -> Self {
+        Answer::Window(window)
+    }
+}
+
+impl From<Vec<Ball>> for Answer {
+    fn from(numbers: Vec<Ball>) -> Self {
+        Answer::Numbers(numbers)
+    }
+}
+
+impl From<Ball> for Answer {
+    fn from(number: Ball) -> Self {
+        Answer::Number(number)
+    }
+}
+
+type Run = Box<dyn FnOnce(&Job) -> Result<Answer> + Send>;
+
+/// What an answer would cost by one method, and a way to get it.
+pub struct Offer {
+    operations: f64,
+    run: Run,
+}
+
+impl Offer {
+    pub(crate) fn new<T: Into<Answer>>(operations: f64, run: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
+        Offer { operations, run: Box::new(|job| run(job).map(Into::into)) }
+    }
+
+    /// The same offer, with a last step on its answer.
+    pub(crate) fn then(self, step: impl FnOnce(Answer) -> Answer + Send + 'static) -> Self {
+        Offer::new(self.operations, move |job| (self.run)(job).map(step))
+    }
+
+    /// The estimated machine operations. One thread does about 1.4·10⁹ of them in a second.
+    pub fn operations(&self) -> f64 {
+        self.operations
+    }
+
+    /// Does the work.
+    ///
+    /// # Errors
+    /// If a further attempt is past the job's limits, no precision gives the bits, or the job is cancelled.
+    pub fn run(self, job: &Job) -> Result<Answer> {
+        (self.run)(job)
+    }
+}
+
+/// One way to answer questions. It knows nothing of the others.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub(crate) name: &'static str,
+    /// Why it does not apply, as words that follow its name ("needs gamma = 0").
+    pub(crate) obstacle: fn(&Process, &Question) -> Option<&'static str>,
+    /// It may rely on this: there is no obstacle, the request is valid, and `settled` has not answered it.
+    pub(crate) offer: fn(&Request, &Job) -> Result<Offer>,
+}
+
+impl Method {
+    /// What the Python package calls it.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Why the method does not apply, as words that follow its name; `None` if it does.
+    pub fn obstacle(&self, process: &Process, question: &Question) -> Option<&'static str> {
+        (self.obstacle)(process, question)
+    }
+
+    /// Plans the work, which is quick.
+    ///
+    /// # Errors
+    /// If the request is not valid, the method does not apply, or the work is past the job's limits.
+    pub fn offer(&self, request: Request, job: &Job) -> Result<Offer> {
+        request.process.check()?;
+        request.question.check(&request.process)?;
+        require((1..=MOST_BITS).contains(&request.bits), || "the bits must lie between 1 and 2^30".into())?;
+        if let Some(obstacle) = self.obstacle(&request.process, &request.question) {
+            return Err(Error::Invalid(format!("the method {} {obstacle}", self.name)));
+        }
+        let offer = settled::offer(request, job, self.offer)?;
+        job.admit(0.0, offer.operations)?;
+        Ok(offer)
+    }
+
+    /// The answer to any question, to so many bits.
+    ///
+    /// # Errors
+    /// As for [`Method::offer`] and [`Offer::run`].
+    pub fn answer(&self, process: &Process, question: Question, bits: u32, job: &Job) -> Result<Answer> {
+        self.offer(Request { process: process.clone(), question, bits }, job)?.run(job)
+    }
+
+    /// The answer to a question that has one number for its answer.
+    ///
+    /// # Errors
+    /// As for [`Method::answer`], and if the question is of another kind.
+    pub fn number(&self, process: &Process, question: Question, bits: u32, job: &Job) -> Result<Ball> {
+        match self.answer(process, question, bits, job)? {
+            Answer::Number(number) => Ok(number),
+            _ => Err(Error::Invalid("this question has several numbers for its answer".into())),
+        }
+    }
+
+    /// The probability that a variable takes one value, to its own bits however small it is.
+    ///
+    /// # Errors
+    /// As for [`Method::answer`].
+    pub fn probability(&self, process: &Process, variable: Variable, value: i64, bits: u32, job: &Job) -> Result<Ball> {
+        self.number(process, Question::Between { variable, low: Some(value), high: Some(value) }, bits, job)
+    }
+
+    /// The probability that each of these increasing sites is occupied.
+    ///
+    /// # Errors
+    /// As for [`Method::answer`].
+    pub fn densities(&self, process: &Process, sites: &[u32], bits: u32, job: &Job) -> Result<Vec<Ball>> {
+        match self.answer(process, Question::Density { sites: sites.to_vec(), count: None }, bits, job)? {
+            Answer::Numbers(densities) => Ok(densities),
+            _ => unreachable!("densities are numbers"),
+        }
+    }
+
+    /// The law of a variable, deep enough into its tails for a mean and a variance of order 1 to have the bits.
+    ///
+    /// # Errors
+    /// As for [`Method::answer`].
+    pub fn law(&self, process: &Process, variable: Variable, bits: u32, job: &Job) -> Result<Law> {
+        process.check()?;
+        Question::Between { variable, low: None, high: None }.check(process)?;
+        let mut extent = Extent::of(process, variable);
+        if let Some(count) = variable.given_count() {
+            extent = extent.given(&self.probability(process, Variable::COUNT, count as i64, 4, job)?);
+        }
+        let depths = Depths::both(extent.depth_for_moment(2, bits));
+        match self.answer(process, Question::Law { variable, depths }, bits, job)? {
+            Answer::Window(window) => Ok(Law { window, extent }),
+            _ => unreachable!("a law is a window"),
+        }
+    }
+
+    /// The law of the number of particles that have entered, less those that have left.
+    ///
+    /// # Errors
+    /// As for [`Method::answer`].
+    pub fn entered_law(&self, process: &Process, bits: u32, job: &Job) -> Result<Law> {
+        Ok(self.law(process, Variable::COUNT, bits, job)?.shifted(-(process.initial().len() as i64)))
+    }
+}
