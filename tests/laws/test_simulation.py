@@ -75,6 +75,22 @@ def test_seeds_give_the_samples_of_the_first_release(row):
     assert law.trajectory(3, row["seed"]).configurations == tuple(tuple(x) for x in row["trajectory"])
 
 
+@pytest.mark.parametrize(
+    ("law", "sites", "seen"),
+    [
+        (hl.TASEP(1).at(60), [1, 9], ([19, 17, 20], [20, 14], 1274)),
+        (hl.ASEP("7/2", "1/3", "5/4").at(12, range(2, 41, 2)), [2, 20], ([4, 1, 2], [22, 14], 747)),
+        (hl.ASEP(1, "1/2", "1/5").at(70, hl.Periodic(3, first=1)), [5, 2000], ([12, 11, 12], [9, -659], 24548)),
+        (hl.TASEP("1/2").at(100, hl.Bernoulli("3/10")), [1, 30, 5000], ([27, 26, 25], [25, 14, -1528], 27794)),
+        (hl.ASEP(2, "3/2").at(9, hl.Bernoulli("1/50")), [400], ([3, 2, 3], [-9], 176)),
+    ],
+    ids=range(5),
+)
+def test_seeds_give_the_statistics_of_the_second_release(law, sites, seen):
+    run = law.simulate(3, sites, seed=5)
+    assert (run.entered.tolist(), run.heights[-1].tolist(), run.jumps) == seen
+
+
 def test_the_statistics_are_those_of_the_heights():
     run = hl.ASEP(1, "1/2", "1/5").at(6, (9, 4, 1)).simulate(500, [7, 1, 300, 7, 8, 2, 301, 8], seed=5)
     occupied = run.heights[:, :4] - run.heights[:, 4:]

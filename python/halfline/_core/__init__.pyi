@@ -12,6 +12,7 @@ from halfline._core.modulus import *
 from halfline._core.painleve import *
 from halfline._core.real import *
 from halfline._core.runner import *
+from halfline._core.simulation import *
 from halfline._core.table import *
 from halfline._core.tasep import *
 

@@ -1,9 +1,6 @@
 from collections.abc import Sequence
 from typing import final
 
-import numpy as np
-from numpy.typing import NDArray
-
 from halfline._core.real import Exact, Real
 
 @final
@@ -20,13 +17,6 @@ class Chain:
         self, observable: Observable, wall: int | None, random_start: Sequence[Exact] | None
     ) -> MasterEquation: ...
     def symmetric_density(self, sites: Sequence[int], precision: int) -> list[Real]: ...
-    def sample_operations(self, size: int, frames: int) -> float: ...
-    def sample(self, size: int, frames: int, seed: int) -> list[tuple[int, ...]]: ...
-    def jumps(self, seed: int) -> tuple[NDArray[np.float64], NDArray[np.int64], NDArray[np.int64]]: ...
-    def statistics_operations(self, size: int, sites: Sequence[int]) -> float: ...
-    def statistics(
-        self, size: int, sites: Sequence[int], seed: int
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64], list[int], int]: ...
 
 @final
 class MasterEquation:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from halfline import limits, progress
+from halfline._core import Simulator
 from halfline.inputs import arguments
 from halfline.inputs.arguments import Sites
 from halfline.laws.starts import Parameters, process_of
 from halfline.results.simulation import Simulation
 from halfline.results.trajectory import Jumps, Replay, Trajectory
 from halfline.routes import costs
-from halfline.routes.master.equations import chain_of
 from halfline.routes.process import Process
 
 RandomSource = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | np.random.RandomState
@@ -50,11 +50,16 @@ def _warn_if_long(operations: float) -> None:
         costs.warn("the simulation", operations, "fewer samples or an earlier time cost less")
 
 
+def _simulator(process: Process) -> Simulator:
+    lattice = None if process.lattice is None else (process.lattice.first, process.lattice.period)
+    return Simulator((process.alpha, process.q, process.gamma), process.t, process.initial, lattice, process.bernoulli)
+
+
 def _configurations(process: Process, size: int, frames: int, seed: int) -> list[Sites]:
-    chain = chain_of(process)
-    _warn_if_long(chain.sample_operations(size, frames))
+    simulator = _simulator(process)
+    _warn_if_long(simulator.sample_operations(size, frames))
     with progress.task():
-        return chain.sample(size, frames, _key(seed))
+        return simulator.sample(size, frames, _key(seed))
 
 
 def sample(process: Process, size: Any, seed: Any) -> list[Sites]:
@@ -67,15 +72,19 @@ def trajectory(process: Process, frames: Any, seed: Any) -> Trajectory:
         history = _configurations(process, 1, _rows(frames, "frames", 1), seed)
         return Trajectory(process.t, (process.initial, *history), seed)
     with progress.task():
-        moments, labels, sites = chain_of(process).jumps(_key(seed))
+        moments, labels, sites = _simulator(process).jumps(_key(seed))
     return Trajectory(process.t, Replay(process.initial, Jumps(moments * float(process.t), labels, sites)), seed)
 
 
+def _listed(values: Any, name: str) -> list[Any]:
+    return arguments.items(values, name, "sites") if arguments.is_many(values) else [values]
+
+
 def simulate(law: Parameters, size: Any, sites: Any, seed: Any) -> Simulation:
-    size, seed, chain = _rows(size, "size", 1), seed_of(seed), chain_of(process_of(law))
-    given = arguments.items(sites, "sites", "sites") if arguments.is_many(sites) else [sites]
-    asked = tuple(arguments.site(site) for site in given)
-    _warn_if_long(chain.statistics_operations(size, asked))
+    size, simulator = _rows(size, "size", 1), _simulator(process_of(law))
+    sites = tuple(arguments.site(site) for site in _listed(sites, "sites"))
+    looks, seed = (size, sites, (law.t,)), seed_of(seed)
+    _warn_if_long(simulator.observe_operations(looks))
     with progress.task():
-        entered, heights, occupied, jumps = chain.statistics(size, asked, _key(seed))
-    return Simulation(law, seed, asked, entered, heights.reshape(size, len(asked)), np.array(occupied, np.int64), jumps)
+        (entered, heights, occupied), jumps = simulator.observe(looks, _key(seed))
+    return Simulation(law, seed, sites, entered, heights.reshape(size, len(sites)), occupied, jumps)

@@ -17,6 +17,7 @@ mod modulus;
 mod painleve;
 mod real;
 mod runner;
+mod simulation;
 mod source;
 mod table;
 mod tasep;
@@ -38,6 +39,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     painleve::register(module)?;
     real::register(module)?;
     runner::register(module)?;
+    simulation::register(module)?;
     table::register(module)?;
     tasep::register(module)
 }

@@ -1,10 +1,8 @@
-//! The master equation and the simulator.
+//! The master equation.
 
 use halfline::ball::{Ball, Enclosure};
 use halfline::markov::{self, Accuracy, InfiniteStart, Process};
-use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
 use crate::convert::Exact;
 use crate::real::{Real, reals};
@@ -79,9 +77,6 @@ impl MasterEquation {
     }
 }
 
-type Floats<'py> = Bound<'py, PyArray1<f64>>;
-type Integers<'py> = Bound<'py, PyArray1<i64>>;
-
 /// The process from a finite start, a lattice `(first, period)` or a Bernoulli start.
 #[pyclass(frozen, module = "halfline._core")]
 pub struct Chain {
@@ -114,48 +109,6 @@ impl Chain {
 
     fn symmetric_density(&self, py: Python, sites: Vec<u32>, precision: u32) -> PyResult<Vec<Real>> {
         run(py, |job| self.process.symmetric_density(self.start.as_ref(), &sites, precision, job)).map(reals)
-    }
-
-    fn sample_operations(&self, py: Python, size: usize, frames: usize) -> PyResult<f64> {
-        run(py, |job| self.process.sample_operations(size, frames, job))
-    }
-
-    /// The configurations from the finite start.
-    fn sample<'py>(
-        &self,
-        py: Python<'py>,
-        size: usize,
-        frames: usize,
-        seed: u64,
-    ) -> PyResult<Vec<Bound<'py, PyTuple>>> {
-        let configurations = run(py, |job| self.process.sample(size, frames, seed, job))?;
-        configurations.into_iter().map(|sites| py.check_signals().and_then(|()| PyTuple::new(py, sites))).collect()
-    }
-
-    /// By jump of one history from the finite start: its share of the time, its label, and its new site.
-    fn jumps<'py>(&self, py: Python<'py>, seed: u64) -> PyResult<(Floats<'py>, Integers<'py>, Integers<'py>)> {
-        let jumps = run(py, |job| self.process.jumps(seed, job))?;
-        Ok((
-            PyArray1::from_iter(py, jumps.iter().map(|jump| jump.moment)),
-            PyArray1::from_iter(py, jumps.iter().map(|jump| jump.label.into())),
-            PyArray1::from_iter(py, jumps.iter().map(|jump| jump.site.into())),
-        ))
-    }
-
-    fn statistics_operations(&self, py: Python, size: usize, sites: Vec<u32>) -> PyResult<f64> {
-        run(py, |job| self.process.statistics_operations(self.start.as_ref(), size, &sites, job))
-    }
-
-    /// The numbers entered, the heights row after row, how often each site is occupied, and the jumps made.
-    fn statistics<'py>(
-        &self,
-        py: Python<'py>,
-        size: usize,
-        sites: Vec<u32>,
-        seed: u64,
-    ) -> PyResult<(Integers<'py>, Integers<'py>, Vec<u64>, u64)> {
-        let found = run(py, |job| self.process.statistics(self.start.as_ref(), size, &sites, seed, job))?;
-        Ok((PyArray1::from_vec(py, found.entered), PyArray1::from_vec(py, found.heights), found.occupied, found.jumps))
     }
 }
 

@@ -51,6 +51,7 @@ mod rough;
 #[allow(dead_code)]
 mod search;
 mod settled;
+pub mod simulation;
 pub mod sparse;
 pub mod table;
 pub mod tasep;

@@ -1,4 +1,4 @@
-//! The exclusion process as a Markov chain: its master equation, certified, and its simulation.
+//! The exclusion process as a Markov chain: its master equation, certified.
 //!
 //! Particles jump right at rate 1 and left at rate `q`, enter site 1 at rate `α` and leave it at rate `γ`.
 //!
@@ -14,7 +14,6 @@ mod observable;
 mod problem;
 mod rates;
 mod rounding;
-mod simulation;
 mod states;
 mod tails;
 mod uniformization;
@@ -22,8 +21,10 @@ mod windows;
 
 pub use observable::Observable;
 pub use problem::{Accuracy, Problem, Size, Solution};
-pub use simulation::{Jump, Statistics};
 pub use tails::poisson_reach;
+
+#[allow(deprecated)]
+pub use crate::simulation::{Jump, deprecated::Statistics};
 
 use rug::Rational;
 

@@ -4,8 +4,8 @@ use rand::RngExt;
 use rand_distr::Exp1;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::clocks::ClockMeans;
 use crate::job::{Job, Result};
-use crate::markov::ClockMeans;
 
 const JUMPS_BETWEEN_CHECKS: u64 = 1 << 16;
 
@@ -14,7 +14,9 @@ const JUMPS_BETWEEN_CHECKS: u64 = 1 << 16;
 pub struct Jump {
     /// The share of the whole time that has passed.
     pub moment: f64,
+    /// The particle that moves. Label 1 is the rightmost.
     pub label: u32,
+    /// Where it arrives.
     pub site: u32,
 }
 
