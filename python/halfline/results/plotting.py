@@ -176,7 +176,7 @@ def _exponent(value: Any) -> float:
 
 def make_logarithmic(ax: "Axes") -> None:
     """Rescale the lines that are drawn. Negative values get an axis of both signs, and zeros alone a linear one."""
-    values = np.concatenate([np.asarray(line.get_ydata(), float) for line in ax.lines] or [[]])
+    values = np.concatenate([np.empty(0), *(np.asarray(line.get_ydata(), float) for line in ax.lines)])
     sizes = abs(values[abs(values) > 0])
     if not len(sizes):
         return
