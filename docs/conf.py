@@ -20,8 +20,6 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-# A table of contents ends with a pattern that takes in new pages, and may have none to take.
-suppress_warnings = ["toc.empty_glob"]
 
 default_role = "code"
 autodoc_member_order = "bysource"
