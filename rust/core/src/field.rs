@@ -5,11 +5,14 @@ use rug::Rational;
 /// A complex number with rational parts: the exact form of every input.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Gaussian {
+    /// The real part.
     pub re: Rational,
+    /// The imaginary part.
     pub im: Rational,
 }
 
 impl Gaussian {
+    /// The number with this real part and no imaginary one.
     pub fn real(value: impl Into<Rational>) -> Self {
         Gaussian { re: value.into(), im: Rational::new() }
     }
@@ -19,28 +22,37 @@ impl Gaussian {
 pub trait Field: Clone + Send + Sync + 'static {
     /// `value` at a working precision, which exact types ignore. Real types need a real `value`.
     fn from_exact(value: &Gaussian, precision: u32) -> Self;
+    /// The integer at a working precision. With 0, results take the precision of their other operand.
     fn from_int(value: i64, precision: u32) -> Self;
     /// Whether the number is known to be exactly 0.
     fn is_zero(&self) -> bool;
+    /// `self + other`.
     fn add(&self, other: &Self) -> Self;
+    /// `self − other`.
     fn sub(&self, other: &Self) -> Self;
+    /// `self · other`.
     fn mul(&self, other: &Self) -> Self;
+    /// `−self`.
     fn neg(self) -> Self;
     /// A ball that may hold 0 gives an infinite radius; an exact 0 of an exact type panics.
     fn recip(&self) -> Self;
 
+    /// Exactly 0.
     fn zero() -> Self {
         Self::from_int(0, 0)
     }
 
+    /// `self / other`, with a divisor of 0 treated as in [`Field::recip`].
     fn div(&self, other: &Self) -> Self {
         self.mul(&other.recip())
     }
 
+    /// `−self` if `negate` holds, and otherwise `self`.
     fn negated_if(self, negate: bool) -> Self {
         if negate { self.neg() } else { self }
     }
 
+    /// An integer power, by repeated squaring. A negative one goes through [`Field::recip`].
     fn pow(&self, power: i64) -> Self {
         let size = power.unsigned_abs();
         if size == 0 {

@@ -14,16 +14,26 @@ pub struct Matrix<T> {
 }
 
 impl<T> Matrix<T> {
+    /// The matrix with these rows.
+    ///
+    /// # Errors
+    ///
+    /// If a row does not have `columns` entries.
     pub fn from_rows(columns: usize, rows: Vec<Vec<T>>) -> Result<Self> {
         require(rows.iter().all(|row| row.len() == columns), || format!("every row must have {columns} entries"))?;
         Ok(Matrix { columns, rows })
     }
 
+    /// The matrix with `entry(i, j)` in row `i` and column `j`.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> T) -> Self {
         Matrix { columns, rows: (0..rows).map(|i| (0..columns).map(|j| entry(i, j)).collect()).collect() }
     }
 
     /// As [`Matrix::from_fn`], on threads.
+    ///
+    /// # Errors
+    ///
+    /// If the job is cancelled.
     pub fn compute(rows: usize, columns: usize, job: &Job, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self>
     where
         T: Send,
@@ -32,10 +42,12 @@ impl<T> Matrix<T> {
         Ok(Matrix { columns, rows })
     }
 
+    /// The numbers of rows and of columns.
     pub fn shape(&self) -> (usize, usize) {
         (self.rows.len(), self.columns)
     }
 
+    /// The rows, from the first.
     pub fn rows(&self) -> &[Vec<T>] {
         &self.rows
     }
@@ -50,10 +62,16 @@ impl<T> Index<(usize, usize)> for Matrix<T> {
 }
 
 impl<T: Enclosure> Matrix<T> {
+    /// The largest working precision of an entry.
     pub fn precision(&self) -> u32 {
         self.rows.iter().flatten().map(T::precision).max().unwrap_or(0)
     }
 
+    /// `self · other`, with each entry rounded once.
+    ///
+    /// # Errors
+    ///
+    /// If the shapes do not match, the job is cancelled, or the work is past its limits.
     pub fn product(&self, other: &Self, job: &Job) -> Result<Self> {
         let ((rows, inner), (other_rows, columns)) = (self.shape(), other.shape());
         require(inner == other_rows, || format!("cannot multiply {rows}×{inner} by {other_rows}×{columns}"))?;
@@ -73,6 +91,10 @@ pub struct Skew<T> {
 
 impl<T> Skew<T> {
     /// The matrix whose row `i` has `upper[i]` to the right of the diagonal.
+    ///
+    /// # Errors
+    ///
+    /// If the rows do not have n − 1, n − 2, …, 0 entries.
     pub fn from_upper_rows(upper: Vec<Vec<T>>) -> Result<Self> {
         let triangular = upper.iter().rev().enumerate().all(|(len, row)| row.len() == len);
         require(triangular, || "the rows above the diagonal must form a triangle".into())?;
@@ -85,6 +107,10 @@ impl<T> Skew<T> {
     }
 
     /// As [`Skew::from_fn`], on threads.
+    ///
+    /// # Errors
+    ///
+    /// If the job is cancelled.
     pub fn compute(size: usize, job: &Job, entry: impl Fn(usize, usize) -> T + Sync) -> Result<Self>
     where
         T: Send,
@@ -92,6 +118,7 @@ impl<T> Skew<T> {
         Ok(Skew { upper: job.map(size, 1, |i| job.map(size - i - 1, 256, |k| Ok(entry(i, i + 1 + k))))? })
     }
 
+    /// The number of rows, which is that of columns.
     pub fn size(&self) -> usize {
         self.upper.len()
     }
@@ -121,6 +148,10 @@ impl<T: Field> Skew<T> {
     }
 
     /// `[[self, columns], [−columnsᵀ, corner]]`.
+    ///
+    /// # Errors
+    ///
+    /// If `columns` does not fit between the two blocks, or the job is cancelled.
     pub fn bordered(&self, columns: &Matrix<T>, corner: &Skew<T>, job: &Job) -> Result<Self> {
         let (n, m) = (self.size(), corner.size());
         require(columns.shape() == (n, m), || format!("the border must be {n}×{m}"))?;
@@ -133,6 +164,7 @@ impl<T: Field> Skew<T> {
 }
 
 impl<T: Enclosure> Skew<T> {
+    /// The largest working precision of an entry.
     pub fn precision(&self) -> u32 {
         self.entries().map(T::precision).max().unwrap_or(0)
     }

@@ -43,6 +43,10 @@ fn coefficient(t: &Rational, pole: &Rational, order: u32, factors: &[(Rational, 
 /// The sum of the residues at the points `around`, for distinct `c` in `factors = [(c, m)]`.
 ///
 /// A sum that is 0 comes out exactly so: exponentials of distinct rationals are independent (Lindemann).
+///
+/// # Errors
+///
+/// If a point is repeated in `factors`, the job is cancelled, or the work is past its limits.
 pub fn residue_sum(
     t: &Rational,
     factors: &[(Rational, i32)],

@@ -30,6 +30,10 @@ pub(crate) fn places(order: &[usize]) -> Vec<usize> {
 
 impl<T> Sparse<T> {
     /// The matrix with these entries `(i, j, value)`, in any order. Each has `i < j`, and its place to itself.
+    ///
+    /// # Errors
+    ///
+    /// If an entry is not above the diagonal, or two have one place.
     pub fn from_entries(size: usize, entries: impl IntoIterator<Item = (usize, usize, T)>) -> Result<Self> {
         let mut rows: Vec<Vec<_>> = (0..size).map(|_| Vec::new()).collect();
         for (i, j, value) in entries {
@@ -40,6 +44,10 @@ impl<T> Sparse<T> {
     }
 
     /// The matrix whose row `i` has these columns and values, in any order. The columns are above `i`.
+    ///
+    /// # Errors
+    ///
+    /// If a row has a column twice, or one that is not between its diagonal and its end.
     pub fn from_rows(mut rows: Vec<Vec<(usize, T)>>) -> Result<Self> {
         rows.iter_mut().for_each(|row| row.sort_by_key(|&(j, _)| j));
         for (i, row) in rows.iter().enumerate() {
@@ -49,6 +57,7 @@ impl<T> Sparse<T> {
         Ok(Sparse { rows })
     }
 
+    /// The number of rows, which is that of columns.
     pub fn size(&self) -> usize {
         self.rows.len()
     }
@@ -64,6 +73,10 @@ impl<T> Sparse<T> {
     }
 
     /// The matrix with `entry(i, j, value)` in the place of each stored value, computed on threads.
+    ///
+    /// # Errors
+    ///
+    /// If the job is cancelled.
     pub fn map<U: Send>(&self, job: &Job, entry: impl Fn(usize, usize, &T) -> U + Sync) -> Result<Sparse<U>>
     where
         T: Sync,
@@ -75,6 +88,10 @@ impl<T> Sparse<T> {
     /// A matrix with the same Pfaffian whose index `k` is the present `order[k]`.
     ///
     /// An odd permutation would change the sign, so the first row and column are then negated.
+    ///
+    /// # Errors
+    ///
+    /// If `order` is no permutation of the indices.
     pub fn reordered(self, order: &[usize], negate: impl Fn(T) -> T) -> Result<Self> {
         let size = self.size();
         let no_permutation = || format!("the order must have each of {size} indices once");

@@ -118,3 +118,23 @@ fn leaving_the_exponent_range_widens_the_ball() {
     assert!(!tiny.mul(&tiny).is_zero() && !Ball::dot([(&tiny, &tiny, false)].into_iter(), 64).is_zero());
     assert!(!huge.mul(&huge).radius().is_finite() && !Ball::zero().recip().radius().is_finite());
 }
+
+#[test]
+fn wide_balls_are_taken_by_their_ends() {
+    let between = |low: i64, high: i64| Ball::from_int(low, 100).union(&Ball::from_int(high, 100));
+    let assert_is_range = |ball: Ball, low: Rational, high: Rational| {
+        assert!(ball.contains(&low) && ball.contains(&high), "{ball} misses an end");
+        let margin = Rational::from(&high - &low) >> 30u32;
+        assert!(!ball.contains(&(low - &margin)) && !ball.contains(&(high + margin)), "{ball} is too wide");
+    };
+    assert_is_range(between(1, 3).recip(), (1, 3).into(), 1.into());
+    assert_is_range(between(-8, -2).recip(), (-1, 2).into(), (-1, 8).into());
+    assert_is_range(between(1, 49).sqrt(), 1.into(), 7.into());
+    assert_is_range(between(-2, 3).exp().ln(), (-2).into(), 3.into());
+    assert_is_range(between(-1, 3).mul_by_ends(&between(2, 5)), (-5).into(), 15.into());
+    assert_is_range(between(-1, 3).pow_by_ends(3), (-1).into(), 27.into());
+    assert!(between(-1, 3).pow_by_ends(2).contains(&0.into()));
+    for unbounded in [between(-1, 3).recip(), between(-1, 3).ln(), between(-3, -1).sqrt()] {
+        assert!(!unbounded.radius().is_finite());
+    }
+}

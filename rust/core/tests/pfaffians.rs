@@ -8,7 +8,9 @@ use halfline::field::{Field, Gaussian};
 use halfline::job::{Error, Job};
 use halfline::matrix::Skew;
 use halfline::pfaffian::symmetry::Symmetry;
-use halfline::pfaffian::{Tuning, exact, float, gradient, inverse, minors, pfaffian, pfaffian_of_measured};
+use halfline::pfaffian::{
+    Tuning, exact, float, gradient, inverse, minors, pfaffian, pfaffian_of_measured, relative_change,
+};
 use halfline::rug::Rational;
 use halfline::sparse::Sparse;
 
@@ -74,14 +76,47 @@ fn long_rows_of_residues() {
 #[test]
 fn complex_entries() {
     let (mut random, job) = (Random::new(4), Job::default());
-    let (re, im) = (random_matrix(&mut random, 12, 0), random_matrix(&mut random, 12, 0));
-    let [slow, fast, scalar] = TUNINGS.map(|tuning| exact::pfaffian(&re, Some(&im), &tuning, &job).unwrap());
-    assert!(slow == fast && slow == scalar);
-    let entry =
-        |i, j| ComplexBall::from_exact(&Gaussian { re: re.upper(i, j).clone(), im: im.upper(i, j).clone() }, 200);
-    let ball = pfaffian(&Skew::from_fn(12, entry), &FAST, &job).unwrap();
-    assert_holds(&ball.re, &slow.re, 160.0);
-    assert_holds(&ball.im, &slow.im, 160.0);
+    for (size, spread) in [(12, 0), (38, 0), (20, 8)] {
+        let (re, im) = (random_matrix(&mut random, size, spread), random_matrix(&mut random, size, spread));
+        let [slow, fast, scalar] = TUNINGS.map(|tuning| exact::pfaffian(&re, Some(&im), &tuning, &job).unwrap());
+        assert!(slow == fast && slow == scalar);
+        let entry =
+            |i, j| ComplexBall::from_exact(&Gaussian { re: re.upper(i, j).clone(), im: im.upper(i, j).clone() }, 200);
+        for tuning in &TUNINGS {
+            let ball = pfaffian(&Skew::from_fn(size, entry), tuning, &job).unwrap();
+            assert_holds(&ball.re, &slow.re, 172.0 - size as f64);
+            assert_holds(&ball.im, &slow.im, 172.0 - size as f64);
+        }
+    }
+}
+
+#[test]
+fn the_relative_change_is_that_of_the_worst_corner_or_is_withheld() {
+    let (mut random, job) = (Random::new(9), Job::default());
+    for (size, spread) in [(2, 0), (8, 2000), (70, 0)] {
+        let scales: Vec<i64> = (0..size).map(|_| random.between(-spread, spread)).collect();
+        let centre =
+            Skew::from_fn(size, |i, j| Rational::from((random.between(1, 999), 7)) << (scales[i] + scales[j]) as i32);
+        let log2_radius = |i: usize, j: usize| scales[i] + scales[j] - 40;
+        let (midpoints, radii) = (balls(&centre, 64), Skew::from_fn(size, |i, j| Mag::pow2(log2_radius(i, j))));
+        let bound = relative_change(&midpoints, &radii, &FAST, &job).unwrap().unwrap();
+        let slopes = gradient(&balls(&centre, 300), &FAST, &job).unwrap();
+        let corner = Skew::from_fn(size, |i, j| {
+            let direction = if slopes.upper(i, j).is_negative() { -1 } else { 1 };
+            (Rational::from(direction) << log2_radius(i, j) as i32) + centre.upper(i, j)
+        });
+        let change = exact_value(&corner) / exact_value(&centre) - 1;
+        assert!(Ball::around_zero(bound, 64).contains(&change));
+        assert!(!Ball::around_zero(bound, 64).contains(&(change * Rational::from((101, 100)))));
+        let wide = Skew::from_fn(size, |i, j| Mag::pow2(log2_radius(i, j) + 48));
+        assert_eq!(relative_change(&midpoints, &wide, &FAST, &job), Ok(None));
+    }
+    // The entries j − i have the Pfaffian 0, and doubles cannot tell the others from them.
+    let radii = Skew::from_fn(4, |_, _| Mag::pow2(-300));
+    for last in [1, 0] {
+        let near = |i, j| Ball::from_int((j - i) as i64, 200).add(&Ball::from_int(last, 200).shifted(-100));
+        assert_eq!(relative_change(&Skew::from_fn(4, near), &radii, &FAST, &job), Ok(None));
+    }
 }
 
 #[test]

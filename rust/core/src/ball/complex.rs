@@ -6,7 +6,9 @@ use crate::field::{Field, Gaussian};
 /// The numbers whose real and imaginary parts lie in two real balls.
 #[derive(Clone, Debug)]
 pub struct ComplexBall {
+    /// The real part.
     pub re: Ball,
+    /// The imaginary part.
     pub im: Ball,
 }
 
@@ -15,11 +17,13 @@ fn hypot(a: Mag, b: Mag) -> Mag {
 }
 
 impl ComplexBall {
+    /// The exponential.
     pub fn exp(&self) -> ComplexBall {
         let (size, (cos, sin)) = (self.re.exp(), self.im.cos_sin());
         ComplexBall { re: size.mul(&cos), im: size.mul(&sin) }
     }
 
+    /// The complex conjugate.
     pub fn conj(self) -> ComplexBall {
         ComplexBall { re: self.re, im: self.im.neg() }
     }
@@ -78,6 +82,14 @@ impl Enclosure for ComplexBall {
 
     fn from_real(value: Ball) -> Self {
         ComplexBall { im: Ball::from_int(0, value.precision()), re: value }
+    }
+
+    fn from_complex(value: ComplexBall) -> Option<Self> {
+        Some(value)
+    }
+
+    fn as_complex(&self) -> Option<&ComplexBall> {
+        Some(self)
     }
 
     fn as_real(&self) -> Option<&Ball> {

@@ -9,6 +9,7 @@ mod operators;
 mod order;
 mod real;
 mod rounding;
+mod wide;
 
 pub use complex::ComplexBall;
 pub use mag::Mag;
@@ -30,6 +31,16 @@ pub trait Enclosure: Field {
 
     /// The real ball as this type.
     fn from_real(value: Ball) -> Self;
+
+    /// The ball itself if the type is complex.
+    fn from_complex(_: ComplexBall) -> Option<Self> {
+        None
+    }
+
+    /// The ball itself if the type is complex.
+    fn as_complex(&self) -> Option<&ComplexBall> {
+        None
+    }
 
     /// The ball itself if the type is real.
     fn as_real(&self) -> Option<&Ball>;

@@ -10,6 +10,7 @@ use rug::{Float, Integer, Rational};
 
 use super::midpoint::Midpoint;
 use super::rounding::{EXPONENTS, MIN_PRECISION, UNDERFLOW, meaningful_limbs};
+use super::wide::LOG2_WIDE;
 use super::{Enclosure, Mag};
 use crate::field::{Field, Gaussian};
 
@@ -27,10 +28,12 @@ impl Ball {
         Ball::from_modulus(mantissa.as_limbs(), mantissa.is_negative(), exponent, rad, precision)
     }
 
+    /// The integer, rounded to `precision`.
     pub fn from_integer(value: &Integer, precision: u32) -> Ball {
         Ball::from_dyadic(value, 0, Mag::ZERO, precision)
     }
 
+    /// The fraction, rounded to `precision`.
     pub fn from_rational(value: &Rational, precision: u32) -> Ball {
         if value.denom().is_power_of_two() {
             let exponent = 1 - value.denom().significant_bits_64() as i64;
@@ -59,10 +62,12 @@ impl Ball {
         Ball::from_rounded((Float::with_val(MIN_PRECISION, value), Ordering::Equal), Mag::ZERO, precision)
     }
 
+    /// The number π.
     pub fn pi(precision: u32) -> Ball {
         Ball::evaluate(Constant::Pi, 0, Mag::ZERO, precision)
     }
 
+    /// The midpoint.
     pub fn mid(&self) -> &Float {
         self.mid.as_float()
     }
@@ -86,7 +91,7 @@ impl Ball {
 
     /// At most `|mid|`.
     #[inline]
-    fn mid_lower(&self) -> Mag {
+    pub(super) fn mid_lower(&self) -> Mag {
         Mag::from_leading_limb(self.mid.leading_limb(), self.exponent(), false)
     }
 
@@ -149,26 +154,34 @@ impl Ball {
         Ball::evaluate(self.mid() * factor, self.exponent() + size.exponent(), self.rad.times(size), self.precision)
     }
 
+    /// The exponential.
     pub fn exp(&self) -> Ball {
-        let value = Ball::evaluate(self.mid().exp_ref(), 0, Mag::ZERO, self.precision);
-        let error = value.abs_upper().times(self.rad.exp_m1());
-        value.widened(error)
+        let exp = |x: &Ball| {
+            let value = Ball::evaluate(x.mid().exp_ref(), 0, Mag::ZERO, x.precision);
+            let error = value.abs_upper().times(x.rad.exp_m1());
+            value.widened(error)
+        };
+        if self.rad > Mag::pow2(LOG2_WIDE) { self.by_ends(exp) } else { exp(self) }
     }
 
     /// The natural logarithm; the radius is infinite unless the ball is positive.
     pub fn ln(&self) -> Ball {
-        Ball::evaluate(self.mid().ln_ref(), 0, Mag::ZERO, self.precision).widened(self.rad.over(self.abs_lower()))
+        self.monotone_off_zero(|x| {
+            Ball::evaluate(x.mid().ln_ref(), 0, Mag::ZERO, x.precision).widened(x.rad.over(x.abs_lower()))
+        })
     }
 
     /// The square root; the radius is infinite unless the ball is positive or exactly 0.
     pub fn sqrt(&self) -> Ball {
-        let root = Ball::evaluate(self.mid().sqrt_ref(), 0, Mag::ZERO, self.precision);
-        if self.rad.is_zero() {
-            return root;
-        }
-        // |√x − √m| ≤ |x − m| / √m.
-        let error = if self.abs_lower().is_zero() { Mag::INFINITY } else { self.rad.over(root.abs_lower()) };
-        root.widened(error)
+        self.monotone_off_zero(|x| {
+            let root = Ball::evaluate(x.mid().sqrt_ref(), 0, Mag::ZERO, x.precision);
+            if x.rad.is_zero() {
+                return root;
+            }
+            // |√x − √m| ≤ |x − m| / √m.
+            let error = if x.abs_lower().is_zero() { Mag::INFINITY } else { x.rad.over(root.abs_lower()) };
+            root.widened(error)
+        })
     }
 
     /// The cosine and the sine.
@@ -231,9 +244,11 @@ impl Field for Ball {
     }
 
     fn recip(&self) -> Self {
-        // |1/x − 1/m| ≤ rad / (|m|·|x|).
-        let rad = self.rad.over(self.mid_lower()).over(self.abs_lower());
-        Ball::evaluate(self.mid().recip_ref(), 2 - self.exponent(), rad, self.precision)
+        self.monotone_off_zero(|x| {
+            // |1/x − 1/m| ≤ rad / (|m|·|x|).
+            let rad = x.rad.over(x.mid_lower()).over(x.abs_lower());
+            Ball::evaluate(x.mid().recip_ref(), 2 - x.exponent(), rad, x.precision)
+        })
     }
 }
 

@@ -5,7 +5,11 @@ use crate::job::{Job, Result, require};
 use crate::matrix::{Matrix, Skew};
 
 /// The upper triangular `R` whose diagonal blocks are `[[·, 0], [0, 1]]`, and its inverse if asked for.
-/// An error says that a trailing block's Pfaffian is exactly 0; if it only may be, the radii are infinite.
+/// If a trailing block's Pfaffian may be 0, the radii are infinite.
+///
+/// # Errors
+///
+/// If the size is odd, a trailing block's Pfaffian is exactly 0, or the job is cancelled.
 pub fn skew_borel<T: Field>(matrix: &Skew<T>, inverted: bool, job: &Job) -> Result<Matrix<T>> {
     let size = matrix.size();
     require(size.is_multiple_of(2), || format!("a matrix of odd size {size} has no skew-Borel factorization"))?;

@@ -5,7 +5,8 @@
 
 use super::Tuning;
 use super::fixed::{FixedPoint, FixedRow, Radii, RowView};
-use crate::ball::{Enclosure, Mag, ball_bytes, product_cost};
+use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
+use crate::field::Field;
 use crate::job::{Job, Result};
 use crate::modular::BATCH;
 
@@ -14,6 +15,10 @@ pub(super) type Upper<'a, 'b, T> = &'a (dyn Fn(usize, usize) -> &'b T + Sync);
 
 /// Machine operations that make handing work to another thread worth while.
 const GRAIN: f64 = 6e4;
+
+/// The columns whose products go to fixed point together. Products in one batch share a rounding, so the batches must
+/// not depend on how the columns are shared among threads: every share is a multiple of this.
+const TURN: usize = 4 * BATCH;
 
 /// What stays fixed through one computation.
 #[derive(Clone, Copy)]
@@ -36,18 +41,42 @@ impl Setting<'_> {
     }
 }
 
+/// The real balls that a number is made of: one, or two if it is complex.
+pub(super) fn real_parts<T: Enclosure>(number: &T) -> impl Iterator<Item = &Ball> {
+    number.as_real().into_iter().chain(number.as_complex().into_iter().flat_map(|z| [&z.re, &z.im]))
+}
+
 struct Row<T> {
     entries: Vec<T>,
-    fixed: FixedRow,
+    /// The real and the imaginary parts of complex entries that go into fixed point.
+    parts: [Vec<Ball>; 2],
+    /// The real and the imaginary parts in fixed point.
+    fixed: [FixedRow; 2],
 }
 
 impl<T: Enclosure> Row<T> {
     fn empty() -> Self {
-        Row { entries: Vec::new(), fixed: FixedRow::default() }
+        Row { entries: Vec::new(), parts: Default::default(), fixed: Default::default() }
     }
 
-    fn view(&self) -> RowView<'_> {
-        RowView { balls: T::as_reals(&self.entries).unwrap_or_default(), fixed: &self.fixed }
+    /// The real part for 0, and the imaginary part for 1.
+    fn view(&self, part: usize) -> RowView<'_> {
+        RowView { balls: T::as_reals(&self.entries).unwrap_or(&self.parts[part]), fixed: &self.fixed[part] }
+    }
+
+    /// Brings the parts up to date with the last two entries, and gives each beside its row in fixed point.
+    fn parts_to_convert(&mut self) -> impl Iterator<Item = (&mut FixedRow, &[Ball])> {
+        for entry in self.entries[self.entries.len() - 2..].iter().filter_map(T::as_complex) {
+            self.parts[0].push(entry.re.clone());
+            self.parts[1].push(entry.im.clone());
+        }
+        let parts = [T::as_reals(&self.entries).unwrap_or(&self.parts[0]), &self.parts[1]];
+        self.fixed.iter_mut().zip(parts).filter(|(_, balls)| !balls.is_empty())
+    }
+
+    /// At least the sum of the entries' moduli, if they are in fixed point.
+    fn norm(&self) -> Mag {
+        self.fixed[0].bounds.norm.plus(self.fixed[1].bounds.norm)
     }
 }
 
@@ -72,7 +101,8 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
     /// A factor with nothing eliminated yet, of which about `block` indices will be.
     pub fn new(upper: Upper<'a, 'b, T>, size: usize, block: usize, radii: Radii, setting: Setting<'a>) -> Self {
         let Setting { precision, tuning, .. } = setting;
-        let suits = T::as_reals(&[]).is_some() && FixedPoint::entry_bytes(block, precision, tuning).is_some();
+        let has_parts = real_parts(&T::zero()).next().is_some();
+        let suits = has_parts && FixedPoint::entry_bytes(block, precision, tuning).is_some();
         let fixed = suits.then(|| FixedPoint::new(precision, radii, tuning));
         Factor { upper, setting, rows: (0..size).map(|_| Row::empty()).collect(), eliminated: 0, fixed, early: None }
     }
@@ -89,6 +119,37 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
         T::dot((first..self.eliminated).map(|k| (&x[k ^ 1], &y[k], k % 2 == 1)), self.setting.precision)
     }
 
+    /// Calls `take(k, sum)` with what all pairs add to `S[i, columns[k]]`, or with `None` where fixed point would lose
+    /// accuracy. `twisted` are the parts of row `i`, and there are at most [`TURN`] columns.
+    fn fixed_dots(
+        &self,
+        fixed: &FixedPoint,
+        i: usize,
+        twisted: &[FixedRow; 2],
+        columns: &[usize],
+        mut take: impl FnMut(usize, Option<T>),
+    ) {
+        let given_radius = |j: usize| (self.upper)(i.min(j), i.max(j)).radius();
+        let of_parts = |own: usize, other: usize, take: &mut dyn FnMut(usize, Option<Ball>)| {
+            let x = RowView { fixed: &twisted[own], ..self.rows[i].view(own) };
+            fixed.dots(x, columns.len(), &|k| (self.rows[columns[k]].view(other), given_radius(columns[k])), take);
+        };
+        if T::as_reals(&[]).is_some() {
+            return of_parts(0, 0, &mut |k, sum| take(k, sum.map(T::from_real)));
+        }
+        let mut products: [[Option<Ball>; 4]; TURN] = Default::default();
+        for (place, (own, other)) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().enumerate() {
+            of_parts(own, other, &mut |k, sum| products[k][place] = sum);
+        }
+        for (k, products) in products[..columns.len()].iter().enumerate() {
+            let [Some(re_re), Some(im_im), Some(re_im), Some(im_re)] = products else {
+                take(k, None);
+                continue;
+            };
+            take(k, T::from_complex(ComplexBall { re: re_re.sub(im_im), im: re_im.add(im_re) }));
+        }
+    }
+
     /// `S[i,j]` for each `j` of `columns` and each `i` of `rows`, which must differ from those.
     fn reduce_rows<const N: usize>(&self, rows: [usize; N], columns: &[usize]) -> Result<Vec<[T; N]>> {
         let given = |i: usize, j: usize| (self.upper)(i.min(j), i.max(j));
@@ -97,18 +158,17 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
             let entries = |k: usize| Ok(rows.map(|i| entry(i, columns[k], self.direct_dot(i, columns[k], 0))));
             return self.setting.job.map(columns.len(), self.run_length(0, 1 + self.eliminated), entries);
         };
-        let twisted = rows.map(|i| fixed.twisted(&self.rows[i].fixed));
+        let twisted = rows.map(|i| self.rows[i].fixed.each_ref().map(|part| fixed.twisted(part)));
         let mut reduced = vec![rows.map(|_| T::zero()); columns.len()];
-        let run = self.run_length(columns.len(), 3 + self.eliminated / 16);
+        let run = self.run_length(columns.len(), 3 + self.eliminated / 16).next_multiple_of(TURN);
         // Several rows take turns on a few columns, which then come from memory only once.
-        let turn = if N > 1 { BATCH } else { run };
+        let turn = if N > 1 { BATCH } else { TURN };
         self.setting.job.for_chunks(&mut reduced, run, |index, reduced| {
             for (reduced, columns) in reduced.chunks_mut(turn).zip(columns[index * run..].chunks(turn)) {
+                let columns = &columns[..reduced.len()];
                 for (place, (i, twisted)) in rows.into_iter().zip(&twisted).enumerate() {
-                    let x = RowView { fixed: twisted, ..self.rows[i].view() };
-                    let row = |k: usize| (self.rows[columns[k]].view(), given(i, columns[k]).radius());
-                    fixed.dots(x, reduced.len(), &row, &mut |k, sum| {
-                        let sum = sum.map_or_else(|| self.direct_dot(i, columns[k], 0), T::from_real);
+                    self.fixed_dots(fixed, i, twisted, columns, |k, sum| {
+                        let sum = sum.unwrap_or_else(|| self.direct_dot(i, columns[k], 0));
                         reduced[k][place] = entry(i, columns[k], sum);
                     });
                 }
@@ -149,12 +209,12 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
 
     /// The power of two to move from `v` to `l` so that both are alike against their rows' scales.
     fn evening_shift(&self, live: &[usize], rows: [&[T]; 2], inverse: &T) -> i64 {
-        let scale = |i: usize| Some(self.rows[i].fixed.bounds.norm).filter(|norm| !norm.is_zero()).map(Mag::exponent);
+        let scale = |i: usize| Some(self.rows[i].norm()).filter(|norm| !norm.is_zero()).map(Mag::exponent);
         let are_all_empty = live.iter().all(|&i| scale(i).is_none());
         let [l, v] = rows.map(|row| {
-            let balls =
-                live.iter().zip(T::as_reals(row).unwrap_or_default()).filter(|(_, ball)| !ball.limbs().is_empty());
-            balls.filter_map(|(&i, ball)| Some(ball.exponent() - scale(i).or(are_all_empty.then_some(0))?)).max()
+            let balls = live.iter().zip(row).flat_map(|(&i, entry)| real_parts(entry).map(move |ball| (i, ball)));
+            let nonzero = balls.filter(|(_, ball)| !ball.limbs().is_empty());
+            nonzero.filter_map(|(i, ball)| Some(ball.exponent() - scale(i).or(are_all_empty.then_some(0))?)).max()
         });
         let inverse = inverse.abs_upper();
         match l.zip(v) {
@@ -184,8 +244,8 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
                 row.entries.push(second[k].clone().shifted(-shift));
             }
             if let Some(fixed) = &self.fixed {
-                let views = rows.iter_mut().map(|row| (&mut row.fixed, T::as_reals(&row.entries).unwrap_or_default()));
-                views.collect::<Vec<_>>().chunks_mut(BATCH / 2).for_each(|rows| fixed.extend(rows));
+                let mut parts: Vec<_> = rows.iter_mut().flat_map(|row| row.parts_to_convert()).collect();
+                parts.chunks_mut(BATCH / 2).for_each(|parts| fixed.extend(parts));
             }
             Ok(())
         })

@@ -13,6 +13,10 @@ use crate::job::{Job, Result};
 use crate::matrix::Skew;
 
 /// The matrix whose entry `[i, j]`, for `i < j`, is the derivative of the Pfaffian by that entry. It takes O(n³).
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn gradient<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<Skew<T>> {
     let (size, precision) = (matrix.size(), matrix.precision());
     let setting = Setting { precision, tuning, job };
@@ -68,6 +72,10 @@ fn bounded<T: Enclosure>(rest: &Skew<T>, left: usize, factor: Mag, job: &Job) ->
 ///
 /// Elimination widens radii by about a bit a row. Away from singular matrices the gradient is `−Pf·A⁻¹`, and for
 /// midpoints M and radii E with `δ = ‖M⁻¹‖·‖E‖ ≤ ½`, Neumann's series gives `‖(M + E)⁻¹ − M⁻¹‖ ≤ 2δ·‖M⁻¹‖`.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn gradient_of_measured<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<Skew<T>> {
     let (size, direct) = (matrix.size(), gradient(matrix, tuning, job)?);
     let inverse = inverse(&Skew::compute(size, job, |i, j| matrix.upper(i, j).midpoint())?, tuning, job)?;

@@ -139,6 +139,10 @@ fn walk<T: Enclosure>(
 ///
 /// Leading indices that lists share are eliminated once and without pivoting: where their Pfaffian may be 0,
 /// the radius is infinite. The lists `0..2`, `0..4`, … give all leading Pfaffians for the price of the last.
+///
+/// # Errors
+///
+/// If a list does not increase or leaves the matrix, the job is cancelled, or the work is past its limits.
 pub fn minors<T: Enclosure>(matrix: &Skew<T>, lists: &[Vec<usize>], tuning: &Tuning, job: &Job) -> Result<Vec<T>> {
     let (size, setting) = (matrix.size(), Setting { precision: matrix.precision(), tuning, job });
     let valid = |list: &Vec<usize>| list.is_sorted_by(|a, b| a < b) && list.last().is_none_or(|&last| last < size);

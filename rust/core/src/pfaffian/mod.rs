@@ -13,17 +13,19 @@ pub mod float;
 mod gradient;
 mod minors;
 mod pivoted;
+mod sensitivity;
 pub mod symmetry;
 
 pub use borel::skew_borel;
 pub use gradient::{gradient, gradient_of_measured};
 pub use minors::minors;
 pub use pivoted::{admit, inverse, pfaffian, pfaffian_of_measured, schur_complement};
+pub use sensitivity::relative_change;
 
 /// Where one algorithm gives way to another. Tests lower these so that small cases take the fast paths.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// From this size on, real ball elimination takes its dot products modulo primes.
+    /// From this size on, ball elimination takes its dot products modulo primes, and follows given radii in doubles.
     pub residue_size: usize,
     /// Once its factor has more bytes than this, it finds two rows in each pass over it.
     pub cached_bytes: usize,

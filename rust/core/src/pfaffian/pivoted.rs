@@ -4,6 +4,7 @@ use super::Tuning;
 use super::balance::{ABSENT, balance};
 use super::factor::{Factor, Setting, Upper};
 use super::fixed::Radii;
+use super::sensitivity::relative_change;
 use crate::ball::{Enclosure, Mag};
 use crate::job::{Job, Result, require};
 use crate::matrix::Skew;
@@ -93,11 +94,19 @@ pub(super) fn pivoted<T: Enclosure>(upper: Upper<T>, size: usize, setting: Setti
 }
 
 /// Refuses a Pfaffian that is past the job's limits, so that its matrix need not be built first.
+///
+/// # Errors
+///
+/// If the estimated memory or work is past the job's limits.
 pub fn admit(size: usize, precision: u32, tuning: &Tuning, job: &Job) -> Result<()> {
     Setting { precision, tuning, job }.admit(size, size)
 }
 
 /// The Pfaffian, in O(n³), at the working precision of the entries.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn pfaffian<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<T> {
     let setting = Setting { precision: matrix.precision(), tuning, job };
     setting.admit(matrix.size(), matrix.size())?;
@@ -107,11 +116,26 @@ pub fn pfaffian<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> R
 /// The Pfaffian of entries whose radii, unlike roundings, no higher precision would shrink.
 ///
 /// Elimination widens radii by about a bit a row. Here the midpoints M go through it alone, and the radii E
-/// enter once: `(Pf(M+E)/Pf M)² = det(I + M⁻¹E)`, which is within `exp(Σ ‖row of M⁻¹E‖) − 1` of 1.
+/// enter once: by [`relative_change`] if that has a bound, and otherwise through an inverse in balls, as
+/// `(Pf(M+E)/Pf M)² = det(I + M⁻¹E)` is within `exp(Σ ‖row of M⁻¹E‖) − 1` of 1.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn pfaffian_of_measured<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<T> {
-    let (size, direct) = (matrix.size(), pfaffian(matrix, tuning, job)?);
+    let size = matrix.size();
+    admit(size, matrix.precision(), tuning, job)?;
     let midpoints = Skew::compute(size, job, |i, j| matrix.upper(i, j).midpoint())?;
-    let Some(scales) = scales(&|i, j| midpoints.upper(i, j), size, job)?.filter(|_| size % 2 == 0) else {
+    let radii = Skew::from_fn(size, |i, j| matrix.upper(i, j).radius());
+    if size >= tuning.residue_size
+        && let Some(change) = relative_change(&midpoints, &radii, tuning, job)?
+    {
+        let central = pfaffian(&midpoints, tuning, job)?;
+        let error = central.abs_upper().times(change);
+        return Ok(central.widened(error));
+    }
+    let direct = pfaffian(matrix, tuning, job)?;
+    let Some(scales) = scales(&|i, j| midpoints.upper(i, j), size, job)?.filter(|_| size.is_multiple_of(2)) else {
         return Ok(direct);
     };
     let inverse = inverse(&midpoints, tuning, job)?;
@@ -128,6 +152,10 @@ pub fn pfaffian_of_measured<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job
 
 /// `D + Bᵀ A⁻¹ B` for the matrix `[[A, B], [−Bᵀ, D]]` whose block `A` has size `block`.
 /// The radii are infinite if `A` may be singular.
+///
+/// # Errors
+///
+/// If the block is larger than the matrix, the job is cancelled, or the work is past its limits.
 pub fn schur_complement<T: Enclosure>(matrix: &Skew<T>, block: usize, tuning: &Tuning, job: &Job) -> Result<Skew<T>> {
     let (size, setting) = (matrix.size(), Setting { precision: matrix.precision(), tuning, job });
     require(block <= size, || format!("a matrix of size {size} has no block of size {block}"))?;
@@ -144,6 +172,10 @@ pub fn schur_complement<T: Enclosure>(matrix: &Skew<T>, block: usize, tuning: &T
 }
 
 /// The inverse; its radii are infinite if the matrix may be singular.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn inverse<T: Enclosure>(matrix: &Skew<T>, tuning: &Tuning, job: &Job) -> Result<Skew<T>> {
     let size = matrix.size();
     Setting { precision: matrix.precision(), tuning, job }.admit(2 * size, size)?;

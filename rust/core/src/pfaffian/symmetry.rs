@@ -16,6 +16,7 @@ pub enum Symmetry {
 /// The sum `A[i,j] + A[j,i]`, where that is not 0. Sizes are base-2 logarithms, as exact numbers have no bounded range.
 #[derive(Clone, Copy, Debug)]
 pub struct Mismatch {
+    /// The logarithm of the sum's size.
     pub log2_size: f64,
     /// The relative spacing of the two entries' type, or 0 for an exact type.
     pub epsilon: f64,
@@ -35,6 +36,10 @@ impl Mismatch {
     }
 
     /// Refuses a mismatch that rounding does not explain. `place` finds the entry to name.
+    ///
+    /// # Errors
+    ///
+    /// Unless [`Mismatch::is_rounding`] holds.
     pub fn check(self, log2_largest: f64, place: impl FnOnce() -> (usize, usize)) -> Result<()> {
         require(self.is_rounding(log2_largest), || {
             let (i, j) = place();

@@ -48,6 +48,10 @@ fn scaled((re, im): &(Vec<Integer>, Vec<Integer>), k: usize, numerator: &Integer
 }
 
 /// The Pfaffian. The indices are eliminated in their order, so a sparse matrix should come with a narrow band.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn sparse_pfaffian(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) -> Result<Gaussian> {
     if matrix.size() % 2 == 1 {
         return Ok(Gaussian::zero());
@@ -61,6 +65,10 @@ pub fn sparse_pfaffian(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) ->
 }
 
 /// Whether the Pfaffian is 0. The first primes nearly always settle a no.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn is_sparse_singular(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) -> Result<bool> {
     if matrix.size() % 2 == 1 {
         return Ok(true);
@@ -74,6 +82,10 @@ pub fn is_sparse_singular(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job)
 }
 
 /// The matrix whose entry `[i, j]`, for `i < j`, is the derivative of the Pfaffian by that entry.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn gradient(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) -> Result<Skew<Gaussian>> {
     let size = matrix.size();
     if size % 2 == 1 {
@@ -93,11 +105,19 @@ fn joined(re: &Skew<Rational>, im: Option<&Skew<Rational>>) -> Result<Sparse<Gau
 }
 
 /// The Pfaffian of the dense matrix `re + i·im`.
+///
+/// # Errors
+///
+/// If the two parts differ in size, the job is cancelled, or the work is past its limits.
 pub fn pfaffian(re: &Skew<Rational>, im: Option<&Skew<Rational>>, tuning: &Tuning, job: &Job) -> Result<Gaussian> {
     sparse_pfaffian(&joined(re, im)?, tuning, job)
 }
 
 /// Whether the Pfaffian of the dense matrix `re + i·im` is 0.
+///
+/// # Errors
+///
+/// If the two parts differ in size, the job is cancelled, or the work is past its limits.
 pub fn is_singular(re: &Skew<Rational>, im: Option<&Skew<Rational>>, tuning: &Tuning, job: &Job) -> Result<bool> {
     is_sparse_singular(&joined(re, im)?, tuning, job)
 }

@@ -36,6 +36,10 @@ fn modulo(graph: &Graph<Whole>, modulus: &Integer, vectors: Vectors, job: &Job) 
 }
 
 /// The Pfaffian of a matrix of integers modulo a positive number, prime or not, as a number below it.
+///
+/// # Errors
+///
+/// If the modulus is not positive, the job is cancelled, or the work is past its limits.
 pub fn pfaffian_modulo(matrix: &Sparse<Whole>, modulus: &Integer, tuning: &Tuning, job: &Job) -> Result<Integer> {
     require(modulus.is_positive(), || "the modulus must be positive".into())?;
     if matrix.size() % 2 == 1 {
