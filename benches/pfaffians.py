@@ -1,5 +1,6 @@
 """Pfaffians against python-flint's determinants, pfapack and SciPy's LU. A peer's matrix is built off the clock."""
 
+import decimal
 import math
 import random
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from functools import partial
 from typing import Any
 
 import flint
+import mpmath
 import numpy as np
 import scipy.linalg
 import scipy.sparse
@@ -63,7 +65,7 @@ def _kasteleyn(side: int) -> Any:
 
 
 def certified() -> None:
-    """Certified, from Fractions, one thread, against arb_mat.det; we are asked for all the digits of those bits"""
+    """Certified, from Fractions of 32 bits, one thread, against arb_mat.det, and with all the digits of its bits"""
     hl.set_threads(1)
     for size in (128, 256):
         a = _fractions(size)
@@ -72,6 +74,41 @@ def certified() -> None:
             (ours, value), (theirs, determinant) = race(partial(hl.pfaffian, a, digits=_digits(bits)), peer.det)
             agree((value.to_arb() ** 2).overlaps(determinant))
             report(f"n = {size}, {bits} bits", ours, theirs, 10)
+
+
+def _long_fractions(size: int, bits: int, seed: int) -> list[list[Fraction]]:
+    rng = random.Random(seed)
+    return _skew(size, lambda: Fraction(rng.randrange(-(2**bits), 2**bits), rng.randrange(2 ** (bits - 1), 2**bits)))
+
+
+def entries() -> None:
+    """Certified, n = 128, from entries of 256 bits, one thread, against arb_mat.det or acb_mat.det at 256 bits"""
+    hl.set_threads(1)
+    size, bits = 128, 256
+    a, digits = _long_fractions(size, bits, 0), _digits(bits)
+    real = _arb_mat(a, bits)
+    imaginary = _arb_mat(_long_fractions(size, bits, 1), bits)
+    complex_balls = flint.acb_mat(real) + flint.acb_mat(imaginary) * flint.acb(0, 1)
+
+    def each(convert: Callable[[int, int], Any]) -> list[list[Any]]:
+        return [[convert(x.numerator, x.denominator) for x in row] for row in a]
+
+    with mpmath.workprec(bits), decimal.localcontext(decimal.Context(prec=digits)):
+        # Entries with radii give the digits that those allow. Exact ones are asked for all.
+        for form, matrix, wanted, target in [
+            ("arb_mat", real, None, 3),
+            ("acb_mat", complex_balls, None, 3),
+            ("fmpq_mat", flint.fmpq_mat(each(flint.fmpq)), digits, 3),
+            ("an mpmath matrix", mpmath.matrix(each(mpmath.fdiv)), digits, 5),
+            ("lists of Balls", each(lambda p, q: hl.Ball(Fraction(p, q), digits=digits)), None, 5),
+            ("lists of Decimals", each(lambda p, q: decimal.Decimal(p) / q), digits, 5),
+            ("lists of Fractions", a, digits, 7),
+        ]:
+            peer = complex_balls if matrix is complex_balls else real
+            call = partial(hl.pfaffian, matrix, digits=wanted)
+            (ours, value), (theirs, determinant) = race(call, peer.det, seconds=1.5)
+            agree((hl.ComplexBall(value.real, value.imag).to_acb() ** 2).overlaps(flint.acb(determinant)))
+            report(f"from {form}", ours, theirs, target)
 
 
 def large() -> None:
@@ -164,4 +201,4 @@ def sparse() -> None:
         report(f"{side}×{side}, the exact number of tilings", ours)
 
 
-GROUPS = {group.__name__: group for group in (certified, large, threads, exact, floats, gradients, sparse)}
+GROUPS = {group.__name__: group for group in (certified, entries, large, threads, exact, floats, gradients, sparse)}

@@ -10,7 +10,7 @@ import halfline
 
 LAYERS = [
     {"_core"},
-    {"errors", "limits", "progress", "storage"},
+    {"durations", "errors", "limits", "progress", "storage"},
     {"inputs"},
     {"balls"},
     {"linalg"},

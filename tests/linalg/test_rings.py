@@ -2,6 +2,7 @@
 
 import math
 import random
+import warnings
 from dataclasses import dataclass
 from fractions import Fraction as F
 from itertools import combinations
@@ -158,3 +159,13 @@ def test_bad_rings():
 def test_long_dot_products_on_both_sides_of_the_spare_bit(modulus):
     above = np.triu(np.random.default_rng(modulus).integers(modulus, size=(90, 90)), 1)
     assert hl.pfaffian(above - above.T, modulus=modulus) == hl.pfaffian(above - above.T) % modulus
+
+
+def test_a_result_with_too_many_terms_is_refused_or_warned_of():
+    with pytest.raises(hl.LimitError, match=r"a Pfaffian with about 2.0e\+06 terms"):
+        hl.pfaffian(sympy.Matrix(skew(16, lambda i, j: sympy.Dummy())))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", hl.CostWarning)
+        with pytest.raises(hl.CostWarning, match="up to"):
+            hl.pfaffian(skew(20, lambda i, j: sympy.Symbol(f"a{(i * j + j) % 60}")))
+        assert hl.pfaffian(skew(16, lambda i, j: sympy.Symbol("x"))) == sympy.Symbol("x") ** 8

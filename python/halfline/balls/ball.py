@@ -27,16 +27,22 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * formatting.BITS_PER_DIGIT) + 4
 
 
-class Ball(Stored):
+def _precision_for(digits: int) -> int:
+    """The bits that a ball with these digits computes in."""
+    return bits_for(digits) + SPARE_BITS
+
+
+class Ball(Stored, foreign.Convertible):
     """A real number that is known to lie between `mid − rad` and `mid + rad`.
 
     Arithmetic gives balls that hold the exact result. `<`, `<=`, `>` and `>=` are true only if they hold for every
     point of both sides. Two balls are equal if they have the same midpoint and radius, and a ball equals a number if
-    it holds that number alone. A float means the decimal that it prints as, in all of these.
+    it holds that number alone. A float means the decimal that it prints as, in all of these. A constant such as
+    `mpmath.pi` or `sympy.sqrt(2)` means its true value.
 
     Parameters
     ----------
-    mid : number, str, Ball, flint.arb or mpmath interval
+    mid : number, str, Ball, flint.arb, mpmath interval, or constant of mpmath or SymPy
         What the ball must hold.
     rad : number or str
         How far beyond that it must reach on each side.
@@ -73,7 +79,7 @@ class Ball(Stored):
             digits = mid.digits if isinstance(mid, Ball) else DEFAULT_DIGITS
         self._digits = arguments.digits(digits)
         self._certified = bool(certified) and all(part.certified for part in (mid, rad) if isinstance(part, Ball))
-        precision = bits_for(self._digits) + SPARE_BITS
+        precision = _precision_for(self._digits)
         radius = _enclosure(rad, "rad", precision)
         if radius.midpoint().sign < 0:
             raise ValueError(f"rad must not be negative, but is {formatting.shown(radius, 6)}")
@@ -123,7 +129,7 @@ class Ball(Stored):
 
     def _working(self) -> Real:
         """The value at the precision that its digits call for. An exact result, such as 1, may come with less."""
-        precision = bits_for(self._digits) + SPARE_BITS
+        precision = _precision_for(self._digits)
         return self._value if self._value.precision >= precision else self._value.with_precision(precision)
 
     def _mapped(self, function: Callable[[Real], Real]) -> "Ball":
@@ -131,7 +137,7 @@ class Ball(Stored):
 
     def _combined(self, other: Any, operation: Callable[[Real, Real], Real], *, reflected: bool = False) -> "Ball":
         """The result with a real operand, which has the digits of the ball with fewer."""
-        if (second := operand(other)) is None:
+        if (second := operand(other, self._digits)) is None:
             return NotImplemented  # type: ignore[no-any-return]
         left = self._working()
         if isinstance(second, Fraction):
@@ -189,16 +195,13 @@ class Ball(Stored):
     def __abs__(self) -> "Ball":
         return wrap(reals.absolute(self._value), self._digits, self._certified)
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        return foreign.apply_ufunc(getattr(ufunc, method), inputs, options, self)
-
     def exp(self) -> "Ball":
         """The exponential.
 
         Raises
         ------
         PrecisionError
-            If the result is past MPFR's range, or the radius is so large that it has no bound.
+            If the result is past MPFR's range at either end of the ball.
 
         Examples
         --------
@@ -254,9 +257,22 @@ class Ball(Stored):
 
     # Relations.
 
+    def _comparand(self, value: Any) -> Real | Fraction | None:
+        """What `in` and `overlaps` take, text included. None for NaN and the infinities, which no ball holds."""
+        if foreign.non_finite(value) is not None:
+            return None
+        if (number := self._to_compare(value)) is None:
+            return exact.fraction(value, "the number")
+        return number
+
+    def _to_compare(self, value: Any) -> Real | Fraction | None:
+        """A real operand. A constant gets so many digits that only a tie leaves a relation open."""
+        number = operand(value, 2 * self._digits + DEFAULT_DIGITS)
+        return number._value if isinstance(number, Ball) else number
+
     def __contains__(self, other: Any) -> bool:
         """Whether the ball holds a number, or all of another ball."""
-        if (inner := _comparand(other)) is None:
+        if (inner := self._comparand(other)) is None:
             return False
         from_below = reals.compare(self._value, LOWER, inner, LOWER) <= 0
         return from_below and reals.compare(self._value, UPPER, inner, UPPER) >= 0
@@ -273,7 +289,7 @@ class Ball(Stored):
         >>> (Ball(2).sqrt() ** 2).overlaps(2), Ball(1, 0.5).overlaps(Ball(2, 0.25))
         (True, False)
         """
-        if (second := _comparand(other)) is None:
+        if (second := self._comparand(other)) is None:
             return False
         is_below = reals.compare(self._value, UPPER, second, LOWER) < 0
         return not is_below and reals.compare(self._value, LOWER, second, UPPER) <= 0
@@ -282,9 +298,8 @@ class Ball(Stored):
         """Whether the relation holds between this end and the nearer end of the other, and so for all points."""
         if (special := foreign.non_finite(other)) is not None:
             return relation(0.0, special)
-        if (number := operand(other)) is None:
+        if (second := self._to_compare(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        second = number._value if isinstance(number, Ball) else number
         if relation(reals.compare(self._value, end, second, -end), 0):
             return True
         is_hidden_by_floor = self._value.log2_magnitude < reals.LOG2_FLOOR
@@ -309,9 +324,9 @@ class Ball(Stored):
             return self._value.parts() == other._value.parts()
         if (parts := foreign.parts(other)) is not None:
             return bool(self == parts[0] and self.imag == parts[1])
-        if foreign.non_finite(other) is not None:
+        if foreign.non_finite(other) is not None or foreign.is_constant(other):
             return False
-        if (number := operand(other)) is None:
+        if (number := operand(other, self._digits)) is None:
             return NotImplemented
         if isinstance(number, Ball):
             return self == number
@@ -385,13 +400,16 @@ class Ball(Stored):
         >>> Ball("1/4").to_mpmath()
         mpf('0.25')
         """
-        return foreign.to_mpmath(self._value.parts()[0])
+        return foreign.to_mpmath(*self._midpoints())
 
-    def _mpmath_(self, _precision: int, _rounding: str) -> Any:
-        return self.to_mpmath()
+    def _midpoints(self) -> list[foreign.Dyadic]:
+        return [self._value.parts()[0]]
 
-    def _sympy_(self) -> Any:
-        return foreign.to_sympy(self._working().precision, self._value.parts()[0])
+    def _precision(self) -> int:
+        return self._working().precision
+
+    def _has_digits(self) -> bool:
+        return reals.have_digits([self._value], self._digits)
 
     def to_arb(self) -> Any:
         """The same ball as a `flint.arb`, radius and all.
@@ -445,7 +463,7 @@ def wrap(value: Real, digits: int, certified: bool = True) -> Ball:
 
 def rounded(value: Real, digits: int, certified: bool = True) -> Ball:
     """The Ball for one of the core's real numbers, with no more bits than these digits call for."""
-    return wrap(value.with_precision(bits_for(digits) + SPARE_BITS), digits, certified)
+    return wrap(value.with_precision(_precision_for(digits)), digits, certified)
 
 
 def unwrap(ball: Ball) -> Real:
@@ -458,14 +476,19 @@ def set_complex_type(kind: Callable[[Ball, Ball], Any]) -> None:
     Ball._complex_type = kind
 
 
-def operand(value: Any) -> Ball | Fraction | None:
-    """A real number as arithmetic reads it. None for anything else, so that its own operator gets a turn."""
+def operand(value: Any, digits: int) -> Ball | Fraction | None:
+    """A real number as arithmetic reads it: a constant as a ball with these digits.
+
+    None for anything else, so that its own operator gets a turn.
+    """
     if isinstance(value, Ball):
         return value
     if isinstance(value, int):
         return Fraction(value)
     if foreign.is_interval(value):
         return _of_interval(value)
+    if foreign.is_constant(value):
+        return wrap(foreign.enclosure(value, _precision_for(digits)), digits)
     try:
         return None if isinstance(value, str) else exact.fraction(value, "the operand")
     except TypeError:
@@ -475,16 +498,6 @@ def operand(value: Any) -> Ball | Fraction | None:
 def _of_interval(value: Any) -> Ball:
     interval = foreign.interval(value, "the interval")
     return Ball(interval.mid, interval.rad, digits=max(interval.digits, 1))
-
-
-def _comparand(value: Any) -> Real | Fraction | None:
-    """What `in` and `overlaps` take, text included. None for NaN and the infinities, which no ball holds."""
-    if foreign.non_finite(value) is not None:
-        return None
-    number = operand(value)
-    if number is None:
-        return exact.fraction(value, "the number")
-    return number._value if isinstance(number, Ball) else number
 
 
 def _bounded(value: Real) -> Real:
@@ -500,6 +513,8 @@ def _enclosure(value: Any, name: str, precision: int) -> Real:
     """A ball that holds an argument of the constructor: exactly, if that is a binary fraction."""
     if isinstance(value, Ball):
         return value._value
+    if foreign.is_constant(value):
+        return foreign.enclosure(value, precision)
     if isinstance(value, str) and exact.is_far_decimal(value):
         return formatting.read(value, precision)
     number = exact.fraction(value, name)

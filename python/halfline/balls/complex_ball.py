@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from halfline._core import Real
-from halfline.balls.ball import DEFAULT_DIGITS, Ball, operand, rounded, set_complex_type, unwrap
+from halfline.balls import reals
+from halfline.balls.ball import DEFAULT_DIGITS, Ball, operand, rounded, set_complex_type, unwrap, wrap
 from halfline.inputs import arguments, foreign
 from halfline.storage import Stored
 
 
 @dataclass(frozen=True, eq=False)
-class ComplexBall(Stored):
+class ComplexBall(Stored, foreign.Convertible):
     """A complex number whose two parts lie in two balls.
 
     It has the four operations, integer powers and `abs`. The digits of a result are promised relative to its modulus,
@@ -46,6 +47,10 @@ class ComplexBall(Stored):
         """False if an error inside a radius is an estimate, not a bound."""
         return self.real.certified and self.imag.certified
 
+    @property
+    def _digits(self) -> int:
+        return min(self.real.digits, self.imag.digits)
+
     def conjugate(self) -> "ComplexBall":
         """The complex conjugate.
 
@@ -76,7 +81,7 @@ class ComplexBall(Stored):
         return self.real.overlaps(real) and self.imag.overlaps(imag)
 
     def _combined(self, other: Any, operation: Callable[["ComplexBall"], "ComplexBall"]) -> "ComplexBall":
-        parts = [operand(part) for part in _parts(other)]
+        parts = [operand(part, self._digits) for part in _parts(other)]
         if any(part is None for part in parts):
             return NotImplemented  # type: ignore[no-any-return]
         # Adding to this zero reads an exact number at our own precision.
@@ -96,12 +101,9 @@ class ComplexBall(Stored):
         a, b = self.real, self.imag
         return self._combined(other, lambda z: ComplexBall(a * z.real - b * z.imag, a * z.imag + b * z.real))
 
-    def _squared_modulus(self) -> Ball:
-        return self.real**2 + self.imag**2
-
     def _reciprocal(self) -> "ComplexBall":
-        squared_modulus = self._squared_modulus()
-        return ComplexBall(self.real / squared_modulus, -self.imag / squared_modulus)
+        parts = reals.complex_reciprocal(self.real._working(), self.imag._working())
+        return ComplexBall(*(wrap(part, self._digits, self.certified) for part in parts))
 
     def __truediv__(self, other: Any) -> "ComplexBall":
         return self._combined(other, lambda z: self * z._reciprocal())
@@ -127,10 +129,7 @@ class ComplexBall(Stored):
 
     def __abs__(self) -> Ball:
         # Rounding may give a sum of squares negative points.
-        return abs(self._squared_modulus()).sqrt()
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        return foreign.apply_ufunc(getattr(ufunc, method), inputs, options, self)
+        return abs(self.real**2 + self.imag**2).sqrt()
 
     def __eq__(self, other: Any) -> bool:
         real, imag = _parts(other)
@@ -148,8 +147,14 @@ class ComplexBall(Stored):
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
 
-    def _midpoints(self) -> tuple[foreign.Dyadic, foreign.Dyadic]:
-        return unwrap(self.real).parts()[0], unwrap(self.imag).parts()[0]
+    def _midpoints(self) -> list[foreign.Dyadic]:
+        return self.real._midpoints() + self.imag._midpoints()
+
+    def _precision(self) -> int:
+        return max(self.real._precision(), self.imag._precision())
+
+    def _has_digits(self) -> bool:
+        return reals.have_digits([unwrap(self.real), unwrap(self.imag)], self._digits)
 
     def to_mpmath(self) -> Any:
         """The whole midpoint as an `mpmath.mpc`. The radii are dropped.
@@ -160,12 +165,6 @@ class ComplexBall(Stored):
         mpc(real='1.0', imag='2.0')
         """
         return foreign.to_mpmath(*self._midpoints())
-
-    def _mpmath_(self, _precision: int, _rounding: str) -> Any:
-        return self.to_mpmath()
-
-    def _sympy_(self) -> Any:
-        return foreign.to_sympy(max(unwrap(self.real).precision, unwrap(self.imag).precision), *self._midpoints())
 
     def to_acb(self) -> Any:
         """The same ball as a `flint.acb`, radii and all.

@@ -1,7 +1,9 @@
 """What a Ball needs of the core's real numbers beyond arithmetic: exact order, and functions near 0."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import reduce
 
 from halfline._core import Real
 from halfline.errors import PrecisionError
@@ -26,6 +28,13 @@ LOWER, UPPER = -1, 1
 def has_underflowed(value: Real) -> bool:
     """Whether the ball lost its sign by being too small for MPFR."""
     return value.sign == 0 and not value.is_zero and value.log2_magnitude < LOG2_FLOOR
+
+
+def have_digits(parts: Sequence[Real], digits: int) -> bool:
+    """Whether each radius is within `10**-digits` of the largest midpoint."""
+    log2_radius = max(part.radius().log2_magnitude for part in parts)
+    log2_size = max(part.midpoint().log2_magnitude for part in parts)
+    return log2_radius <= log2_size - math.ceil(digits * math.log2(10))
 
 
 def _sign_of_sum(terms: Iterable[Dyadic]) -> int:
@@ -95,6 +104,29 @@ def _divisor(value: Real) -> Real:
     if value.sign == 0:
         raise ZeroDivisionError("division by zero" if value.is_zero else "division by a ball that may be zero")
     return value
+
+
+def _real_part_of_reciprocal(x: Real, y: Real) -> Real:
+    """The range of `x/(x² + y²)` on a rectangle without 0.
+
+    The function is harmonic, so its extremes lie on the boundary: at a corner, where an upright side has `y = 0`, or
+    where a level side has `|x| = |y|`.
+    """
+    points = [(end, height) for end in x.ends() for height in y.ends()]
+    values = [end / (end * end + height * height) for end, height in points]
+    if y.sign == 0:
+        values += [end.power(-1) for end in x.ends()]
+    for height in y.ends():
+        values += [(point * 2).power(-1) for point in (height, -height) if not point.is_zero and (x - point).sign == 0]
+    return reduce(Real.union, values)
+
+
+def complex_reciprocal(x: Real, y: Real) -> tuple[Real, Real]:
+    """The parts of `1/(x + iy)`."""
+    if (x.is_wide or y.is_wide) and (x.sign or y.sign):
+        return _real_part_of_reciprocal(x, y), -_real_part_of_reciprocal(y, x)
+    squared_modulus = _divisor(integer_power(x, 2) + integer_power(y, 2))
+    return x / squared_modulus, -y / squared_modulus
 
 
 def log(value: Real) -> Real:

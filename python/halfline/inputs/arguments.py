@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 from typing import Any
 
 from halfline import limits
-from halfline.inputs import exact
+from halfline.inputs import exact, foreign
 
 Sites = tuple[int, ...]
 """Decreasing sites: label 1 is the rightmost particle."""
@@ -70,10 +70,11 @@ def is_many(value: Any) -> bool:
 
 
 def items(values: Any, name: str, limit: str) -> list[Any]:
-    """The members of an iterable, which may be endless."""
+    """The members of an iterable, which may be endless. Another library's column gives those of its NumPy array."""
     if not is_many(values):
         raise TypeError(f"{name} must be a sequence, not {exact.brief(values)}")
-    members = list(islice(values, getattr(limits.get_limits(), limit) + 1))
+    most = getattr(limits.get_limits(), limit)
+    members = list(islice(foreign.members(values, name, most), most + 1))
     limits.check(limit, len(members), f"the length of {name}")
     return members
 

@@ -37,7 +37,10 @@ def literal(value: Fraction) -> str:
 
 def brief(value: object) -> str:
     """A value for an error message."""
+    if value is None:
+        return "None"
     if isinstance(value, int | Fraction):
+        value = foreign.plain(value)
         is_long = max(value.numerator.bit_length(), value.denominator.bit_length()) > 128
         return "a number of very many digits" if is_long else str(value)
     shown = repr(value) if isinstance(value, str | float) else f"a {type(value).__name__}"
@@ -89,17 +92,18 @@ def fraction(value: Any, name: str, *, binary_floats: bool = False, kind: str | 
 
     A float means the decimal that it prints as, or with `binary_floats` its binary value.
     """
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if getattr(value, "ndim", None) == 0 and not isinstance(value, np.generic):
         value = foreign.array(value, name)[()]
     if isinstance(value, bool | np.bool_ | np.timedelta64):
         raise TypeError(f"{name} must be a number, not {type(value).__name__}")
     if isinstance(value, int | Fraction):
-        foreign.check_length(max(value.numerator.bit_length(), value.denominator.bit_length()), name)
-        return Fraction(value)
+        rational = Fraction(foreign.plain(value))
+        foreign.check_length(max(rational.numerator.bit_length(), rational.denominator.bit_length()), name)
+        return rational
     if isinstance(value, str):
         return _parse(value, name, kind or _NUMBER)
-    if isinstance(value, float | np.floating) and not binary_floats:
-        return _parse(repr(float(value)) if isinstance(value, float) else np.format_float_scientific(value), name)
+    if not binary_floats and (decimal := foreign.printed(value)) is not None:
+        return _parse(decimal, name)
     if not foreign.is_interval(value) and (number := foreign.measurement(value, name)) is not None:
         return _as_typed(number.mid, name) if foreign.is_multiprecision(value) and not binary_floats else number.mid
     advice = "; round it first, as with .evalf(50)" if foreign.is_irrational_constant(value) and not kind else ""

@@ -7,9 +7,10 @@ from functools import cache
 from typing import Any
 
 from halfline._core import Entries, Real
-from halfline.balls.ball import Ball, bits_for, rounded, unwrap
+from halfline.balls.ball import Ball, rounded, unwrap
 from halfline.balls.complex_ball import ComplexBall, from_parts
 from halfline.balls.precision import Effort, Estimate, of_number, refine
+from halfline.balls.reals import have_digits
 from halfline.errors import PrecisionError
 from halfline.linalg.matrices import EntryTypes, KnownPfaffian, Matrix, SparseMatrix
 
@@ -17,25 +18,19 @@ FLOAT_DIGITS = 17
 """A Ball with these digits rounds to a double with a right last place."""
 
 _LOG_GUARD_DIGITS = 3
+_REAL_LOSS_PER_ROW, _COMPLEX_LOSS_PER_ROW, _LEAST_LOSS = 0.7, 1.0, 8
+"""In bits. A rectangle grows more than an interval does."""
 
 
-def lost_bits(size: int) -> float:
+def lost_bits(entries: Entries) -> float:
     """What ball elimination loses on a well-conditioned matrix, as measured on random ones."""
-    return 0.7 * size + 8
-
-
-def has_digits(number: Ball | ComplexBall, digits: int) -> bool:
-    """Whether the radius is within `10**-digits` of the larger part."""
-    parts = (unwrap(number.real), unwrap(number.imag))
-    log2_radius = max(part.radius().log2_magnitude for part in parts)
-    log2_size = max(part.midpoint().log2_magnitude for part in parts)
-    return log2_radius <= log2_size - (bits_for(digits) - bits_for(0))
+    return (_COMPLEX_LOSS_PER_ROW if entries.is_complex else _REAL_LOSS_PER_ROW) * entries.size + _LEAST_LOSS
 
 
 def result(types: EntryTypes, parts: list[Real], digits: int | None) -> Ball | ComplexBall:
     """The ball with these digits, or for None with those that the entries allow."""
     number = from_parts(parts, digits or types.digits, types.is_complex, types.certified)
-    if digits is not None and not has_digits(number, digits):
+    if digits is not None and not have_digits([unwrap(number.real), unwrap(number.imag)], digits):
         raise PrecisionError(
             f"the entries' radii do not allow {digits} digits; without digits= the result is {number!r}"
         )
@@ -44,7 +39,12 @@ def result(types: EntryTypes, parts: list[Real], digits: int | None) -> Ball | C
 
 def pfaffian_parts(entries: Entries | KnownPfaffian, digits: int) -> list[Real]:
     """The real part of the Pfaffian and any imaginary part, to these digits or as far as the entries' radii allow."""
-    loss = lost_bits(entries.size) if isinstance(entries, Entries) else 0
+    loss = lost_bits(entries) if isinstance(entries, Entries) else 0
+    if isinstance(entries, Entries) and entries.is_measured and (change := entries.relative_change()) is not None:
+        # The midpoints' Pfaffian is not 0, and the radii enter once, at the end.
+        parts = refine(lambda effort: of_number(*entries.midpoints_pfaffian(effort.working(loss))), digits)
+        error = change * sum((part.bound() for part in parts), Real(0))
+        return [part.widened(error) for part in parts]
     is_singular = cache(lambda: not entries.is_measured and entries.is_singular())
     return refine(
         lambda effort: of_number(*entries.pfaffian(effort.working(loss))),
@@ -83,7 +83,7 @@ def sign_and_log(matrix: Matrix | SparseMatrix, digits: int | None) -> tuple[Any
     is_complex = isinstance(value, ComplexBall)
     sign = value / abs(value) if is_complex else rounded(Real(unwrap(value).sign), wanted, matrix.certified)
     log = rounded(logs[0], wanted, matrix.certified)
-    if digits is not None and not has_digits(log, digits):
+    if digits is not None and not have_digits([unwrap(log)], digits):
         raise PrecisionError(f"the entries' radii do not allow {digits} digits; the logarithm is {log!r}")
     return (float(sign), float(unwrap(log))) if as_floats else (sign, log)
 
@@ -102,7 +102,7 @@ def many_parts(
 
     def estimate(effort: Effort) -> Estimate:
         # Each number comes from an elimination and a way back through it.
-        numbers = in_balls(effort.working(2 * lost_bits(entries.size)))
+        numbers = in_balls(effort.working(2 * lost_bits(entries)))
         return Estimate([part for number in numbers for part in number if part is not None])
 
     def is_zero(index: int) -> bool:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import _core, limits, progress
+from halfline.inputs import foreign
 from halfline.linalg.arrays import Skew
 from halfline.linalg.sparse import Band
 
-_SCALAR_TYPES = (float, complex, np.float16, np.float32, np.complex64)
 _WORKING_TYPES = {"e": "f", "f": "f", "d": "d", "F": "F", "D": "D"}
 """By NumPy's codes. The CPU has no arithmetic in float16."""
 _FLOAT16_EPSILON = float(np.finfo(np.float16).eps)
@@ -36,8 +36,8 @@ def _unboxed(array: NDArray[Any]) -> Floats | None:
     if any(type(entry) is Fraction for entry in array.flat[:2]):
         return None
     kinds = set(map(type, array.flat))
-    floats = {kind for kind in kinds if issubclass(kind, _SCALAR_TYPES)}
-    others = kinds - floats
+    others = {kind for kind in kinds if foreign.machine_float_type(kind) is None}
+    floats = {base for kind in kinds if (base := foreign.machine_float_type(kind))}
     if not floats or not all(issubclass(kind, int | np.integer) for kind in others):
         return None
     if others and any(abs(int(entry)) > _LARGEST_EXACT_INTEGER for entry in array.flat if type(entry) in others):

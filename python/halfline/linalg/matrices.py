@@ -11,10 +11,16 @@ from numpy.typing import NDArray
 from halfline import _core, progress
 from halfline._core import Entries, Real
 from halfline.balls.ball import DEFAULT_DIGITS, Ball, unwrap
+from halfline.balls.complex_ball import ComplexBall
 from halfline.inputs import exact, foreign
 from halfline.linalg import sources
 from halfline.linalg.arrays import Skew
 from halfline.linalg.sparse import Band
+
+_BALLS: dict[type, foreign.Layout] = {
+    Ball: foreign.Layout(Ball, "ball"),
+    ComplexBall: foreign.Layout(ComplexBall, "ball", is_complex=True),
+}
 
 
 class NoNumberError(TypeError):
@@ -30,17 +36,27 @@ class EntryTypes:
 
     def __init__(self, values: NDArray[Any]) -> None:
         kinds = set(map(type, values.flat)) if values.dtype.kind == "O" else {values.dtype.type}
-        if not values.size:
-            kinds.clear()
+        # A missing value is either never read or refused.
+        kinds = kinds - {type(None)} if values.size else set()
         self.is_integer = all(map(foreign.is_integer_type, kinds))
         self.is_exact = all(map(foreign.is_rational_type, kinds))
-        self.is_complex = values.dtype.kind == "c"
+        # The core gets an array of complex doubles as Python's own.
+        boxed_kinds = {complex} if values.dtype == complex else kinds
+        self._layouts = [layout for kind in boxed_kinds if (layout := _BALLS.get(kind) or foreign.layout(kind))]
+        self.is_complex = values.dtype.kind == "c" or any(layout.is_complex for layout in self._layouts)
         self.digits, self.certified = DEFAULT_DIGITS, True
+
+    def reader(self) -> sources.Reader:
+        """How the core is to read the entries."""
+        return sources.reader(self._layouts, self._convert, self._note)
+
+    def _note(self, digits: int, certified: bool) -> None:
+        self.digits, self.certified = max(self.digits, digits), self.certified and certified
 
     def _part(self, value: Any, name: str) -> tuple[Fraction, Real, float]:
         """A real number's midpoint, a ball with its radius, and the relative spacing of its type."""
         if isinstance(value, Ball):
-            self.digits, self.certified = max(self.digits, value.digits), self.certified and value.certified
+            self._note(value.digits, value.certified)
             return value.mid, unwrap(value), 0.0
         if (number := foreign.measurement(value, name)) is None:
             shown = f"the text {exact.brief(value)}" if isinstance(value, str) else exact.brief(value)
@@ -49,7 +65,7 @@ class EntryTypes:
         self.digits = max(self.digits, number.digits)
         return number.mid, Real(0).widened(Real(number.rad)), number.epsilon
 
-    def convert(self, value: Any, i: int, j: int) -> sources.Converted:
+    def _convert(self, value: Any, i: int, j: int) -> sources.Converted:
         """The entry `[i, j]`, for the core."""
         parts = foreign.parts(value)
         self.is_complex |= parts is not None
@@ -69,9 +85,9 @@ class Matrix(EntryTypes):
     def __init__(
         self, array: NDArray[Any], skew: Skew, log2_largest_of_stack: Callable[[], float] = sources.no_stack
     ) -> None:
-        source = sources.source(array, skew, self.convert, log2_largest_of_stack)
+        sources.check_memory(array)
         super().__init__(array)
-        self.entries = Entries(source)
+        self.entries = Entries(sources.source(array, skew, self.reader(), log2_largest_of_stack))
 
 
 def reader(stack: NDArray[Any], skew: Skew) -> Callable[[NDArray[Any]], Matrix]:
@@ -120,4 +136,4 @@ class SparseMatrix(EntryTypes):
     def __init__(self, band: Band, skew: Skew) -> None:
         super().__init__(band.values)
         with progress.task():
-            self.entries = KnownPfaffian(*_core.sparse_exact_pfaffian(sources.source(band, skew, self.convert)))
+            self.entries = KnownPfaffian(*_core.sparse_exact_pfaffian(sources.source(band, skew, self.reader())))

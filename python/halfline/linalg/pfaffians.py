@@ -71,7 +71,7 @@ def _in_ring(array: NDArray[Any], member: Any, skew: Skew) -> Any:
     """The Pfaffian of a matrix that has this entry, which is no number."""
     if (modulus := foreign.modulus(member)) is not None:
         return member * 0 + modular.pfaffian(array, modulus, skew)
-    if symbolic.is_expression(member):
+    if foreign.is_expression(member):
         return symbolic.pfaffian(array, skew)
     for (i, j), entry in np.ndenumerate(array):
         if (i < j or skew != "upper") and not rings.is_element(entry):
@@ -82,7 +82,7 @@ def _in_ring(array: NDArray[Any], member: Any, skew: Skew) -> Any:
 def _modulo(a: Any, modulus: int | None, skew: Skew) -> Any:
     """For a matrix that has a modulus of its own, or is given one."""
     arrays.check_skew(skew)
-    if (own_modulus := foreign.modulus(a)) is not None and hasattr(a, "nrows"):
+    if foreign.is_modular_matrix(a) and (own_modulus := foreign.modulus(a)) is not None:
         return modular.of_flint(a, own_modulus, modulus, skew)
     matrix = sparse.band(a, skew) or arrays.square(a)
     assert modulus is not None
@@ -127,6 +127,8 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
     -----
     RuntimeWarning
         If the result is outside the range of its type. `slogpf` has no such range.
+    CostWarning
+        If a SymPy result may have so many terms that it takes over five minutes.
 
     Examples
     --------
@@ -139,7 +141,7 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
     if digits is None and modulus is None and floats.is_small_and_plain(a):
         arrays.check_skew(skew)
         return floats.plain_pfaffian(a, skew)
-    if modulus is not None or (type(a) is not np.ndarray and hasattr(a, "nrows") and foreign.modulus(a)):
+    if modulus is not None or foreign.is_modular_matrix(a):
         if digits is not None:
             raise ValueError("a Pfaffian modulo a number is exact, and has no digits to ask for")
         return _modulo(a, None if modulus is None else arguments.integer(modulus, "modulus", 1), skew)

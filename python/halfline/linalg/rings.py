@@ -1,5 +1,6 @@
 """Pfaffians over any commutative ring, with `+`, `-`, `*` and `==` alone, in O(n⁴) of these."""
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import limits, progress
+from halfline.inputs import foreign
 from halfline.linalg.arrays import Skew
 
 Upper = dict[tuple[int, int], Any]
@@ -35,8 +37,7 @@ def _is_zero(value: Any) -> bool:
 
 def upper_entries(array: NDArray[Any], skew: Skew, is_zero: Callable[[Any], bool] = _is_zero) -> Upper:
     """The entries above the diagonal of the skew-symmetric matrix that `skew` asks for."""
-    # NumPy's integers would overflow.
-    rows = [[int(entry) if isinstance(entry, np.integer) else entry for entry in row] for row in array]
+    rows = [list(map(foreign.plain, row)) for row in array]
     upper = {}
     for i, row in enumerate(rows):
         if skew == "check" and not is_zero(row[i]):
@@ -65,7 +66,18 @@ def _matches(left: int, neighbours: list[list[int]]) -> Iterator[tuple[int, int,
     return ((i, j, left ^ 1 << i ^ 1 << j) for j in neighbours[i] if left >> j & 1)
 
 
-def _expansion_is_within(neighbours: list[list[int]], most_products: float) -> bool:
+def _neighbours(upper: Upper, size: int) -> list[list[int]]:
+    """For each index, the later ones with which it has an entry that is not 0."""
+    return [[j for j in range(i + 1, size) if not _is_zero(upper[i, j])] for i in range(size)]
+
+
+def _series_products(size: int) -> float:
+    return size**4 / 16
+
+
+def _expansion_is_short(neighbours: list[list[int]]) -> bool:
+    """Whether the expansion takes few products, or fewer than the series."""
+    most_products = min(max(_series_products(len(neighbours)), _SHORT_EXPANSION), _LONGEST_EXPANSION)
     sets, products = {(1 << len(neighbours)) - 1}, 0
     for _ in range(len(neighbours) // 2):
         following = set()
@@ -79,7 +91,7 @@ def _expansion_is_within(neighbours: list[list[int]], most_products: float) -> b
     return True
 
 
-def _by_expansion(upper: Upper, neighbours: list[list[int]], zero: Any) -> Any:
+def _by_expansion(upper: Upper, neighbours: list[list[int]], zero: Any, *, signed: bool = True) -> Any:
     """The sum over matchings, in which those that leave the same indices share the rest of their work."""
     weights: dict[int, Any] = {(1 << len(neighbours)) - 1: None}
     for _ in progress.steps(range(len(neighbours) // 2)):
@@ -87,7 +99,7 @@ def _by_expansion(upper: Upper, neighbours: list[list[int]], zero: Any) -> Any:
         for left, weight in weights.items():
             for i, j, rest in _matches(left, neighbours):
                 indices_between = (rest & (1 << j) - 1).bit_count()
-                entry = -upper[i, j] if indices_between % 2 else upper[i, j]
+                entry = -upper[i, j] if signed and indices_between % 2 else upper[i, j]
                 term = entry if weight is None else weight * entry
                 following[rest] = following[rest] + term if rest in following else term
         weights = following
@@ -133,10 +145,18 @@ def pfaffian(upper: Upper, size: int, zero: Any) -> Any:
     """
     if size % 2:
         return zero
-    neighbours = [[j for j in range(i + 1, size) if not _is_zero(upper[i, j])] for i in range(size)]
-    series_products = size**4 / 16
+    neighbours = _neighbours(upper, size)
     with progress.task():
-        if _expansion_is_within(neighbours, min(max(series_products, _SHORT_EXPANSION), _LONGEST_EXPANSION)):
+        if _expansion_is_short(neighbours):
             return _by_expansion(upper, neighbours, zero)
-        limits.check("work", series_products * _OPERATIONS_PER_PRODUCT, "the work of a Pfaffian without division")
+        work = _series_products(size) * _OPERATIONS_PER_PRODUCT
+        limits.check("work", work, "the work of a Pfaffian without division")
         return _by_series(upper, size, zero)
+
+
+def most_terms(terms: dict[tuple[int, int], int], size: int) -> int:
+    """At least the terms of a Pfaffian before any are collected, if each entry has so many. The size is even."""
+    neighbours = _neighbours(terms, size)
+    if _expansion_is_short(neighbours):
+        return int(_by_expansion(terms, neighbours, 0, signed=False))
+    return math.prod(partners * max(terms.values()) for partners in range(1, size, 2))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,28 @@ def no_stack() -> float:
     return -math.inf
 
 
+class Reader(NamedTuple):
+    """How the core reads entries that are objects, other than an `int`, a `Fraction` or a `float`."""
+
+    layouts: list[foreign.Layout]
+    """The types that it reads by itself."""
+    most_bits: int
+    """A number that may be longer than this as a fraction is left to `convert`."""
+    convert: Callable[[Any, int, int], Converted]
+    """Reads any other entry, which is given with its row and column."""
+    note: Callable[[int, bool], None]
+    """Hears the most digits that an entry with a layout carries, and whether all such entries are certified."""
+
+
+def reader(
+    layouts: list[foreign.Layout],
+    convert: Callable[[Any, int, int], Converted],
+    note: Callable[[int, bool], None] = lambda _digits, _certified: None,
+) -> Reader:
+    """The reader within the limit on digits, each of which has over 3 bits."""
+    return Reader(layouts, 3 * limits.get_limits().digits, convert, note)
+
+
 @dataclass(frozen=True)
 class Source:
     """The core reads these attributes."""
@@ -35,21 +57,25 @@ class Source:
     skew: Skew
     epsilon: float
     """The relative spacing of a narrower type that the values came in."""
-    convert: Callable[[Any, int, int], Converted]
-    """Reads an entry, given with its row and column, that is no `int`, `Fraction` or `float`."""
+    reader: Reader
     log2_largest_of_stack: Callable[[], float]
     """Asked only if the matrix is not skew-symmetric by the measure of its own entries."""
+
+
+def check_memory(values: NDArray[Any]) -> None:
+    """Refuse entries that would take too much memory as exact numbers."""
+    limits.check("memory", values.size * BYTES_PER_EXACT_ENTRY, "the memory of this matrix in exact numbers")
 
 
 def source(
     matrix: NDArray[Any] | Band,
     skew: Skew,
-    convert: Callable[[Any, int, int], Converted],
+    reader: Reader,
     log2_largest_of_stack: Callable[[], float] = no_stack,
 ) -> Source:
     """The source for one dense or sparse matrix."""
     values, pattern = (matrix.values, matrix.pattern) if isinstance(matrix, Band) else (matrix, None)
-    limits.check("memory", values.size * BYTES_PER_EXACT_ENTRY, "the memory of this matrix in exact numbers")
+    check_memory(values)
     size, epsilon = len(values if pattern is None else pattern.order), 0.0
     if values.dtype.char in "efd":
         epsilon, values = float(np.finfo(values.dtype).eps), values.astype(np.float64, copy=False)
@@ -58,4 +84,4 @@ def source(
     else:
         values = foreign.boxed(values)
     flat = np.require(values, requirements=("C", "A")).ravel()
-    return Source(size, flat, pattern, skew, epsilon, convert, log2_largest_of_stack)
+    return Source(size, flat, pattern, skew, epsilon, reader, log2_largest_of_stack)

@@ -13,16 +13,33 @@ pub fn fraction_type(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
     FRACTION.import(py, "fractions", "Fraction")
 }
 
+/// An integer of any type as a machine word, or if it is too long, whether it is negative.
+#[inline]
+fn word(value: &Bound<PyAny>) -> PyResult<Result<i64, bool>> {
+    let mut overflow = 0;
+    // SAFETY: the object is alive, and the thread is attached. Unlike `extract`, this raises nothing for a long integer.
+    let word = unsafe { pyo3::ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
+    match (word == -1).then(|| PyErr::take(value.py())).flatten() {
+        Some(error) => Err(error),
+        None => Ok(if overflow == 0 { Ok(word) } else { Err(overflow < 0) }),
+    }
+}
+
+/// An `int`, or any other library's integer.
 pub fn integer(value: &Bound<PyAny>) -> PyResult<Integer> {
     let py = value.py();
-    let bits: usize = value.call_method0(intern!(py, "bit_length"))?.extract()?;
-    if bits < 64 {
-        return Ok(value.extract::<i64>()?.into());
-    }
-    let bytes = value.abs()?.call_method1(intern!(py, "to_bytes"), (8 * bits.div_ceil(64), intern!(py, "little")))?;
+    let is_int = value.is_instance_of::<PyInt>();
+    let value = if is_int { value.clone() } else { value.call_method0(intern!(py, "__index__"))? };
+    let is_negative = match word(&value)? {
+        Ok(word) => return Ok(word.into()),
+        Err(is_negative) => is_negative,
+    };
+    let modulus = if is_negative { value.neg()? } else { value };
+    let bits: usize = modulus.call_method0(intern!(py, "bit_length"))?.extract()?;
+    let bytes = modulus.call_method1(intern!(py, "to_bytes"), (8 * bits.div_ceil(64), intern!(py, "little")))?;
     let limbs = bytes.cast::<PyBytes>()?.as_bytes().as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb));
     let modulus = Integer::from_digits(&limbs.collect::<Vec<_>>(), Order::Lsf);
-    Ok(if value.lt(0)? { -modulus } else { modulus })
+    Ok(if is_negative { -modulus } else { modulus })
 }
 
 pub fn python_integer<'py>(py: Python<'py>, value: &Integer) -> PyResult<Bound<'py, PyAny>> {
@@ -34,19 +51,27 @@ pub fn python_integer<'py>(py: Python<'py>, value: &Integer) -> PyResult<Bound<'
     if value.is_negative() { modulus.neg() } else { Ok(modulus) }
 }
 
-/// The numerator and the denominator of an `int` or a `Fraction`, if both fit a word.
-pub fn short_fraction(value: &Bound<PyAny>) -> PyResult<Option<(i64, i64)>> {
+/// The numerator and the denominator, if this is a `Fraction`.
+#[inline]
+pub fn fraction_parts<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<[Bound<'py, PyAny>; 2]>> {
     let py = value.py();
-    if value.is_exact_instance_of::<PyInt>() {
-        return Ok(value.extract().ok().map(|word| (word, 1)));
-    }
     if !value.get_type().is(fraction_type(py)?) {
         return Ok(None);
     }
     // The slots are several times faster than the properties, which serve if a slot is missing.
-    let slot = |name| value.getattr(name).and_then(|part| part.extract::<i64>()).ok();
-    let denominator = slot(intern!(py, "_denominator")).filter(|&word| word > 0);
-    Ok(denominator.and_then(|denominator| Some((slot(intern!(py, "_numerator"))?, denominator))))
+    let numerator = value.getattr(intern!(py, "_numerator")).or_else(|_| value.getattr("numerator"))?;
+    let denominator = value.getattr(intern!(py, "_denominator")).or_else(|_| value.getattr("denominator"))?;
+    Ok(Some([numerator, denominator]))
+}
+
+/// The numerator and the denominator of an `int` or a `Fraction`, if both fit a word.
+#[inline]
+pub fn short_fraction(value: &Bound<PyAny>) -> PyResult<Option<(i64, i64)>> {
+    if value.is_exact_instance_of::<PyInt>() {
+        return Ok(word(value)?.ok().map(|word| (word, 1)));
+    }
+    let Some([numerator, denominator]) = fraction_parts(value)? else { return Ok(None) };
+    Ok(word(&numerator)?.ok().zip(word(&denominator)?.ok().filter(|&word| word > 0)))
 }
 
 /// An `int` or a `Fraction`.
@@ -54,15 +79,11 @@ pub struct Exact(pub Rational);
 
 impl Exact {
     pub fn recognize(value: &Bound<PyAny>) -> PyResult<Option<Rational>> {
-        let py = value.py();
         if value.is_instance_of::<PyInt>() {
             return Ok(Some(integer(value)?.into()));
         }
-        if !value.get_type().is(fraction_type(py)?) {
-            return Ok(None);
-        }
-        let numerator = integer(&value.getattr(intern!(py, "numerator"))?)?;
-        let denominator = integer(&value.getattr(intern!(py, "denominator"))?)?;
+        let Some([numerator, denominator]) = fraction_parts(value)? else { return Ok(None) };
+        let (numerator, denominator) = (integer(&numerator)?, integer(&denominator)?);
         // SAFETY: a `Fraction` is in lowest terms, and the sign of its denominator is checked here.
         Ok(denominator.is_positive().then(|| unsafe { Rational::from_canonical(numerator, denominator) }))
     }

@@ -1,6 +1,6 @@
 //! A user's skew-symmetric matrix, held exactly.
 
-use halfline::ball::{Ball, ComplexBall, ball_bytes, product_cost};
+use halfline::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use halfline::field::{Field, Gaussian};
 use halfline::job::{Job, Result};
 use halfline::matrix::Skew;
@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyList};
 
 use crate::convert::Exact;
-use crate::entry::{Cell, Entry, FromCell};
+use crate::entry::{Cell, Entry, FromCell, ROUGH_BITS};
 use crate::errors::invalid;
 use crate::matrices::check_indices;
 use crate::real::{Number, Real, complex};
@@ -32,6 +32,7 @@ fn exact_number(value: &Gaussian) -> ExactNumber {
 #[derive(Clone, Copy)]
 enum Quantity {
     Pfaffian,
+    MidpointsPfaffian,
     Gradient,
     SkewBorel,
 }
@@ -65,19 +66,33 @@ impl Entries {
         let (size, tuning) = (self.matrix.size(), &Tuning::default());
         let bytes = (size * size) as f64 * ball_bytes(precision);
         match quantity {
-            Quantity::Pfaffian => pfaffian::admit(size, precision, tuning, job)?,
+            Quantity::Pfaffian | Quantity::MidpointsPfaffian => pfaffian::admit(size, precision, tuning, job)?,
             Quantity::Gradient => job.admit(4.0 * bytes, 0.0)?,
             Quantity::SkewBorel => job.admit(6.0 * bytes, (size as f64).powi(3) * product_cost(precision))?,
         }
-        let balls = Skew::compute(size, job, |i, j| T::from_cell(self.matrix.upper(i, j), precision))?;
+        let ball = if matches!(quantity, Quantity::MidpointsPfaffian) { T::midpoint_of } else { T::from_cell };
+        let balls = Skew::compute(size, job, |i, j| ball(self.matrix.upper(i, j), precision))?;
         let listed = |matrix: Skew<T>| matrix.entries().cloned().collect();
         Ok(match (quantity, self.is_measured) {
-            (Quantity::Pfaffian, false) => vec![pfaffian::pfaffian(&balls, tuning, job)?],
+            (Quantity::Pfaffian, false) | (Quantity::MidpointsPfaffian, _) => {
+                vec![pfaffian::pfaffian(&balls, tuning, job)?]
+            }
             (Quantity::Pfaffian, true) => vec![pfaffian::pfaffian_of_measured(&balls, tuning, job)?],
             (Quantity::Gradient, false) => listed(pfaffian::gradient(&balls, tuning, job)?),
             (Quantity::Gradient, true) => listed(pfaffian::gradient_of_measured(&balls, tuning, job)?),
             (Quantity::SkewBorel, _) => pfaffian::skew_borel(&balls, false, job)?.rows().concat(),
         })
+    }
+
+    fn relative_change_in<T: FromCell>(&self, job: &Job) -> Result<Option<Mag>> {
+        let (size, tuning) = (self.matrix.size(), &Tuning::default());
+        if size < tuning.residue_size {
+            return Ok(None);
+        }
+        pfaffian::admit(size, ROUGH_BITS, tuning, job)?;
+        let midpoints = Skew::compute(size, job, |i, j| T::midpoint_of(self.matrix.upper(i, j), ROUGH_BITS))?;
+        let radii = Skew::from_fn(size, |i, j| self.matrix.upper(i, j).long().map_or(Mag::ZERO, Entry::radius));
+        pfaffian::relative_change(&midpoints, &radii, tuning, job)
     }
 
     fn certified(&self, py: Python, quantity: Quantity, precision: u32) -> PyResult<Vec<Number>> {
@@ -127,9 +142,7 @@ impl Entries {
         let entry = |i: usize, j: usize| {
             let cell = self.matrix.upper(i, j);
             let Some(&amount) = amounts.get(i / 2).filter(|_| i ^ 1 == j) else { return cell.clone() };
-            let mut entry = cell.entry().into_owned();
-            entry.value.re += amount;
-            Cell::Long(entry.into())
+            Cell::Long(cell.entry().plus(&Cell::Short(amount.into(), 1).entry()).into())
         };
         run(py, |job| Skew::compute(self.matrix.size(), job, entry).map(Entries::wrap))
     }
@@ -157,6 +170,19 @@ impl Entries {
             let matrix = Skew::compute(size, job, |i, j| self.matrix.upper(i, j).value())?;
             Ok(pfaffian::skew_borel(&matrix, false, job)?.rows().iter().flatten().map(exact_number).collect())
         })
+    }
+
+    /// A ball around 0 that holds the Pfaffian's relative change within the radii, if doubles give a sharp one.
+    fn relative_change(&self, py: Python) -> PyResult<Option<Real>> {
+        let change = run(py, |job| match self.is_complex {
+            true => self.relative_change_in::<ComplexBall>(job),
+            false => self.relative_change_in::<Ball>(job),
+        })?;
+        Ok(change.map(|change| Real(Ball::around_zero(change, 0))))
+    }
+
+    fn midpoints_pfaffian(&self, py: Python, precision: u32) -> PyResult<Number> {
+        Ok(self.certified(py, Quantity::MidpointsPfaffian, precision)?.remove(0))
     }
 
     fn pfaffian(&self, py: Python, precision: u32) -> PyResult<Number> {

@@ -1,4 +1,4 @@
-//! One entry of a user's matrix.
+//! One entry of a user's matrix, held exactly.
 
 use std::borrow::Cow;
 
@@ -7,59 +7,167 @@ use halfline::field::{Field, Gaussian};
 use halfline::pfaffian::float::not_finite;
 use halfline::pfaffian::symmetry::Mismatch;
 use pyo3::prelude::*;
-use pyo3::types::PyFloat;
-use rug::Rational;
+use rug::integer::IntegerExt64;
+use rug::{Float, Integer, Rational};
 
-use crate::convert::{Exact, short_fraction};
 use crate::errors::to_python;
-use crate::real::Real;
 
 /// A precision for sizes, which only meet tolerances.
-const ROUGH_BITS: u32 = 64;
+pub const ROUGH_BITS: u32 = 64;
 
-/// One entry: its parts, their radii, and the relative spacing of the type that it came in.
+/// The real ball `numerator / denominator · 2^exponent ± radius`.
+///
+/// The fraction is not in lowest terms: finding them would take longer than all the rest of reading an entry.
+#[derive(Clone)]
+pub struct Part {
+    numerator: Integer,
+    /// Positive; `None` stands for 1.
+    denominator: Option<Integer>,
+    exponent: i64,
+    radius: Mag,
+}
+
+impl Part {
+    pub const ZERO: Part = Part::dyadic(Integer::ZERO, 0);
+
+    pub const fn dyadic(numerator: Integer, exponent: i64) -> Part {
+        Part { numerator, denominator: None, exponent, radius: Mag::ZERO }
+    }
+
+    /// The midpoint of a ball, or 0 if it is not finite.
+    pub fn of_float(value: &Float) -> Part {
+        let (mantissa, exponent) = value.to_integer_exp().filter(|_| !value.is_zero()).unwrap_or_default();
+        Part::dyadic(mantissa, exponent.into())
+    }
+
+    pub fn of_double(value: f64) -> Part {
+        Part::of_float(&Float::with_val(f64::MANTISSA_DIGITS, value))
+    }
+
+    /// The midpoint divided by a positive integer, for a part that has no denominator yet.
+    pub fn over(self, denominator: Integer) -> Part {
+        if denominator.is_power_of_two() {
+            return Part { exponent: self.exponent + 1 - denominator.significant_bits_64() as i64, ..self };
+        }
+        Part { denominator: Some(denominator), ..self }
+    }
+
+    pub fn of_rational(value: Rational) -> Part {
+        let (numerator, denominator) = value.into_numer_denom();
+        Part::dyadic(numerator, 0).over(denominator)
+    }
+
+    pub fn with_radius(self, radius: Mag) -> Part {
+        Part { radius, ..self }
+    }
+
+    /// At least the bits of the midpoint's numerator, and of its denominator, when it is written as a fraction.
+    pub fn bits(&self) -> u64 {
+        let denominator = self.denominator.as_ref().map_or(0, Integer::significant_bits_64);
+        self.numerator.significant_bits_64().max(denominator).saturating_add(self.exponent.unsigned_abs())
+    }
+
+    fn rational(&self) -> Rational {
+        let fraction = match &self.denominator {
+            Some(denominator) => Rational::from((&self.numerator, denominator)),
+            None => Rational::from(&self.numerator),
+        };
+        fraction << self.exponent as isize
+    }
+
+    /// A ball that holds the midpoint.
+    fn midpoint(&self, precision: u32) -> Ball {
+        let Some(denominator) = &self.denominator else {
+            return Ball::from_dyadic(&self.numerator, self.exponent, Mag::ZERO, precision);
+        };
+        // The quotient has a word more than the ball keeps, and is short by less than its last unit.
+        let bits = u64::from(precision) + 64 + denominator.significant_bits_64();
+        let shift = bits.saturating_sub(self.numerator.significant_bits_64());
+        let (quotient, remainder) = Integer::from(&self.numerator << shift as usize).div_rem(denominator.clone());
+        let unit = self.exponent - shift as i64;
+        Ball::from_dyadic(&quotient, unit, if remainder.is_zero() { Mag::ZERO } else { Mag::pow2(unit) }, precision)
+    }
+
+    fn plus(&self, other: &Part) -> Part {
+        let radius = self.radius.plus(other.radius);
+        if self.numerator.is_zero() || other.numerator.is_zero() {
+            return if self.numerator.is_zero() { other } else { self }.clone().with_radius(radius);
+        }
+        let exponent = self.exponent.min(other.exponent);
+        let [own, others] =
+            [self, other].map(|part| Integer::from(&part.numerator << (part.exponent - exponent) as usize));
+        if self.denominator == other.denominator {
+            return Part { numerator: own + others, denominator: self.denominator.clone(), exponent, radius };
+        }
+        let [below, other_below] = [self, other].map(|part| part.denominator.as_ref().unwrap_or(Integer::ONE));
+        let numerator = own * other_below + others * below;
+        Part { numerator, denominator: Some((below * other_below).into()), exponent, radius }
+    }
+
+    fn negated(&self) -> Part {
+        Part { numerator: (-&self.numerator).into(), denominator: self.denominator.clone(), ..*self }
+    }
+
+    fn halved(self) -> Part {
+        Part { exponent: self.exponent - 1, radius: self.radius.shifted(-1), ..self }
+    }
+}
+
+/// One entry: its real and imaginary parts, and the relative spacing of the type that it came in.
 #[derive(Clone)]
 pub struct Entry {
-    pub value: Gaussian,
-    pub radii: [Mag; 2],
+    pub parts: [Part; 2],
     pub epsilon: f64,
 }
 
 impl Entry {
-    fn exact(re: Rational, epsilon: f64) -> Entry {
-        Entry { value: Gaussian::real(re), radii: [Mag::ZERO; 2], epsilon }
+    pub fn real(part: Part, epsilon: f64) -> Entry {
+        Entry { parts: [part, Part::ZERO], epsilon }
     }
 
-    fn parts(&self) -> [&Rational; 2] {
-        [&self.value.re, &self.value.im]
+    /// The midpoint.
+    pub fn value(&self) -> Gaussian {
+        Gaussian { re: self.parts[0].rational(), im: self.parts[1].rational() }
+    }
+
+    /// At least the distance from the midpoint to every point.
+    pub fn radius(&self) -> Mag {
+        let [re, im] = self.parts.each_ref().map(|part| part.radius);
+        if im.is_zero() { re } else { re.times(re).plus(im.times(im)).sqrt() }
     }
 
     pub fn is_measured(&self) -> bool {
-        self.radii != [Mag::ZERO; 2]
+        self.parts.iter().any(|part| !part.radius.is_zero())
     }
 
     pub fn is_complex(&self) -> bool {
-        !self.value.im.is_zero() || !self.radii[1].is_zero()
+        !self.parts[1].numerator.is_zero() || !self.parts[1].radius.is_zero()
+    }
+
+    /// Whether the midpoint is 0.
+    fn is_zero(&self) -> bool {
+        self.parts.iter().all(|part| part.numerator.is_zero())
+    }
+
+    pub fn plus(&self, other: &Entry) -> Entry {
+        Entry { parts: [0, 1].map(|k| self.parts[k].plus(&other.parts[k])), epsilon: self.epsilon.max(other.epsilon) }
     }
 
     /// The logarithm of the larger part's modulus.
     pub fn log2_size(&self) -> f64 {
-        let [re, im] = self.parts().map(|part| Ball::from_rational(part, ROUGH_BITS).abs_upper());
+        let [re, im] = self.parts.each_ref().map(|part| part.midpoint(ROUGH_BITS).abs_upper());
         re.max(im).log2()
     }
 
     /// How far the sum with `other` surely is from 0. `epsilon` is that of a narrower type that both came from.
     pub fn mismatch(&self, other: &Entry, epsilon: f64) -> Mismatch {
-        let part = |k: usize| {
-            let sum = Ball::from_rational(&(self.parts()[k] + other.parts()[k]).into(), ROUGH_BITS);
-            sum.widened(self.radii[k].plus(other.radii[k])).abs_lower()
-        };
-        Mismatch { log2_size: part(0).max(part(1)).log2(), epsilon: epsilon.max(self.epsilon).max(other.epsilon) }
+        let sum = self.plus(other);
+        let [re, im] = sum.parts.each_ref().map(|part| part.midpoint(ROUGH_BITS).widened(part.radius).abs_lower());
+        Mismatch { log2_size: re.max(im).log2(), epsilon: epsilon.max(sum.epsilon) }
     }
 
     fn bytes(&self) -> f64 {
-        let bits = self.parts().map(|part| part.numer().capacity() + part.denom().capacity());
-        (size_of::<Entry>() + 64 + (bits[0] + bits[1]) / 8) as f64
+        size_of::<Entry>() as f64 + 64.0 + self.parts.iter().map(|part| part.bits() as f64 / 4.0).sum::<f64>()
     }
 }
 
@@ -79,38 +187,23 @@ impl Cell {
         if value.is_finite() { Ok(Cell::Double(value)) } else { Err(to_python(not_finite(i, j))) }
     }
 
-    /// `convert(value, i, j)` serves the types that are not known here.
-    #[inline]
-    pub fn read(value: &Bound<PyAny>, (i, j): (usize, usize), convert: &Bound<PyAny>) -> PyResult<Cell> {
-        if let Some((numerator, denominator)) = short_fraction(value)? {
-            return Ok(Cell::Short(numerator, denominator));
-        }
-        if let Ok(float) = value.cast::<PyFloat>() {
-            return Cell::double(float.value(), (i, j));
-        }
-        if let Some(exact) = Exact::recognize(value)? {
-            return Ok(Cell::Long(Entry::exact(exact, 0.0).into()));
-        }
-        let (re, im, radii, epsilon): (Exact, Exact, [PyRef<Real>; 2], f64) =
-            convert.call1((value, i, j))?.extract()?;
-        let radii = radii.map(|ball| ball.0.radius());
-        Ok(Cell::Long(Entry { value: Gaussian { re: re.0, im: im.0 }, radii, epsilon }.into()))
-    }
-
     pub fn entry(&self) -> Cow<'_, Entry> {
         match self {
-            Cell::Short(numerator, 1) => Cow::Owned(Entry::exact((*numerator).into(), 0.0)),
-            Cell::Short(numerator, denominator) => Cow::Owned(Entry::exact((*numerator, *denominator).into(), 0.0)),
-            Cell::Double(value) => {
-                Cow::Owned(Entry::exact(Rational::from_f64(*value).unwrap_or_default(), f64::EPSILON))
+            &Cell::Short(numerator, denominator) => {
+                Cow::Owned(Entry::real(Part::dyadic(numerator.into(), 0).over(denominator.into()), 0.0))
             }
+            Cell::Double(value) => Cow::Owned(Entry::real(Part::of_double(*value), f64::EPSILON)),
             Cell::Long(entry) => Cow::Borrowed(entry),
         }
     }
 
     /// The midpoint.
     pub fn value(&self) -> Gaussian {
-        self.entry().into_owned().value
+        match *self {
+            Cell::Short(numerator, 1) => Gaussian::real(numerator),
+            Cell::Short(numerator, denominator) => Gaussian::real((numerator, denominator)),
+            _ => self.entry().value(),
+        }
     }
 
     pub fn long(&self) -> Option<&Entry> {
@@ -122,7 +215,7 @@ impl Cell {
         match self {
             Cell::Short(numerator, _) => *numerator == 0,
             Cell::Double(value) => *value == 0.0,
-            Cell::Long(entry) => entry.value.is_zero(),
+            Cell::Long(entry) => entry.is_zero(),
         }
     }
 
@@ -132,7 +225,7 @@ impl Cell {
         match (self, other) {
             (Cell::Short(a, b), Cell::Short(c, d)) => a.checked_neg() == Some(*c) && b == d,
             (Cell::Double(a), Cell::Double(b)) => *a == -b,
-            _ => self.entry().parts().into_iter().zip(other.entry().parts()).all(|(a, b)| *a == *b.as_neg()),
+            _ => self.entry().plus(&other.entry()).is_zero(),
         }
     }
 
@@ -142,10 +235,8 @@ impl Cell {
             return self;
         }
         let (above, below) = (self.entry(), below.entry());
-        let Gaussian { re, im } = above.value.sub(&below.value);
-        let radii = [0, 1].map(|k| above.radii[k].plus(below.radii[k]).shifted(-1));
-        let epsilon = above.epsilon.max(below.epsilon);
-        Cell::Long(Entry { value: Gaussian { re: re >> 1u32, im: im >> 1u32 }, radii, epsilon }.into())
+        let parts = [0, 1].map(|k| above.parts[k].plus(&below.parts[k].negated()).halved());
+        Cell::Long(Entry { parts, epsilon: above.epsilon.max(below.epsilon) }.into())
     }
 
     /// What the entry takes once it is a fraction on GMP.
@@ -157,23 +248,40 @@ impl Cell {
 
 /// The two kinds of ball that an entry becomes.
 pub trait FromCell: Enclosure {
+    /// A ball that holds the midpoint.
+    fn midpoint_of(cell: &Cell, precision: u32) -> Self;
+
+    /// A ball that holds every point.
     fn from_cell(cell: &Cell, precision: u32) -> Self;
 }
 
+/// The radius of the real part for 0, and of the imaginary part for 1.
+fn radius(cell: &Cell, part: usize) -> Mag {
+    cell.long().map_or(Mag::ZERO, |entry| entry.parts[part].radius)
+}
+
 impl FromCell for Ball {
-    fn from_cell(cell: &Cell, precision: u32) -> Ball {
+    fn midpoint_of(cell: &Cell, precision: u32) -> Ball {
         match cell {
             Cell::Short(numerator, denominator) => Ball::from_ratio(*numerator, denominator.unsigned_abs(), precision),
             Cell::Double(value) => Ball::from_f64(*value, precision),
-            Cell::Long(entry) => Ball::from_rational(&entry.value.re, precision).widened(entry.radii[0]),
+            Cell::Long(entry) => entry.parts[0].midpoint(precision),
         }
+    }
+
+    fn from_cell(cell: &Cell, precision: u32) -> Ball {
+        Ball::midpoint_of(cell, precision).widened(radius(cell, 0))
     }
 }
 
 impl FromCell for ComplexBall {
+    fn midpoint_of(cell: &Cell, precision: u32) -> ComplexBall {
+        let im = cell.long().map_or_else(|| Ball::from_int(0, precision), |entry| entry.parts[1].midpoint(precision));
+        ComplexBall { re: Ball::midpoint_of(cell, precision), im }
+    }
+
     fn from_cell(cell: &Cell, precision: u32) -> ComplexBall {
-        let imaginary = |entry: &Entry| Ball::from_rational(&entry.value.im, precision).widened(entry.radii[1]);
-        let im = cell.long().map_or_else(|| Ball::from_int(0, precision), imaginary);
-        ComplexBall { re: Ball::from_cell(cell, precision), im }
+        let ComplexBall { re, im } = ComplexBall::midpoint_of(cell, precision);
+        ComplexBall { re: re.widened(radius(cell, 0)), im: im.widened(radius(cell, 1)) }
     }
 }

@@ -15,6 +15,7 @@ mod markov;
 mod matrices;
 mod modulus;
 mod painleve;
+mod reader;
 mod real;
 mod runner;
 mod simulation;

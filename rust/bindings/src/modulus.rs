@@ -25,10 +25,11 @@ fn quotient(cell: Cell, (i, j): (usize, usize), modulus: &Integer) -> PyResult<W
     if entry.epsilon > 0.0 || entry.is_measured() || entry.is_complex() {
         return Err(PyTypeError::new_err(format!("with a modulus, entry [{i}, {j}] must be an integer or a fraction")));
     }
-    let inverse = entry.value.re.denom().clone().invert(modulus);
-    let inverse = inverse
+    let (numerator, denominator) = entry.value().re.into_numer_denom();
+    let inverse = denominator
+        .invert(modulus)
         .map_err(|_| invalid(format!("the denominator of entry [{i}, {j}] has no inverse modulo the modulus")))?;
-    Ok((inverse * entry.value.re.numer() % modulus).into())
+    Ok((inverse * numerator % modulus).into())
 }
 
 /// `word` is the modulus, if it is that short.

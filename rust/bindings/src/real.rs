@@ -32,23 +32,11 @@ enum Operand<'py> {
 /// A mantissa and an exponent of 2.
 type Dyadic<'py> = (Bound<'py, PyAny>, i64);
 
-/// MPFR's least positive number is `2^(−2^30)`. A bound is kept a little above that, so that it can still be halved.
-const LOG2_LEAST_BOUND: i64 = 16 - (1 << 30);
-
 /// The bits of a radius's mantissa, which is a double.
 const RADIUS_BITS: i64 = f64::MANTISSA_DIGITS as i64;
 
 /// No ball that `parts` has written has an exponent past this. The check keeps sums of exponents from overflowing.
 const LARGEST_STORED_EXPONENT: u64 = 1 << 41;
-
-/// A ball of radius 0 at this bound, or a little above it if it is below MPFR's range.
-fn exact_ball(value: Mag, precision: u32) -> Ball {
-    if !value.is_finite() {
-        return Ball::around_zero(value, precision);
-    }
-    let (mantissa, exponent) = if value.is_zero() { value } else { value.max(Mag::pow2(LOG2_LEAST_BOUND)) }.parts();
-    Ball::from_f64(mantissa, precision).shifted(exponent)
-}
 
 fn scientific(value: &Float, digits: usize, round: Round) -> String {
     match value.to_sign_string_exp_round(10, Some(digits.max(1)), round) {
@@ -121,7 +109,7 @@ impl Real {
     /// 1 or −1 if every point has that sign, else 0.
     #[getter]
     fn sign(&self) -> i32 {
-        if self.0.abs_lower().is_zero() { 0 } else { 1 - 2 * i32::from(self.0.mid().is_sign_negative()) }
+        i32::from(self.0.is_positive()) - i32::from(self.0.is_negative())
     }
 
     #[getter]
@@ -139,12 +127,12 @@ impl Real {
     }
 
     fn radius(&self) -> Real {
-        Real(exact_ball(self.0.radius(), 0))
+        Real(Ball::from_bound(self.0.radius(), 0))
     }
 
     /// An exact ball that is at least the modulus of every point.
     fn bound(&self) -> Real {
-        Real(exact_ball(self.modulus(), 0))
+        Real(Ball::from_bound(self.modulus(), 0))
     }
 
     fn widened(&self, error: &Real) -> Real {
@@ -153,12 +141,7 @@ impl Real {
 
     /// The ball that holds `self + x` for every `x` from 0 to `|most|`.
     fn plus_up_to(&self, most: &Real) -> Real {
-        let half = most.modulus().shifted(-1);
-        if half.is_zero() {
-            return Real(self.0.clone());
-        }
-        let half = exact_ball(half, 0);
-        Real(self.0.add(&half).widened(half.abs_upper()))
+        Real(self.0.plus_up_to(most.modulus()))
     }
 
     fn with_precision(&self, precision: u32) -> Real {
@@ -167,6 +150,25 @@ impl Real {
 
     fn shifted(&self, bits: i64) -> Real {
         Real(self.0.clone().shifted(bits))
+    }
+
+    /// Whether the radius is more than about a thousandth of the midpoint.
+    #[getter]
+    fn is_wide(&self) -> bool {
+        self.0.is_wide()
+    }
+
+    fn ends(&self) -> (Real, Real) {
+        self.0.ends().map(Real).into()
+    }
+
+    fn union(&self, other: &Real) -> Real {
+        Real(self.0.union(&other.0))
+    }
+
+    fn cos_sin(&self) -> (Real, Real) {
+        let (cos, sin) = self.0.cos_sin();
+        (Real(cos), Real(sin))
     }
 
     fn exp(&self) -> Real {
@@ -182,7 +184,7 @@ impl Real {
     }
 
     fn power(&self, exponent: i64) -> Real {
-        Real(self.0.pow(exponent))
+        Real(self.0.pow_by_ends(exponent))
     }
 
     /// The midpoint to this many decimal digits, rounded to nearest or away from 0.
@@ -221,11 +223,11 @@ impl Real {
     }
 
     fn __mul__(&self, other: Operand) -> Real {
-        self.with(other, Ball::mul)
+        self.with(other, Ball::mul_by_ends)
     }
 
     fn __truediv__(&self, other: Operand) -> Real {
-        self.with(other, Ball::div)
+        self.with(other, |a, b| a.mul_by_ends(&b.recip()))
     }
 }
 

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 
 use crate::entry::Cell;
 use crate::errors::{invalid, to_python};
+use crate::reader::Reader;
 use crate::runner::job;
 
 /// Pairs that are read between two looks at signals and at the limit on memory.
@@ -82,15 +83,15 @@ pub struct Source<'py> {
     pattern: Option<Pattern<'py>>,
     pub skew: SkewOption,
     epsilon: f64,
-    convert: Bound<'py, PyAny>,
+    reader: Reader<'py>,
     log2_largest_of_stack: Bound<'py, PyAny>,
 }
 
-/// A pair that does not cancel: its place, its mismatch, and the average that may replace it.
+/// A pair that does not cancel: its place, its mismatch, and off the diagonal its index and lower entry.
 struct Uneven {
     place: (usize, usize),
     mismatch: Mismatch,
-    average: Option<(usize, Cell)>,
+    below: Option<(usize, Cell)>,
 }
 
 impl Source<'_> {
@@ -103,25 +104,35 @@ impl Source<'_> {
     }
 
     /// Calls `take(i, j, above, below)` for each pair by rows. With `skew="upper"` there is no diagonal, and no `below`.
+    /// With `skew="check"` there is no `below` where it is plain without reading it that the two cancel.
     pub fn for_pairs(&self, mut take: impl FnMut(usize, usize, Cell, Option<Cell>) -> PyResult<()>) -> PyResult<()> {
-        let (py, size, is_upper) = (self.convert.py(), self.size, self.skew.0 == Symmetry::Upper);
+        let (py, size, is_upper) = (self.log2_largest_of_stack.py(), self.size, self.skew.0 == Symmetry::Upper);
         let (mut objects, mut words, mut doubles) = (&[][..], &[][..], &[][..]);
         match &self.values {
             Values::Objects(values) => objects = values.as_slice()?,
             Values::Words(values) => words = values.as_slice()?,
             Values::Doubles(values) => doubles = values.as_slice()?,
         }
+        // A conversion runs Python code, which could replace an object in the array.
+        let object = |index: usize| objects[index].bind(py).clone();
         let cell = |index: usize, place: (usize, usize)| match (words.get(index), doubles.get(index)) {
             (Some(&word), _) => Ok(Cell::Short(word, 1)),
             (_, Some(&double)) => Cell::double(double, place),
-            _ => Cell::read(&objects[index].bind(py).clone(), place, &self.convert),
+            _ => self.reader.read(&object(index), place),
+        };
+        let is_settled = |above: &Cell, pair: Pair| {
+            let is_worth_a_look = self.skew.0 == Symmetry::Check && above.long().is_some();
+            Ok::<_, PyErr>(
+                is_upper || (is_worth_a_look && self.reader.cancel(&object(pair.above), &object(pair.below))?),
+            )
         };
         let (limits, mut bytes, mut count) = (job(), 0.0, 0);
-        let mut visit = |Pair { i, j, above, below }| {
+        let mut visit = |pair @ Pair { i, j, above, below }| {
             if is_upper && i == j {
                 return Ok(());
             }
-            let (above, below) = (cell(above, (i, j))?, if is_upper { None } else { Some(cell(below, (j, i))?) });
+            let above = cell(above, (i, j))?;
+            let below = if is_settled(&above, pair)? { None } else { Some(cell(below, (j, i))?) };
             (bytes, count) = (bytes + above.bytes(), count + 1);
             if count % PAIRS_PER_CHECK == 0 || above.long().is_some() {
                 py.check_signals()?;
@@ -135,7 +146,8 @@ impl Source<'_> {
                 (i..size).try_for_each(|j| visit(Pair { i, j, above: i * size + j, below: j * size + i }))
             }),
             None => Err(invalid("the matrix must be square")),
-        }
+        }?;
+        self.reader.report()
     }
 
     /// The entries above the diagonal, by rows, of the skew-symmetric matrix that `skew=` asks for.
@@ -147,7 +159,7 @@ impl Source<'_> {
                 Some(below) if !above.cancels(&below) => uneven.push(Uneven {
                     place: (i, j),
                     mismatch: above.entry().mismatch(&below.entry(), self.epsilon),
-                    average: (i < j).then(|| (cells.len(), above.clone().average(&below))),
+                    below: (i < j).then_some((cells.len(), below)),
                 }),
                 _ => {}
             }
@@ -168,7 +180,9 @@ impl Source<'_> {
                 worst.mismatch.check(log2_largest, || worst.place).map_err(to_python)?;
             }
         }
-        uneven.into_iter().filter_map(|pair| pair.average).for_each(|(index, average)| cells[index].2 = average);
+        for (index, below) in uneven.into_iter().filter_map(|pair| pair.below) {
+            cells[index].2 = cells[index].2.clone().average(&below);
+        }
         Ok(cells)
     }
 
