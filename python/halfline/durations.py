@@ -3,7 +3,7 @@
 import inspect
 import warnings
 
-from halfline import limits
+from halfline import _core, limits, progress
 from halfline.errors import CostWarning
 
 LONG_SECONDS = 300
@@ -11,6 +11,8 @@ _OPERATIONS_PER_SECOND = 1.4e9
 """Of one thread. On two, the default limit on work is then about an hour."""
 _MOST_USEFUL_THREADS = 8
 """Past about so many, the threads wait for memory."""
+_WORTH_ANOTHER_WARNING = 4
+"""A call warns again if a stage turns out to take this many times as long as it had said."""
 
 
 def useful_threads() -> int:
@@ -24,6 +26,7 @@ def seconds(operations: float) -> float:
 
 
 def is_long(operations: float) -> bool:
+    """Whether so many machine operations deserve a warning."""
     return seconds(operations) > LONG_SECONDS
 
 
@@ -35,13 +38,19 @@ def _callers_level() -> int:
     return level
 
 
-def warn(subject: str, operations: float, advice: str) -> None:
-    """Tell the user how long `subject` is about to take, and what is cheaper."""
-    message = f"{subject} is estimated to take {seconds(operations) / 60:,.0f} minutes; {advice}"
-    warnings.warn(message, CostWarning, stacklevel=_callers_level())
-
-
 def warn_if_long(subject: str, operations: float, advice: str) -> None:
-    """As `warn`, if so many machine operations take long."""
-    if is_long(operations):
-        warn(subject, operations, advice)
+    """Tell the user how long `subject` is about to take, and what is cheaper, unless this call has told as much."""
+    task = progress.current()
+    if is_long(operations) and operations > _WORTH_ANOTHER_WARNING * task.warned_of:
+        task.warned_of = operations
+        message = f"{subject} is estimated to take {seconds(operations) / 60:,.0f} minutes; {advice}"
+        warnings.warn(message, CostWarning, stacklevel=_callers_level())
+
+
+def _watch(fraction: float, longest_stage: float) -> None:
+    """The core calls this while it works. A stage may be longer than the call had foreseen."""
+    progress.show(fraction)
+    warn_if_long("a stage of this call", longest_stage, "Ctrl-C stops it")
+
+
+_core.set_progress_hook(_watch)

@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from halfline import _core
-
 T = TypeVar("T")
 
 _QUIET_SECONDS = 1.0
@@ -26,6 +24,8 @@ class _Task:
     span: float = 1.0
     began: float = field(default_factory=time.monotonic)
     bar: Any = None
+    warned_of: float = 0.0
+    """The machine operations that a `CostWarning` has told of."""
 
 
 def set_progress(enabled: bool | None) -> None:
@@ -70,13 +70,19 @@ def _new_bar() -> Any:
     return private(total=1.0, desc="halfline", leave=False, miniters=0, bar_format="{l_bar}{bar}| {elapsed}")
 
 
-def _show(fraction: float) -> None:
-    current: _Task | None = getattr(_thread, "task", None)
-    if current is None or time.monotonic() < current.began + _QUIET_SECONDS or not _wanted():
+def current() -> _Task:
+    """The task of the call that this thread is in. Outside a call it is a new one."""
+    return getattr(_thread, "task", None) or _Task()
+
+
+def show(fraction: float) -> None:
+    """Move the bar to this fraction of the stage now running."""
+    running: _Task | None = getattr(_thread, "task", None)
+    if running is None or time.monotonic() < running.began + _QUIET_SECONDS or not _wanted():
         return
-    if current.bar is None:
-        current.bar = _new_bar()
-    current.bar.update(min(1.0, current.start + current.span * fraction) - current.bar.n)
+    if running.bar is None:
+        running.bar = _new_bar()
+    running.bar.update(min(1.0, running.start + running.span * fraction) - running.bar.n)
 
 
 @contextmanager
@@ -85,26 +91,23 @@ def task() -> Iterator[None]:
     if getattr(_thread, "task", None) is not None:
         yield
         return
-    current = _thread.task = _Task()
+    running = _thread.task = _Task()
     try:
         yield
     finally:
         _thread.task = None
-        if current.bar is not None:
-            current.bar.close()
+        if running.bar is not None:
+            running.bar.close()
 
 
 def steps(items: Sequence[T]) -> Iterator[T]:
     """The items, each taking an equal share of the stage now running."""
-    current: _Task = getattr(_thread, "task", None) or _Task()
-    start, span = current.start, current.span
+    running = current()
+    start, span = running.start, running.span
     try:
         for done, item in enumerate(items):
-            current.start, current.span = start + span * done / len(items), span / len(items)
-            _show(0.0)
+            running.start, running.span = start + span * done / len(items), span / len(items)
+            show(0.0)
             yield item
     finally:
-        current.start, current.span = start, span
-
-
-_core.set_progress_hook(lambda fraction, _operations: _show(fraction))
+        running.start, running.span = start, span

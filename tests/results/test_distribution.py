@@ -4,6 +4,7 @@ import csv
 import math
 import pickle
 from fractions import Fraction
+from itertools import count
 
 import mpmath
 import numpy as np
@@ -11,13 +12,12 @@ import pytest
 from checks import assert_agree, assert_exactly, assert_holds, assert_near, assert_tight
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import halfline as hl
-from halfline._core import Real, Weights
-from halfline.balls.ball import bits_for, rounded, unwrap
-from halfline.balls.precision import Estimate
-from halfline.results.distribution import of_table
-from halfline.results.tabulation import Extent, tabulate
+from halfline._core import Real, Window
+from halfline.balls.ball import bits_for, rounded, unwrap, wrap
+from halfline.results.distribution import of_window
 
 LONE = hl.TASEP(0).at(3, [5]).position_distribution(1)
 """5 plus a Poisson variable of mean 3."""
@@ -76,9 +76,9 @@ def test_many_values_past_the_support():
 @given(st.fractions(0, 1, max_denominator=10**6).filter(lambda p: 0 < p < 1), st.sampled_from([0, 1, 2]))
 def test_quantiles(level, side):
     level = [level, level / 10**60, 1 - level / 10**60][side]
-    count = hl.TASEP("7/10").at(300).count_distribution(digits=3)
-    k = count.ppf(level)
-    assert count.cdf(k - 1, digits=90) < level <= count.cdf(k, digits=90)
+    law = hl.TASEP("7/10").at(300).count_distribution(digits=3)
+    k = law.ppf(level)
+    assert law.cdf(k - 1, digits=90) < level <= law.cdf(k, digits=90)
 
 
 def test_quantiles_at_the_ends_and_next_to_a_step():
@@ -178,13 +178,7 @@ def test_frames_and_the_json_of_a_profile():
 @pytest.mark.parametrize("damage", [lambda data: data[:-8], lambda data: data[:-1], lambda data: b"\xff" * len(data)])
 def test_a_damaged_table_is_refused(damage):
     with pytest.raises(ValueError, match="damaged"):
-        Weights.from_bytes(damage(LONE.pmf.table.weights.to_bytes((0, 3))))
-
-
-def test_a_short_tiny_weight_does_not_blur_what_a_table_lacks():
-    tiny = Fraction(1, 10**400)
-    length, lack = Weights([Real(tiny), Real(1 - tiny, 300)]).trusted()
-    assert (length, lack.log2_magnitude < -290) == (2, True)
+        Window(0, damage(LONE.pmf.windows.first.to_bytes()), Real(0), Real(0))
 
 
 class Skellam:
@@ -202,15 +196,26 @@ class Skellam:
     def _random_variable(self, _quantity, _keywords):
         return self
 
-    def distribution(self, digits, depth=0):
-        extent = Extent(0, None, 0, Fraction(self.entries), exits=Fraction(self.exits), depth=depth)
+    @property
+    def extent(self):
+        """That of a process whose entries and exits are dominated by these two Poisson variables."""
+        t = max(self.entries, self.exits)
+        law = hl.ASEP(Fraction(self.entries, t), 1, Fraction(self.exits, t)).at(t, hl.Bernoulli("1/2"))
+        return law._random_variable("entered_distribution", {"method": "auto"}).extent
 
-        def weights(effort):
-            values = range(extent.start(effort.truncation), extent.steps(effort.truncation))
-            error = Real(1).shifted(-effort.truncation - 10)
-            return Estimate([unwrap(self.exact(k)).widened(error) for k in values])
+    def window(self, depths, digits):
+        error = Real(1).shifted(-max(depths) - 10)
+        first = next(k for k in count(0, -1) if self.exact(k) < wrap(error, 1))
+        last = next(k for k in count(self.entries) if self.exact(k) < wrap(error, 1))
+        # Past these the weights fall by more than half with each step.
+        return Window(first, [unwrap(self.exact(k)).widened(error) for k in range(first, last + 1)], error, error)
 
-        return of_table("difference", tabulate(weights, extent, digits, absolute=True), digits, (self, "", {}))
+    def window_operations(self, depths, _digits):
+        return math.inf if depths.below is None else 1e6
+
+    def distribution(self, digits):
+        depth = self.extent.first_depth(bits_for(digits))
+        return of_window("difference", self.window((depth, depth), digits), None, digits, (self, "", {}))
 
     def probability_between(self, low, high, digits):
         self.asked.append((low, high))
@@ -243,22 +248,54 @@ def test_a_vanishing_cumulant_is_a_tiny_ball():
 
 
 def test_a_tiny_row_is_sharpened_only_when_it_is_asked_for():
-    law = hl.TASEP(1).at(300)
-    exact, extent = law.count_distribution(digits=60), Extent(0, None, 0, Fraction(300))
-
-    def weights(effort):
-        return Estimate([unwrap(p).widened(Real(1).shifted(-effort.truncation - 10)) for p in exact.pmf])
-
-    table = tabulate(weights, extent, 15, absolute=True)
-    assert table.weights[0].accuracy < bits_for(15)
-    count = of_table("count", table, 15, (law, "count_distribution", {"method": "auto"}))
-    assert count.to_numpy().pmf[0] == 0
-    assert "Left out" in str(count)
-    assert hl.from_json(count.to_json())["support"] == [k for k, p in enumerate(exact.pmf) if p > 1e-15]
-    assert not count.pmf._sharpened
-    for ours, theirs in zip(count.pmf, exact.pmf, strict=False):
+    law = hl.TASEP(1).at(150)
+    exact, absolute = law.count_distribution(digits=60), law.count_distribution(method="laguerre")
+    assert absolute.pmf.windows.first.at(1).accuracy < bits_for(15)
+    assert absolute.to_numpy().pmf[1] == 0
+    assert "Left out" in str(absolute)
+    assert hl.from_json(absolute.to_json())["support"] == [k for k, p in enumerate(exact.pmf) if p > 1e-15]
+    assert not absolute.pmf._sharpened
+    for ours, theirs in zip(absolute.pmf, exact.pmf, strict=False):
         assert_agree(ours, theirs)
-    assert_agree(hl.from_json(count.to_json(all_rows=True))["pmf"][0], exp(-300))
+    assert_agree(hl.from_json(absolute.to_json(all_rows=True))["pmf"][0], exp(-150))
+
+
+def test_the_cgf_takes_arrays():
+    values = LONE.cgf([[0, 1], [-1, "1/2"]])
+    assert values.shape == (2, 2)
+    for ball, s in zip(values.flat, (0, 1, -1, Fraction(1, 2)), strict=True):
+        assert ball.overlaps(5 * s + 3 * (exp(s) - 1))
+        assert_tight(ball)
+
+
+def test_the_loop_jumps_to_a_statistic_that_is_far_down():
+    assert str(hl.TASEP(1).at(1).height_distribution(1000).mean()) == "9.15156509116492e-2569"
+
+
+def test_a_notebook_shows_the_bulk_the_mean_and_the_variance():
+    law = hl.TASEP(1).at(1000).count_distribution()
+    page = law._repr_html_()
+    assert f"mean {law.mean()}; variance {law.var()}" in page
+    assert str(law.probability(262)) in page
+    assert "e-435" not in page
+
+
+def test_as_a_scipy_distribution():
+    frozen, poisson_law = pickle.loads(pickle.dumps(LONE.to_scipy())), stats.poisson(3, loc=5)
+    values, levels = np.array([4, 5, 5.5, 8, 30, 100]), np.array([1e-15, 0.01, 0.5, 0.99])
+    for name in ("pmf", "logpmf", "cdf", "sf", "logcdf", "logsf"):
+        assert getattr(frozen, name)(values) == pytest.approx(getattr(poisson_law, name)(values), rel=1e-12, abs=1e-15)
+    assert frozen.sf(100) == pytest.approx(float(LONE.sf(100)), rel=1e-13, abs=0)
+    assert (frozen.ppf(levels).tolist(), frozen.isf(1e-100)) == (
+        LONE.ppf(levels).tolist(),
+        LONE.ppf(1 - Fraction(1, 10**100)),
+    )
+    assert (*frozen.stats("mvsk"), frozen.entropy()) == pytest.approx(
+        (*poisson_law.stats("mvsk"), poisson_law.entropy())
+    )
+    assert frozen.rvs(10**4, random_state=1).mean() == pytest.approx(8, abs=0.1)
+    assert SURE.to_scipy().rvs(2).tolist() == [2, 2]
+    assert LONG.to_scipy().logcdf(2300) == pytest.approx(float(LONG.cdf(2300).log()), rel=1e-13)
 
 
 def test_a_law_on_the_full_line_has_a_document():

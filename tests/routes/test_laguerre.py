@@ -93,7 +93,7 @@ def test_too_low_a_precision_only_widens_the_balls(rates):
 
 def test_a_tiny_probability_is_sharpened_when_it_is_asked_for():
     whole = hl.ASEP(1, "1/5").at(150).count_distribution(digits=8)
-    assert whole.pmf.table.weights[1].accuracy < 0
+    assert whole.pmf.windows.first.at(1).accuracy < 0
     assert "Left out" in str(whole)
     assert whole.to_numpy().pmf.sum() == pytest.approx(1, abs=1e-8)
     assert_agree(whole.pmf[0], hl.Ball(-150, digits=20).exp(), 8)

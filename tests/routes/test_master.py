@@ -112,7 +112,7 @@ def test_every_start_against_scipy(model, start):
         assert_holds_boxed(law.height_covariance(left, right, **options), model, start, HeightCovariance(left, right))
     for site in (1, 4):
         heights = law.height_distribution(site, **options)
-        for value in heights.pmf.bulk():
+        for value in heights.pmf.windows.bulk:
             assert_holds_boxed(heights.probability(value), model, start, Between(Height(site), value, value))
 
 

@@ -1,6 +1,7 @@
 """The law of the configuration at one time. Each method checks its arguments, settles what is sure or
 impossible, and hands the rest to the cheapest route."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,16 +14,17 @@ from halfline.laws import simulation
 from halfline.laws.limit import Limit, limit_of
 from halfline.laws.point_process import PointProcess
 from halfline.laws.starts import Initial, Rates, Start, checked_start, process_of
-from halfline.laws.variables import LawVariable, variable_of
+from halfline.laws.variables import LawVariable, conditioned, variable_of
 from halfline.results.distribution import Distribution
 from halfline.results.profiles import Profile
 from halfline.results.simulation import Simulation
 from halfline.results.trajectory import Trajectory
-from halfline.routes.choice import answer, candidates
+from halfline.routes.choice import Choice
 from halfline.routes.process import Process
 from halfline.routes.questions import (
     Density,
     HeightCovariance,
+    HeightVariance,
     Occupation,
     Question,
     Survival,
@@ -97,8 +99,8 @@ class Law(Stored):
         """
         process = self._finite("a whole configuration", "occupation({site: 0 or 1, ...})")
         sites = arguments.configuration(x, "x")
-        is_settled = process.is_still or not process.reaches(sites)
-        return self._ball(Transition(sites), int(process.reaches(sites)) if is_settled else None, digits, method)
+        is_settled = process.is_still or not process.core.reaches(sites)
+        return self._ball(Transition(sites), int(process.core.reaches(sites)) if is_settled else None, digits, method)
 
     def count_probability(self, count: int, *, digits: int = 15, method: str = "auto") -> Ball:
         """The probability that there are exactly so many particles.
@@ -300,7 +302,9 @@ class Law(Stored):
         label = arguments.label(label, given)
         return self._distribution("position_distribution", digits, label=label, given_count=given, method=method)
 
-    def height_distribution(self, site: int, *, digits: int = 15, method: str = "auto") -> Distribution:
+    def height_distribution(
+        self, site: int, *, given_count: int | None = None, digits: int = 15, method: str = "auto"
+    ) -> Distribution:
         """The law of the height at a site.
 
         From a finite start the height is the number of particles at the site or beyond. From an infinite start it
@@ -310,6 +314,8 @@ class Law(Stored):
         ----------
         site : int
             The site, from 1 on.
+        given_count : int, optional
+            Condition on there being so many particles. This needs a finite start.
         digits : int
             The significant digits, all of them certified.
         method : str
@@ -325,7 +331,8 @@ class Law(Stored):
         >>> print(hl.TASEP(0.7).at(10).height_distribution(8, digits=6).mean())
         0.962209
         """
-        return self._distribution("height_distribution", digits, site=arguments.site(site, "site"), method=method)
+        site, given = arguments.site(site, "site"), self._condition(given_count)
+        return self._distribution("height_distribution", digits, site=site, given_count=given, method=method)
 
     def height_covariance(self, first: int, second: int, *, digits: int = 15, method: str = "auto") -> Ball:
         """The covariance of the heights at two sites.
@@ -351,19 +358,23 @@ class Law(Stored):
         0.812147
         """
         process, (left, right) = process_of(self), sorted(arguments.site(site) for site in (first, second))
-        if left == right:
-            return self.height_distribution(left, digits=digits, method=method).var()
-        ranges = (process.height_range(site) for site in (left, right))
-        has_sure_height = any(least is not None and least == largest for least, largest in ranges)
-        return self._ball(HeightCovariance(left, right), 0 if has_sure_height else None, digits, method)
+        if left < right:
+            return self._ball(HeightCovariance(left, right), None, digits, method)
+        if Choice(process, HeightVariance(left), arguments.digits(digits), method).operations() < math.inf:
+            return self._ball(HeightVariance(left), None, digits, method)
+        return self.height_distribution(left, digits=digits, method=method).var()
 
-    def density(self, sites: int | Iterable[int], *, digits: int = 15, method: str = "auto") -> Profile:
+    def density(
+        self, sites: int | Iterable[int], *, given_count: int | None = None, digits: int = 15, method: str = "auto"
+    ) -> Profile:
         """The probability that a site is occupied, for each of some sites.
 
         Parameters
         ----------
         sites : int or iterable of int
             Ask for all of them in one call, since they share most of the work.
+        given_count : int, optional
+            Condition on there being so many particles. This needs a finite start.
         digits : int
             The significant digits, all of them certified.
         method : str
@@ -380,16 +391,16 @@ class Law(Stored):
         >>> print(*hl.TASEP(0.7).at(10).density([1, 5], digits=6))
         0.551529 0.337457
         """
-        process, digits = process_of(self), arguments.digits(digits)
-        given = arguments.items(sites, "sites", "sites") if arguments.is_many(sites) else [sites]
-        asked = tuple(arguments.site(site) for site in given)
-        sure = {site: process.occupation(site) for site in sorted(set(asked))}
-        values = {site: Ball(state, digits=digits) for site, state in sure.items() if state is not None}
-        question = Density(tuple(site for site in sure if site not in values))
-        routes = candidates(method, process, question)
-        if question.sites:
-            values |= zip(question.sites, answer(routes, process, question, digits), strict=True)
-        return Profile(asked, tuple(values[site] for site in asked), (self, {"digits": digits, "method": method}))
+        digits, given = arguments.digits(digits), self._condition(given_count)
+        listed = arguments.items(sites, "sites", "sites") if arguments.is_many(sites) else [sites]
+        asked, (process, count) = tuple(arguments.site(site) for site in listed), conditioned(process_of(self), given)
+        sure = {site: process.core.sure_state(site, count) for site in sorted(set(asked))}
+        values = {site: Ball(int(state), digits=digits) for site, state in sure.items() if state is not None}
+        unsettled = tuple(site for site in sure if site not in values)
+        found = Choice(process, Density(unsettled, count), digits, method).answer(None if unsettled else [])
+        values |= zip(unsettled, found, strict=True)
+        question = {"digits": digits, "method": method} | ({} if given is None else {"given_count": given})
+        return Profile(asked, tuple(values[site] for site in asked), (self, question))
 
     def occupation(self, states: Mapping[int, int], *, digits: int = 15, method: str = "auto") -> Ball:
         """The probability that some sites are occupied and others empty.
@@ -569,16 +580,16 @@ class Law(Stored):
 
     def _condition(self, given_count: Any) -> int | None:
         count = None if given_count is None else arguments.count(given_count, "given_count")
-        if count is not None and not (process := process_of(self)).allows(count):
+        if count is not None and not (process := self._finite("the count", "no given_count")).allows(count):
             cause = f"at least {process.fewest}" if count < process.fewest else f"at most {process.most}"
             raise ValueError(f"cannot condition on the impossible count {count}: there are {cause} particles")
         return count
 
     def _ball(self, question: Question[Ball], sure: int | None, digits: Any, method: Any) -> Ball:
         """The answer, which is `sure` unless that is None. A method that does not apply is an error either way."""
-        process, digits = process_of(self), arguments.digits(digits)
-        routes = candidates(method, process, question)
-        return answer(routes, process, question, digits) if sure is None else Ball(sure, digits=digits)
+        digits = arguments.digits(digits)
+        settled = None if sure is None else Ball(sure, digits=digits)
+        return Choice(process_of(self), question, digits, method).answer(settled)
 
     def _distribution(self, quantity: str, digits: Any, **keywords: Any) -> Distribution:
         return self._random_variable(quantity, keywords).distribution(arguments.digits(digits))

@@ -3,18 +3,23 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from halfline.balls.ball import Ball, unwrap
-from halfline.balls.reals import BELOW_THE_FLOOR, LOG2_FLOOR
+from halfline._core import Extent, Window
+from halfline.balls.ball import Ball, bits_for, unwrap
+from halfline.balls.reals import BELOW_THE_FLOOR
 from halfline.errors import PrecisionError
 from halfline.laws.limit import Limit, limit_of
 from halfline.laws.starts import process_of
-from halfline.results.distribution import Distribution, Source, of_table, point_mass
-from halfline.results.tabulation import Extent
-from halfline.routes.choice import answer, candidates
+from halfline.results.distribution import Distribution, of_window, point_mass
+from halfline.results.sources import Depths, Source
+from halfline.routes.choice import Choice
 from halfline.routes.process import Process
-from halfline.routes.questions import COUNT, Between, Height, Position, Variable, WholeLaw
+from halfline.routes.questions import COUNT, Between, Height, Position, Tabulation, Variable
+
+_FAR = 2**61
+"""Values are cut to this on their way to the core. No law has a probability within MPFR's range so far out."""
 
 
 @dataclass(frozen=True)
@@ -28,66 +33,61 @@ class LawVariable:
     method: str
     source: Source
 
-    def _range(self) -> tuple[int | None, int | None]:
-        """The least and the largest value before the shift, each None if there is none."""
-        process, variable = self.process, self.variable
-        if isinstance(variable, Height):
-            return process.height_range(variable.site)
-        least = process.lowest(variable.label, variable.count)
-        is_always_absent = process.most is not None and variable.label > process.most
-        return least, least if process.is_still or is_always_absent else None
+    @cached_property
+    def _ends(self) -> Extent:
+        """The extent as if no count were given. That changes only the bounds of the tails, and computes nothing."""
+        return Extent(self.process.core, self.variable, self.shift, None)
 
-    def _extent(self) -> Extent:
-        process, variable, (least, largest) = self.process, self.variable, self._range()
-        if isinstance(variable, Position):
-            assert least is not None
-            return Extent(least, largest, max(process.initial, default=1), process.t)
-        # Of the particles that have entered, all but one on site 1 have jumped to site 2, which they do at rate 1.
-        is_entry_slow = process.alpha <= 1
-        offset, rate = len(process.initial) + (not is_entry_slow), min(process.alpha, Fraction(1))
-        extent = Extent(least or 0, largest, offset, process.t * rate, jump_time=process.t)
-        if least is not None:
-            return extent
-        # Of the particles that have left, all but one from site 1 have first jumped there, which they do at rate q.
-        return replace(extent, first=-variable.site, exits=min(process.gamma, process.q) * process.t)
+    @cached_property
+    def extent(self) -> Extent:
+        if (count := self.variable.count) is None:
+            return self._ends
+        # Any method will do for the size of the condition.
+        counted = replace(self, variable=COUNT, shift=0, method="auto")
+        return Extent(
+            self.process.core, self.variable, self.shift, unwrap(counted.probability_between(count, count, 1))
+        )
 
-    def _rarity(self) -> float:
-        """At least `-log2` of the probability of the count that is given, if one is."""
-        if isinstance(self.variable, Height) or self.variable.count is None:
-            return 0.0
-        count = self.variable.count
-        condition = replace(self, variable=COUNT, shift=0).probability_between(count, count, 1)
-        return 1 - unwrap(condition).log2_magnitude
+    def distribution(self, digits: int) -> Distribution:
+        least, depth = self._ends.least, self._ends.first_depth(bits_for(digits))
+        if least is not None and least == self._ends.largest:
+            self._tabulation(Depths(depth, depth), digits).check_method()
+            return point_mass(self.name, least, digits)
+        return of_window(self.name, self.window(Depths(depth, depth), digits), least, digits, self.source)
 
-    def _is_below_the_floor(self, low: int | None, high: int | None) -> bool:
-        """Whether these values are surely too rare for MPFR, even given a count that is as rare as it can hold."""
-        extent, bits = self._extent(), -2 * LOG2_FLOOR
-        is_far_right = low is not None and low >= extent.offset + extent.steps(bits)
-        return is_far_right or (high is not None and high < extent.start(bits))
+    def _tabulation(self, depths: Depths, digits: int) -> Choice[Window]:
+        return Choice(self.process, Tabulation(self.variable, depths), digits, self.method)
 
-    def distribution(self, digits: int, depth: int = 0) -> Distribution:
-        extent, (least, largest) = replace(self._extent(), depth=depth), self._range()
-        routes = candidates(self.method, self.process, WholeLaw(self.variable, extent))
-        if least is not None and least == largest:
-            return point_mass(self.name, least + self.shift, digits)
-        table = answer(routes, self.process, WholeLaw(self.variable, replace(extent, rarity=self._rarity())), digits)
-        support = range(table.support.start + self.shift, table.support.stop + self.shift)
-        return of_table(self.name, replace(table, support=support), digits, self.source)
+    def window(self, depths: Depths, digits: int) -> Window:
+        window = self._tabulation(depths, digits).answer()
+        window.shift(self.shift)
+        return window
+
+    def window_operations(self, depths: Depths, digits: int) -> float:
+        return self._tabulation(depths, digits).operations()
+
+    def _event(self, low: int | None, high: int | None, digits: int) -> tuple[Choice[Ball], Ball | None]:
+        """The question, less the ends that exclude no possible value, and its answer if that is sure."""
+        least = -math.inf if self._ends.least is None else self._ends.least
+        largest = math.inf if self._ends.largest is None else self._ends.largest
+        low = None if low is None or low <= least else max(-_FAR, min(low, _FAR))
+        high = None if high is None or high >= largest else max(-_FAR, min(high, _FAR))
+        unshifted = (None if end is None else end - self.shift for end in (low, high))
+        choice = Choice(self.process, Between(self.variable, *unshifted), digits, self.method)
+        if (least if low is None else low) > (largest if high is None else high):
+            return choice, Ball(0, digits=digits)
+        if self._ends.is_below_the_floor(low, high):
+            choice.check_method()
+            raise PrecisionError(f"the result {BELOW_THE_FLOOR}")
+        return choice, Ball(1, digits=digits) if low is None and high is None else None
 
     def probability_between(self, low: int | None, high: int | None, digits: int) -> Ball:
-        least, largest = self._range()
-        bottom, top = -math.inf if least is None else least, math.inf if largest is None else largest
-        low = None if low is None or low - self.shift <= bottom else low - self.shift
-        high = None if high is None or high - self.shift >= top else high - self.shift
-        question = Between(self.variable, low, high)
-        routes = candidates(self.method, self.process, question)
-        if (bottom if low is None else low) > (top if high is None else high):
-            return Ball(0, digits=digits)
-        if low is None and high is None:
-            return Ball(1, digits=digits)
-        if self._is_below_the_floor(low, high):
-            raise PrecisionError(f"the result {BELOW_THE_FLOOR}")
-        return answer(routes, self.process, question, digits)
+        choice, sure = self._event(low, high, digits)
+        return choice.answer(sure)
+
+    def probability_operations(self, low: int | None, high: int | None, digits: int) -> float:
+        choice, sure = self._event(low, high, digits)
+        return choice.operations() if sure is None else 0
 
     def limit(self) -> Limit:
         if self.variable != COUNT:
@@ -96,9 +96,18 @@ class LawVariable:
         return replace(entered, centre=entered.centre + (len(self.process.initial) + self.shift))
 
 
+def conditioned(process: Process, count: int | None) -> tuple[Process, int | None]:
+    """A process and a count to condition it on, with the same law as these. The count is None where it can be."""
+    if count is None or process.fewest == process.most:
+        return process, None
+    # Given that none has entered, particles that never block site 1 move as they do with no entries.
+    is_boundary_free = process.is_tasep and count == len(process.initial) and process.initial[-1:] != (1,)
+    return (replace(process, alpha=Fraction(0)), None) if is_boundary_free else (process, count)
+
+
 def variable_of(law: Any, quantity: str, keywords: dict[str, Any]) -> LawVariable:
     """The variable of the method of `Law` that is named `quantity`, for these checked arguments."""
-    process, shift = process_of(law), 0
+    (process, count), shift = conditioned(process_of(law), keywords.get("given_count")), 0
     variable: Variable
     match quantity:
         case "count_distribution":
@@ -106,9 +115,7 @@ def variable_of(law: Any, quantity: str, keywords: dict[str, Any]) -> LawVariabl
         case "entered_distribution":
             variable, name, shift = COUNT, "number entered", -len(process.initial)
         case "height_distribution":
-            variable, name = Height(keywords["site"]), f"height at site {keywords['site']}"
+            variable, name = Height(keywords["site"], count), f"height at site {keywords['site']}"
         case _:
-            is_count_sure = process.fewest == process.most
-            variable = Position(keywords["label"], None if is_count_sure else keywords.get("given_count"))
-            name = f"position of particle {variable.label}"
+            variable, name = Position(keywords["label"], count), f"position of particle {keywords['label']}"
     return LawVariable(process, variable, shift, name, keywords["method"], (law, quantity, keywords))

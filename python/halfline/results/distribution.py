@@ -1,34 +1,31 @@
 """The law of an integer: its probabilities up to a cut, and statistics that allow for what lies beyond."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfline import limits
-from halfline._core import Real, Weights
-from halfline.balls.ball import Ball, unwrap
-from halfline.balls.precision import Effort, certify
+from halfline._core import Real, Window
+from halfline.balls.ball import Ball, rounded, unwrap
+from halfline.errors import LimitError, PrecisionError
 from halfline.inputs import arguments, exact
-from halfline.results import documents, moments, plotting, tables
+from halfline.results import documents, plotting, tables
 from halfline.results.lookup import Lookup, for_each
 from halfline.results.probabilities import Probabilities
 from halfline.results.sources import RandomVariable, Source, variable_of
-from halfline.results.tabulation import Extent, Table
+from halfline.results.statistics import Statistics
+from halfline.results.windows import Windows, common, support_of
 from halfline.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["Distribution", "DistributionArrays", "RandomVariable", "Source", "of_table", "point_mass"]
+__all__ = ["Distribution", "DistributionArrays", "RandomVariable", "Source", "of_window", "point_mass"]
 
 _SAMPLER_DIGITS = 12
 """With fewer digits, floats do not sum to 1 as closely as NumPy's and SciPy's samplers insist."""
-_CUMULANT_STEP_COST = 10**4
-"""The machine operations for one of the order² terms between moments and cumulants."""
 
 
 class DistributionArrays(NamedTuple):
@@ -73,15 +70,19 @@ class Distribution(Stored):
     digits: int
     _source: Source | None
     """What gives this distribution to more digits; None if it takes one value."""
-    _moments: tuple[Ball, ...] = field(default=(), compare=False)
-    """Pickles of release 0.1.0 hold the first three, about the least value, in place of the table's extent."""
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Stored:
+        """Release 0.1.0 stored a tuple of Balls, and the first three moments about the least value."""
+        state, moments = dict(state), [unwrap(moment) for moment in state.get("_moments", ())]
+        state.pop("_moments", None)
         if isinstance(state["pmf"], tuple):
-            weights, tail = Weights([unwrap(p) for p in state["pmf"]]), state["tail"]
-            table = Table(state["support"], weights, 0, tail, unwrap(tail).bound(), None)
-            state = state | {"pmf": Probabilities(table, state["digits"], state["_source"])}
+            window = Window(state["support"].start, [unwrap(p) for p in state["pmf"]], Real(0), unwrap(state["tail"]))
+            state["pmf"] = Probabilities(Windows(window, state["support"], state["digits"], state["_source"]))
+        if moments:
+            first, second, third = moments
+            cumulants = [first + state["support"].start, second - first * first]
+            state["pmf"].windows.cumulants = [*cumulants, third - first * (cumulants[1] * 3 + first * first)]
         return super()._from_state(state)
 
     def probability(self, k: Any, *, digits: int | None = None) -> Any:
@@ -220,9 +221,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).std(digits=5))
         1.7321
         """
-        if self._source is None:
-            return self.var(digits=digits)
-        return self._statistic(2, lambda cumulants: cumulants[1].sqrt(), digits)
+        return self._statistics(digits).deviation()
 
     def skew(self, *, digits: int | None = None) -> Ball:
         """The skewness, as a Ball: the third cumulant over the variance to the power 3/2.
@@ -238,7 +237,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).skew(digits=5))
         0.57735
         """
-        return self._standardized(3, "skewness", digits)
+        return self._statistics(digits).standardized(3, "skewness")
 
     def kurtosis(self, *, digits: int | None = None) -> Ball:
         """The excess kurtosis, as a Ball: the fourth cumulant over the square of the variance.
@@ -254,7 +253,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).kurtosis(digits=5))
         0.33333
         """
-        return self._standardized(4, "kurtosis", digits)
+        return self._statistics(digits).standardized(4, "kurtosis")
 
     def cumulant(self, order: int, *, digits: int | None = None) -> Ball:
         """A cumulant: the derivative of `cgf` of this order, at 0.
@@ -281,13 +280,9 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).cumulant(6, digits=5))
         3.0000
         """
-        order = arguments.integer(order, "the order", 1)
-        limits.check("work", order**2 * _CUMULANT_STEP_COST, "the work on a cumulant of this order")
-        if self._source is None:
-            return Ball(self.support.start if order == 1 else 0, digits=self._wanted(digits))
-        return self._statistic(order, lambda cumulants: cumulants[-1], digits, self._may_vanish(order))
+        return self._statistics(digits).cumulant(arguments.integer(order, "the order", 1))
 
-    def cgf(self, s: exact.Number, *, digits: int | None = None) -> Ball:
+    def cgf(self, s: Any, *, digits: int | None = None) -> Any:
         """The cumulant generating function `log E exp(sX)`.
 
         For `s > 0` the values far outside the support matter, and the law is computed again as deep into its
@@ -295,12 +290,12 @@ class Distribution(Stored):
 
         Parameters
         ----------
-        s : number
+        s : number or array of numbers
         digits : int, optional
 
         Returns
         -------
-        Ball
+        Ball, or an array of Balls of the shape of `s`
 
         Raises
         ------
@@ -313,10 +308,8 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(100).count_distribution().cgf(10, digits=14))
         417.18330643047
         """
-        rate, wanted = exact.fraction(s, "s"), self._wanted(digits)
-        if self._source is None or not rate:
-            return Ball(rate * self.support.start, digits=wanted)
-        return moments.cgf(self.pmf.table_to, rate, wanted)
+        statistics = self._statistics(digits)
+        return for_each(s, "s", lambda rates: [statistics.cgf(exact.fraction(rate, "s")) for rate in rates])
 
     def summary(self) -> dict[str, Ball]:
         """The mean and the variance by name. One that is so small that its digits would cost far more is a bound.
@@ -327,18 +320,14 @@ class Distribution(Stored):
         >>> list(hl.TASEP(1).at(2).count_distribution().summary())
         ['mean', 'variance']
         """
-        if self._source is None:
-            return {"mean": self.mean(), "variance": self.var()}
-        orders = {"mean": 1, "variance": 2}
-        return {name: self._statistic(n, lambda cumulants: cumulants[-1], None, True) for name, n in orders.items()}
-
-    _summary = summary
+        statistics = self._statistics(None)
+        return {"mean": statistics.cumulant(1, may_vanish=True), "variance": statistics.cumulant(2, may_vanish=True)}
 
     def to_numpy(self) -> DistributionArrays:
         """The support and the probabilities, as the named pair `(support, pmf)` of arrays.
 
-        A probability becomes 0 if it is below the range of a float, or below the absolute error of a table that
-        has one. With fewer than 12 digits they are scaled to sum to 1, as NumPy's and SciPy's samplers insist.
+        A probability becomes 0 if it is below the range of a float, or in a far left tail that is too dear to
+        compute. With fewer than 12 digits they are scaled to sum to 1, as NumPy's and SciPy's samplers insist.
 
         Examples
         --------
@@ -346,7 +335,7 @@ class Distribution(Stored):
         >>> hl.TASEP(1).at(2).count_distribution().to_numpy().pmf[:2].round(3)
         array([0.135, 0.541])
         """
-        pmf = self.pmf.table.weights.floats(self.pmf.table.rows)
+        pmf, _ = self.pmf.arrays()
         support = np.arange(self.support.start, self.support.stop, dtype=np.int64)
         return DistributionArrays(support, pmf / pmf.sum() if self.digits < _SAMPLER_DIGITS else pmf)
 
@@ -366,9 +355,31 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(1000).count_distribution().to_pandas().log10_probability[0].round(2))
         -434.29
         """
-        (support, pmf), table = self.to_numpy(), self.pmf.table
-        logarithms = table.weights.logarithms(table.rows)
+        (support, pmf), (_, logarithms) = self.to_numpy(), self.pmf.arrays()
         return tables.frame({"value": support, "probability": pmf, "log10_probability": logarithms})
+
+    def to_scipy(self) -> Any:
+        """A frozen SciPy distribution, on floats: `rvs`, `logsf`, `isf`, `interval` and the rest.
+
+        It holds the law as far out as floats reach where that is cheap, and at least down to `10**-digits`. Past
+        that its probabilities are 0, and `cdf` and `sf` here give the true ones.
+
+        Raises
+        ------
+        ImportError
+            If SciPy is not installed.
+
+        Examples
+        --------
+        >>> import halfline as hl
+        >>> count = hl.TASEP(1).at(1000).count_distribution().to_scipy()
+        >>> print(*count.interval(0.98), count.logsf(300).round(3))
+        252.0 271.0 -78.904
+        """
+        from halfline.results.scipy_law import frozen
+
+        window = self.pmf.windows.for_floats()
+        return frozen(self.name, window.values.start, window.logarithms(window.values), window.floats(window.values))
 
     def to_json(self, all_rows: bool = False) -> str:
         """The law with its radii, mean, variance and parameters, as JSON text that `halfline.from_json` reads.
@@ -469,8 +480,13 @@ class Distribution(Stored):
             raise TypeError(f"limit must be True or False, not {exact.brief(limit)}")
         if limit and self._source is None:
             raise ValueError("a law that takes one value has no limit law to draw")
-        curve, table = variable_of(self._source).limit() if limit and self._source else None, self.pmf.table
-        return plotting.bars(*self.to_numpy(), self.name, ax, style, table.weights.logarithms(table.rows), curve)
+        curve = variable_of(self._source).limit() if limit and self._source else None
+        # A linear axis shows nothing of the tails, so there the first window is enough.
+        windows = self.pmf.windows
+        window = windows.for_listing(self.support) if plotting.is_logarithmic(ax, style) else windows.first
+        values = common(self.support, window.values)
+        pmf, logarithms = window.floats(values), window.logarithms(values)
+        return plotting.bars(np.arange(values.start, values.stop), pmf, self.name, ax, style, logarithms, curve)
 
     def __repr__(self) -> str:
         return f"<Distribution of the {self.name} on {self.support[0]}..{self.support[-1]}, tail {self.tail}>"
@@ -478,45 +494,34 @@ class Distribution(Stored):
     def __str__(self) -> str:
         return self.to_string()
 
-    def _repr_html_(self) -> str:
-        values = self.pmf.printed() if len(self.support) <= tables.MOST_HTML_ROWS else self.pmf.bulk()
-        caption = f"{self.digits} digits; tail {self.tail}. {self.pmf.note(values)}".removesuffix(". ")
-        return tables.html((self.name, "probability"), list(zip(values, self.pmf.texts(values), strict=True)), caption)
+    def _repr_html_(self) -> str | None:
+        try:
+            values, summary = self.pmf.windows.bulk, self.summary()
+            rows = list(zip(values, self.pmf.texts(values), strict=True))
+        except (LimitError, PrecisionError):
+            # The notebook then shows `repr`.
+            return None
+        caption = f"mean {summary['mean']}; variance {summary['variance']}; tail {self.tail}"
+        note = self.pmf.note(values, "to_string(all_rows=True)")
+        return tables.html((self.name, "probability"), rows, f"{caption}. {note}" if note else caption)
 
     def _wanted(self, digits: int | None) -> int:
         return self.digits if digits is None else arguments.digits(digits)
 
     def _lookup(self, digits: int | None) -> Lookup:
-        return Lookup(self.pmf, self.digits, self._source, self._wanted(digits))
+        return Lookup(self.pmf, self._wanted(digits))
 
-    def _may_vanish(self, order: int) -> bool:
-        """Only a height from an infinite start, or a net number entered, can be symmetric. Both can be negative."""
-        return order % 2 == 1 and self.support.start < 0
-
-    def _standardized(self, order: int, name: str, digits: int | None) -> Ball:
-        if self._source is None:
-            raise ValueError(f"a law that takes one value has no {name}")
-        may_vanish = self._may_vanish(order)
-        return self._statistic(order, lambda found: found[-1] / found[1].sqrt().power(order), digits, may_vanish)
-
-    def _statistic(
-        self, order: int, formula: Callable[[list[Real]], Real], digits: int | None, may_vanish: bool = False
-    ) -> Ball:
-        """A formula of the cumulants up to `order`."""
-
-        def compute(effort: Effort) -> Real:
-            if order <= len(self._moments) and effort.digits <= self.digits:
-                return formula(moments.cumulants(self.support.start, [unwrap(m) for m in self._moments[:order]]))
-            return formula(moments.cumulants(*moments.moments(self.pmf.table_to(effort.digits), order)))
-
-        return certify(compute, self._wanted(digits), may_vanish=may_vanish)
+    def _statistics(self, digits: int | None) -> Statistics:
+        return Statistics(self.pmf.windows, self._wanted(digits))
 
 
-def of_table(name: str, table: Table, digits: int, source: Source | None) -> Distribution:
-    return Distribution(name, table.support, Probabilities(table, digits, source), table.tail, digits, source)
+def of_window(name: str, window: Window, least: int | None, digits: int, source: Source | None) -> Distribution:
+    """The Distribution whose first window is this one. Without a source it takes one value."""
+    support, tail = support_of(window, least, digits)
+    pmf = Probabilities(Windows(window, support, digits, source))
+    return Distribution(name, support, pmf, rounded(tail, 2) if source else Ball(0, digits=digits), digits, source)
 
 
 def point_mass(name: str, value: int, digits: int) -> Distribution:
-    one, extent = unwrap(Ball(1, digits=digits)), Extent(0, 0, 0, Fraction(0))
-    table = Table(range(value, value + 1), Weights([one]), 0, Ball(0, digits=digits), Real(0), extent)
-    return of_table(name, table, digits, None)
+    """The law that takes one value."""
+    return of_window(name, Window(value, [unwrap(Ball(1, digits=digits))], Real(0), Real(0)), value, digits, None)

@@ -86,6 +86,16 @@ def _limit_curve(limit: Any, support: NDArray[Any]) -> tuple[NDArray[Any], NDArr
     return points, limit.law.pdf_floats((centre - points) / scale) / scale
 
 
+def _has_exponents(ax: "Axes") -> bool:
+    return getattr(ax.yaxis.get_major_formatter(), "fmt", "") == _POWER
+
+
+def is_logarithmic(ax: "Axes | None", style: dict[str, Any]) -> bool:
+    """Whether `bars` would draw logarithms: if it is told to, or if the axes already hold some."""
+    is_axes = ax is not None and hasattr(ax, "get_yscale")
+    return bool(style.get("log")) or (ax is not None and is_axes and (ax.get_yscale() == "log" or _has_exponents(ax)))
+
+
 def bars(
     support: NDArray[Any],
     pmf: NDArray[Any],
@@ -101,17 +111,18 @@ def bars(
     """
     ax, style = _labelled(ax, name, "probability"), dict(style)
     left, right = ax.get_xlim() if ax.has_data() else (np.inf, -np.inf)
-    has_log_axis, has_exponents = ax.get_yscale() == "log", getattr(ax.yaxis.get_major_formatter(), "fmt", "") == _POWER
-    is_logarithmic = style.pop("log", False) or has_log_axis or has_exponents
+    has_log_axis, has_exponents = ax.get_yscale() == "log", _has_exponents(ax)
+    shows_logarithms = is_logarithmic(ax, style)
+    style.pop("log", None)
     if log10_pmf is None:
         log10_pmf = np.log10(np.where(pmf > 0, pmf, np.nan))
     depth = np.nanmin(log10_pmf)
-    shows_exponents = has_exponents or (is_logarithmic and not has_log_axis and depth < _DEEPEST_LOG_AXIS)
+    shows_exponents = has_exponents or (shows_logarithms and not has_log_axis and depth < _DEEPEST_LOG_AXIS)
     if shows_exponents:
         view, floor = slice(None), min(1.02 * depth, ax.get_ylim()[0] if has_exponents else 0)
         _draw(ax, support, np.nan_to_num(log10_pmf, nan=floor), floor, style)
         ax.yaxis.set_major_formatter(_POWER)
-    elif is_logarithmic:
+    elif shows_logarithms:
         view = _bulk(pmf, 10.0**_DEEPEST_LOG_AXIS)
         ax.set_yscale("log")
         _draw(ax, support[view], pmf[view], 0, style)
@@ -120,8 +131,8 @@ def bars(
         drawn = slice(None) if len(support) <= _MOST_BARS else view
         _draw(ax, support[drawn], pmf[drawn], 0, style)
     if limit is not None:
-        points, line = _limit_curve(limit, support[_bulk(pmf, 10.0**_DEEPEST_LOG_AXIS) if is_logarithmic else view])
-        if is_logarithmic:
+        points, line = _limit_curve(limit, support[_bulk(pmf, 10.0**_DEEPEST_LOG_AXIS) if shows_logarithms else view])
+        if shows_logarithms:
             line = np.where(line >= pmf[pmf > 0].min(), line, np.nan)
         ax.plot(points, np.log10(line) if shows_exponents else line, color="black", linewidth=1, label=str(limit.law))
         ax.legend()

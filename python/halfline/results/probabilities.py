@@ -1,56 +1,39 @@
-"""The `pmf` of a Distribution: a table in the core, which hands out its rows as Balls and as text."""
+"""The `pmf` of a Distribution: windows in the core, which hand out their rows as Balls and as text."""
 
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from typing import Any, overload
 
-from halfline._core import Real, Weights
-from halfline.balls.ball import DEFAULT_DIGITS, Ball, bits_for, rounded, unwrap, wrap
+import numpy as np
+from numpy.typing import NDArray
+
+from halfline._core import Real, Window
+from halfline.balls.ball import Ball, rounded, unwrap, wrap
 from halfline.results import documents
-from halfline.results.sources import Source, variable_of
-from halfline.results.tabulation import Extent, Rows, Table
+from halfline.results.windows import QUICK_OPERATIONS, Windows, common, is_sharp
 from halfline.storage import Stored
 
 MOST_PRINTED_ROWS = 2000
+FEW_VALUES = 8
+"""Up to this many tiny probabilities are computed one by one. More are worth a window of their own."""
 _MOST_ROWS_IN_REPR = 100
-
-
-def is_sharp(value: Real, digits: int) -> bool:
-    """Whether the ball keeps the promise for these digits, with room for a last rounding."""
-    return value.accuracy >= bits_for(digits) - 1
 
 
 class Probabilities(Stored, Sequence[Ball]):
     """The probabilities of a Distribution's support, in its order. It reads like a tuple of Balls.
 
-    The Balls are made when they are asked for. One that the table holds only to an absolute error is then
-    computed again, to its own digits.
+    The Balls are made when they are asked for. One that is known only to an absolute error is then computed again,
+    to its own digits.
     """
 
-    __slots__ = ("_digits", "_latest", "_sharpened", "_source", "table")
+    __slots__ = ("_sharpened", "windows")
 
-    def __init__(self, table: Table, digits: int, source: Source | None) -> None:
-        self.table, self._digits, self._source = table, digits, source
+    def __init__(self, windows: Windows) -> None:
+        self.windows = windows
         self._sharpened: dict[int, Ball] = {}
-        self._latest = (digits, 0), table
-
-    def table_to(self, digits: int, depth: int = 0) -> Table:
-        """A table with an extent, to at least these digits, that lacks at most about `2**-depth`.
-
-        The latest one is kept, as one statistic is often followed by another that needs the same.
-        """
-        is_enough = digits <= self._digits and not depth and self.table.extent is not None
-        if is_enough or self._source is None:
-            return self.table
-        wanted, (kept, table) = (max(digits, self._digits), depth), self._latest
-        if kept != wanted or table.extent is None:
-            table = variable_of(self._source).distribution(*wanted).pmf.table
-            self._latest = wanted, table
-        return table
 
     def __len__(self) -> int:
-        return len(self.table.support)
+        return len(self.windows.support)
 
     @overload
     def __getitem__(self, index: int) -> Ball: ...
@@ -58,29 +41,35 @@ class Probabilities(Stored, Sequence[Ball]):
     def __getitem__(self, index: slice) -> tuple[Ball, ...]: ...
     def __getitem__(self, index: int | slice) -> Ball | tuple[Ball, ...]:
         if isinstance(index, slice):
-            return tuple(map(self._of_value, self.table.support[index]))
+            return tuple(map(self.of_value, self.windows.support[index]))
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"pmf has {len(self)} members and goes by position; probability(k) goes by value")
-        return self._of_value(self.table.support[index])
+        return self.of_value(self.windows.support[index])
 
     def __iter__(self) -> Iterator[Ball]:
-        return map(self._of_value, self.table.support)
+        return map(self.of_value, self.windows.support)
 
-    def _of_value(self, value: int) -> Ball:
-        weight = self.table.weights[value - self.table.origin]
-        if self._source is None or is_sharp(weight, self._digits):
-            return wrap(weight, self._digits)
-        if value not in self._sharpened:
-            self._sharpened[value] = variable_of(self._source).probability_between(value, value, self._digits)
-        return self._sharpened[value]
+    def of_value(self, value: int) -> Ball:
+        """The probability of a value of the support."""
+        windows, digits = self.windows, self.windows.digits
+        if value in self._sharpened:
+            return self._sharpened[value]
+        if is_sharp((weight := windows.first.at(value)).accuracy, digits):
+            return wrap(weight, digits)
+        alone = range(value, value + 1)
+        is_one_of_few = len(self._sharpened) < FEW_VALUES
+        window = windows.for_listing(alone, QUICK_OPERATIONS) if is_one_of_few else windows.for_listing(alone)
+        if is_sharp((weight := window.at(value)).accuracy, digits):
+            return wrap(weight, digits)
+        return self._sharpened.setdefault(value, windows.variable.probability_between(value, value, digits))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Probabilities):
-            return len(self) == len(other) and all(map(operator.eq, self._stored(), other._stored()))
+            ours, theirs = self.windows, other.windows
+            return (ours.support, ours.first.values) == (theirs.support, theirs.first.values) and (
+                ours.first.to_bytes() == theirs.first.to_bytes()
+            )
         return len(self) == len(other) and tuple(self) == other if isinstance(other, tuple) else NotImplemented
-
-    def _stored(self) -> Iterator[object]:
-        return (self.table.weights[row].parts() for row in range(*self.table.rows))
 
     def __hash__(self) -> int:
         return hash(tuple(self))
@@ -92,74 +81,78 @@ class Probabilities(Stored, Sequence[Ball]):
         return (*other, *self) if isinstance(other, tuple) else NotImplemented
 
     def __repr__(self) -> str:
-        if len(self) <= _MOST_ROWS_IN_REPR and self._are_all_sharp():
+        support = self.windows.support
+        if len(self) <= _MOST_ROWS_IN_REPR and self.windows.whole(QUICK_OPERATIONS):
             return repr(tuple(self))
-        return f"<the {len(self):,} probabilities of {self.table.support[0]}..{self.table.support[-1]}>"
+        return f"<the {len(self):,} probabilities of {support[0]}..{support[-1]}>"
 
     # The rest serves tables and documents. `values` is a part of the support.
 
-    def _rows(self, values: range) -> Rows:
-        return values.start - self.table.origin, values.stop - self.table.origin
-
-    def _are_all_sharp(self) -> bool:
-        weights = self.table.weights
-        return is_sharp(weights[weights.least_accurate(self.table.rows, False)], self._digits)
-
-    def _negligible_decades(self) -> int:
-        """Rows below 10 to minus this may be left out. With few digits, those of a wide law would add up to much."""
-        return max(self._digits, DEFAULT_DIGITS) if self._are_all_sharp() else self._digits
-
-    def bulk(self) -> range:
-        """From the first to the last value whose probability is not negligible; at least the mode."""
-        table = self.table
-        start, stop = table.weights.above(Real(10).power(-self._negligible_decades()))
-        if start == stop:
-            start, stop = (mode := table.weights.mode()), mode + 1
-        return range(max(table.origin + start, table.support.start), min(table.origin + stop, table.support.stop))
-
     def written(self, all_rows: bool = False) -> range:
-        """The values that JSON and CSV hold: all, unless the small ones would have to be computed again."""
-        return self.table.support if all_rows or self._are_all_sharp() else self.bulk()
+        """The values that JSON and CSV hold: all, unless the far left tail is too dear."""
+        windows, support = self.windows, self.windows.support
+        return support if all_rows or windows.has_digits(windows.for_listing(support), support) else windows.bulk
 
     def printed(self, all_rows: bool = False) -> range:
         """The values that a printed table shows."""
-        return self.written(all_rows) if all_rows or len(self) <= MOST_PRINTED_ROWS else self.bulk()
+        return self.written(all_rows) if all_rows or len(self) <= MOST_PRINTED_ROWS else self.windows.bulk
 
-    def note(self, values: range) -> str:
+    def note(self, values: range, remedy: str = "all_rows=True") -> str:
         """A sentence on the rows that are left out, if any are."""
         if not (missing := len(self) - len(values)):
             return ""
         rows = "1 row" if missing == 1 else f"{missing:,} rows"
-        return f"Left out: {rows} of probability below 1e-{self._negligible_decades()}; all_rows=True shows them"
+        return f"Left out: {rows} of probability below 1e-{self.windows.negligible_decades}; {remedy} shows them"
+
+    def _sharp_window(self, values: range) -> Window | None:
+        window = self.windows.for_listing(values)
+        return window if self.windows.has_digits(window, values) else None
 
     def texts(self, values: range) -> list[str]:
         """Each probability as `str` shows it."""
-        quick = self.table.weights.right_digits(self._rows(values), self._digits)
-        return [text or str(self._of_value(value)) for value, text in zip(values, quick, strict=True)]
+        window = self._sharp_window(values)
+        quick = window.right_digits(values, self.windows.digits) if window else [None] * len(values)
+        return [text or str(self.of_value(value)) for value, text in zip(values, quick, strict=True)]
 
     def decimals(self, values: range) -> list[tuple[str, str]]:
         """A decimal midpoint and radius for each probability."""
-        if not self._are_all_sharp():
-            return [documents.enclosure(self._of_value(value)) for value in values]
-        quick = self.table.weights.enclosures(self._rows(values), self._digits + documents.EXTRA_DIGITS)
-        return [pair or documents.enclosure(self._of_value(value)) for value, pair in zip(values, quick, strict=True)]
+        digits, window, first = (
+            self.windows.digits + documents.EXTRA_DIGITS,
+            self._sharp_window(values),
+            self.windows.first,
+        )
+        quick = window.enclosures(values, digits) if window else [None] * len(values)
+        # Where the first window has the digits, `pmf` hands out its balls, and the text must hold those.
+        for value in common(values, first.values) if window is not first else ():
+            if is_sharp(first.at(value).accuracy, self.windows.digits):
+                quick[value - values.start] = None
+        return [pair or documents.enclosure(self.of_value(value)) for value, pair in zip(values, quick, strict=True)]
+
+    def arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The probabilities as floats and their decimal logarithms; 0 and NaN where they have no digit."""
+        values = self.windows.support
+        window = self.windows.for_listing(values)
+        known = common(values, window.values)
+        places = slice(known.start - values.start, known.stop - values.start)
+        floats, logarithms = np.zeros(len(values)), np.full(len(values), np.nan)
+        floats[places], logarithms[places] = window.floats(known), window.logarithms(known)
+        return floats, logarithms
 
     def _state(self) -> dict[str, Any]:
-        table = self.table
-        return {
-            "support": table.support,
-            "weights": table.weights.to_bytes((0, len(table.weights))),
-            "first_row": table.first_row,
-            "tail": table.tail,
-            "lack": rounded(table.lack, 1),
-            "extent": None if table.extent is None else asdict(table.extent),
-            "digits": self._digits,
-            "source": self._source,
-        }
+        windows, first = self.windows, self.windows.first
+        outside = {"below": rounded(first.below, 1), "above": rounded(first.above, 1)}
+        window = {"first": first.values.start, "weights": first.to_bytes()} | outside
+        return window | {"support": windows.support, "digits": windows.digits, "source": windows.source}
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> "Probabilities":
-        weights, lack = Weights.from_bytes(state["weights"]), unwrap(state["lack"])
-        extent = None if state["extent"] is None else Extent(**state["extent"])
-        table = Table(state["support"], weights, state["first_row"], state["tail"], lack, extent)
-        return cls(table, state["digits"], state["source"])
+        state = _upgraded(state) if "lack" in state else state
+        first = Window(state["first"], state["weights"], unwrap(state["below"]), unwrap(state["above"]))
+        return cls(Windows(first, state["support"], state["digits"], state["source"]))
+
+
+def _upgraded(state: dict[str, Any]) -> dict[str, Any]:
+    """From release 0.2.0, which bounded the mass on both sides at once. Only exits put any on the left."""
+    has_exits = state["extent"] is not None and bool(state["extent"]["exits"])
+    outside = {"below": state["lack"] if has_exits else wrap(Real(0), 1), "above": state["lack"]}
+    return state | outside | {"first": state["support"].start - state["first_row"]}

@@ -1,18 +1,40 @@
 """What a result knows of the law that it came from, which lies in a folder above this one."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from halfline._core import Extent, Window
 from halfline.balls.ball import Ball
 
 
-class RandomVariable(Protocol):
-    """What a Distribution can ask again of the law that it came from."""
+class Depths(NamedTuple):
+    """How far into its tails a window goes: on each side the mass outside is at most `2**-depth`.
 
-    def distribution(self, digits: int, depth: int = 0) -> Any:
-        """The Distribution to other digits, with a table that lacks at most about `2**-depth`."""
+    Each weight has its digits, or an absolute error of that size. With `below=None` the window starts at the least
+    value, and every weight of the left tail has its digits.
+    """
+
+    below: int | None
+    above: int
+
+
+class RandomVariable(Protocol):
+    """What a Distribution can ask again of the law that it came from. None stands for no bound."""
+
+    @property
+    def extent(self) -> Extent:
+        """The ends of the law, and bounds of its tails."""
+
+    def window(self, depths: Depths, digits: int) -> Window:
+        """The probabilities of the values that matter at these depths."""
+
+    def window_operations(self, depths: Depths, digits: int) -> float:
+        """The estimated machine operations for that; infinite if it is out of reach."""
 
     def probability_between(self, low: int | None, high: int | None, digits: int) -> Ball:
-        """The probability of `low ≤ X ≤ high`, to its own digits. None stands for no bound."""
+        """The probability of `low ≤ X ≤ high`, to its own digits."""
+
+    def probability_operations(self, low: int | None, high: int | None, digits: int) -> float:
+        """The estimated machine operations for that; infinite if it is out of reach."""
 
     def limit(self) -> Any:
         """As `Law.limit`, with this variable's centre; a `ValueError` if no limit law is known for it."""

@@ -1,37 +1,151 @@
-"""Which method serves which question."""
+"""The one place that chooses a route: it sorts the offers, warns of a long call, and words the advice."""
 
-from collections.abc import Sequence
-from typing import Any, TypeVar
+import math
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
 
+from halfline import _core, durations, progress
+from halfline.balls.ball import bits_for
+from halfline.errors import LimitError
 from halfline.inputs import exact
-from halfline.routes import contour, fredholm, laguerre, master, painleve, pfaffian
+from halfline.results.sources import Depths
+from halfline.routes import contour, fredholm, laguerre, legacy, master, painleve, paper, pfaffian
+from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
-from halfline.routes.questions import Question
-from halfline.routes.route import Route
+from halfline.routes.questions import Height, Position, Question, Survival, Tabulation, Transition
 
 A = TypeVar("A")
 
-ROUTES = (painleve.ROUTE, pfaffian.ROUTE, laguerre.ROUTE, master.ROUTE, fredholm.ROUTE, contour.ROUTE)
-"""Of two that cost the same, `auto` takes the earlier."""
+_NAMES = ("painleve", "pfaffian", "window", "laguerre", "krylov", "master", "fredholm", "contour")
+"""In the order in which they are asked. Of two that cost the same, `auto` takes the earlier."""
+_CHECKS = ("fredholm", "contour")
+"""The paper's own formulas, which are there as second routes, and are taken only by name."""
 
-METHODS = ("auto", *(route.name for route in ROUTES))
+# When a route has moved into the crate, delete its line here; the crate's METHODS are found without one.
+_LEGACY = [
+    painleve.ROUTE,
+    # ·
+    pfaffian.ROUTE,
+    # ·
+    laguerre.ROUTE,
+    # ·
+    master.ROUTE,
+    # ·
+    contour.ROUTE,
+]
+
+ROUTES = sorted(
+    [*map(of_core, _core.METHODS), paper.ROUTE, fredholm.ROUTE, *map(legacy.adapted, _LEGACY)],
+    key=lambda route: _NAMES.index(route.name),
+)
+METHODS = ("auto", *dict.fromkeys(route.name for route in ROUTES))
+
+_INSTANT_OPERATIONS = 3e5
+"""An offer that takes less than asking for others would is taken at once."""
+_FEW_DIGITS = 3
+_LONGEST_SIMULATED_TIME = 10**4
+"""Past this time, times the quickest rate, a useful number of histories takes hours."""
 
 
-def candidates(method: object, process: Process, question: Question[Any]) -> list[Route]:
-    """The routes that `method` stands for, or an error that says why it does not apply and which one does."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {exact.brief(method)}")
-    obstacles = {route.name: route.obstacle(process, question) for route in ROUTES}
-    able = [route for route in ROUTES if obstacles[route.name] is None]
-    if not able:
-        raise ValueError("no exact method gives this for these rates and this start; law.simulate(size) estimates it")
-    if method != "auto" and obstacles[method] is not None:
-        raise ValueError(f'method="{method}" {obstacles[method]}; method="{able[0].name}" works here')
-    return [route for route in able if method in ("auto", route.name)]
+@dataclass(frozen=True)
+class Choice(Generic[A]):
+    """A question, to be answered by the cheapest of the routes that `method` stands for."""
 
+    process: Process
+    question: Question[A]
+    digits: int
+    method: object
 
-def answer(routes: Sequence[Route], process: Process, question: Question[A], digits: int) -> A:
-    """The answer by the cheapest of these routes."""
-    route = routes[0] if len(routes) == 1 else min(routes, key=lambda route: route.cost(process, question, digits))
-    result: A = route.answers[type(question)](process, question, digits)
-    return result
+    def _named(self) -> list[Route]:
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {exact.brief(self.method)}")
+        if self.method == "auto":
+            return [route for route in ROUTES if route.name not in _CHECKS]
+        return [route for route in ROUTES if route.name == self.method]
+
+    def _applying(self) -> list[Route]:
+        return [route for route in self._named() if route.obstacle(self.process, self.question) is None]
+
+    def _cheapest(self, routes: list[Route], refusals: dict[Route, str]) -> tuple[Route, Offer] | None:
+        """The best offer of the routes that have not refused. Those that refuse now are noted."""
+        best: tuple[Route, Offer] | None = None
+        for route in (route for route in routes if route not in refusals):
+            most = math.inf if best is None else best[1].operations
+            if most <= _INSTANT_OPERATIONS:
+                break
+            try:
+                offer = route.offer(self.process, self.question, self.digits, most)
+            except LimitError as refusal:
+                # A route that was only outbid may yet be needed.
+                refusals |= {} if best else {route: str(refusal)}
+            else:
+                best = (route, offer) if best is None or offer.operations < most else best
+        return best
+
+    def operations(self) -> float:
+        """The estimated machine operations of the answer; infinite if no route applies, or each refuses."""
+        best = self._cheapest(self._applying(), {})
+        return math.inf if best is None else best[1].operations
+
+    def check_method(self) -> list[Route]:
+        """The routes that apply, or an error that says why none does and what would."""
+        if routes := self._applying():
+            return routes
+        if self.method == "auto":
+            raise ValueError(
+                "; ".join(["no exact method gives this for these rates and this start", *self._simulation()])
+            )
+        # Routes that share a name divide the questions, so the obstacle that matters is one that they all have.
+        obstacles = [route.obstacle(self.process, self.question) for route in self._named()]
+        advice = self._other_method(math.inf) or self._simulation()
+        raise ValueError("; ".join([f'method="{self.method}" {max(obstacles, key=obstacles.count)}', *advice]))
+
+    def answer(self, sure: A | None = None) -> A:
+        """The answer, which is `sure` unless that is None. A method that does not apply is an error either way."""
+        routes, refusals = self.check_method(), dict[Route, str]()
+        if sure is not None:
+            return sure
+        with progress.task():
+            while best := self._cheapest(routes, refusals):
+                route, offer = best
+                if durations.is_long(offer.operations):
+                    advice = self._advice(offer.operations / 2) or ["Ctrl-C stops it"]
+                    durations.warn_if_long(f'method="{route.name}"', offer.operations, "; ".join(advice))
+                try:
+                    result: A = offer.run()
+                except LimitError as refusal:
+                    refusals[route] = str(refusal)
+                else:
+                    return result
+        causes = [f'By method="{route.name}", {cause}' for route, cause in refusals.items()]
+        advice = self._advice(math.inf)
+        raise LimitError(
+            ". ".join(["this is out of reach", *causes, *([f"Instead, {'; '.join(advice)}"] if advice else [])])
+        )
+
+    def _advice(self, operations: float) -> list[str]:
+        """What takes fewer operations than these. Each piece is tried on the offers before it is given."""
+        fewer = [f"digits={_FEW_DIGITS} costs far less"] if self._with_few_digits().operations() < operations else []
+        return [*self._other_method(operations), *(fewer if self.digits > _FEW_DIGITS else []), *self._simulation()]
+
+    def _other_method(self, operations: float) -> list[str]:
+        others = [route for route in replace(self, method="auto")._applying() if route.name != self.method]
+        best = self._cheapest(others, {}) if self.method != "auto" else None
+        return [f'method="{best[0].name}" works here'] if best and best[1].operations < operations else []
+
+    def _with_few_digits(self) -> "Choice[Any]":
+        question: Question[Any] = self.question
+        if isinstance(question, Tabulation):
+            (below, above), saved = question.depths, max(bits_for(self.digits) - bits_for(_FEW_DIGITS), 0)
+            question = replace(question, depths=Depths(below and max(below - saved, 1), max(above - saved, 1)))
+        return Choice(self.process, question, min(self.digits, _FEW_DIGITS), self.method)
+
+    def _simulation(self) -> list[str]:
+        process, variable = self.process, getattr(self.question, "variable", self.question)
+        if process.t * max(1, process.q) > _LONGEST_SIMULATED_TIME:
+            return []
+        needs_labels = isinstance(variable, Position | Survival | Transition) or getattr(variable, "count", None)
+        call = (
+            "sample(size)" if needs_labels else "simulate(size)" if variable == Height(1) else "simulate(size, sites)"
+        )
+        return [f"law.{call} estimates what is not rare, by simulation"]

@@ -8,6 +8,7 @@ second row has the polynomials θ. This is the paper's kernel with K₁₁ divid
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from halfline import _core, limits
@@ -15,11 +16,12 @@ from halfline._core import Matrix, Real, Skew
 from halfline.balls.ball import Ball
 from halfline.balls.precision import Effort, certify
 from halfline.inputs.arguments import Point
-from halfline.routes.pfaffian.configurations import survival_at_count
-from halfline.routes.pfaffian.schutz import Formula, count_rows
+from halfline.routes.offers import Offer, Route
+from halfline.routes.paper import schutz
+from halfline.routes.paper.configurations import as_survival, survival_at_count
+from halfline.routes.paper.schutz import Formula, count_rows
 from halfline.routes.process import Process
-from halfline.routes.questions import COUNT, Between, Question, Survival
-from halfline.routes.route import Route, never_cheapest
+from halfline.routes.questions import Question, Survival
 
 
 def kernel(formula: Formula, count: int, points: Sequence[Point]) -> Skew:
@@ -41,12 +43,14 @@ def gap_probability(process: Process, count: int, above: dict[int, int], effort:
     return kernel(Formula(process, effort, count, 4 * len(points)), count, points).subtracted_from_j().pfaffian()
 
 
-def _survival(process: Process, question: Survival, digits: int) -> Ball:
-    floors, count = question.floors, question.count
-    assert count is not None
-    # A label whose floor is that of the next one is beyond it anyway.
+def _thresholds(floors: Sequence[int]) -> dict[int, int]:
+    """The site that each label must be past. A label whose floor is that of the next one is beyond it anyway."""
     steps = zip(floors, (*floors[1:], 1), strict=False)
-    above = {label: floor - 1 for label, (floor, behind) in enumerate(steps, 1) if floor > behind}
+    return {label: floor - 1 for label, (floor, behind) in enumerate(steps, 1) if floor > behind}
+
+
+def _survival(process: Process, question: Survival, digits: int) -> Ball:
+    above, count = _thresholds(question.floors), question.count or 0
 
     def compute(effort: Effort) -> Real:
         share = gap_probability(process, count, above, effort)
@@ -55,19 +59,20 @@ def _survival(process: Process, question: Survival, digits: int) -> Ball:
     return certify(compute, digits)
 
 
-def _count(process: Process, question: Between, digits: int) -> Ball:
-    return _survival(process, Survival((), question.high, is_given=False), digits)
+def _offer(process: Process, asked: Question[Any], digits: int, _most: float) -> Offer:
+    question = as_survival(process, asked)
+    assert question is not None
+    size = (question.count or 0) + 2 * sum(_thresholds(question.floors).values())
+    limits.check("matrix_size", size, "the size of this Fredholm Pfaffian")
+    return Offer(schutz.operations(process, size, digits), partial(_survival, process, question, digits))
 
 
 def _obstacle(process: Process, question: Question[Any]) -> str | None:
     if not process.is_tasep:
         return "needs q = 0 and gamma = 0"
-    has_count = isinstance(question, Survival) and question.count is not None
-    if isinstance(question, Between) and question.variable == COUNT and process.is_finite:
-        # One value of the count is survival with no threshold that binds.
-        high = process.most if question.high is None else question.high
-        has_count = high is not None and high <= (process.fewest if question.low is None else question.low)
+    survival = as_survival(process, question)
+    has_count = survival is not None and survival.count is not None
     return None if has_count else "gives only survival with count= or given_count="
 
 
-ROUTE = Route("fredholm", _obstacle, never_cheapest, {Survival: _survival, Between: _count})
+ROUTE = Route("fredholm", _obstacle, _offer)

@@ -3,7 +3,9 @@
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
+from halfline import _core
 from halfline.inputs.arguments import Sites
 
 
@@ -28,6 +30,11 @@ class Process:
     lattice: Lattice | None = None
     bernoulli: Fraction | None = None
     """The density of a Bernoulli start, strictly between 0 and 1."""
+
+    @cached_property
+    def core(self) -> _core.Process:
+        """The process as the crate takes it."""
+        return _core.Process(self.alpha, self.q, self.gamma, self.t, self.lattice or self.bernoulli or self.initial)
 
     @property
     def is_tasep(self) -> bool:
@@ -145,11 +152,6 @@ class Process:
         count = self.fewest if count is None else count
         pinned = label <= self.fewest and (self.is_still or not self.q)
         return max(count - label + 1, self.initial[label - 1] if pinned else 0)
-
-    def reaches(self, x: Sites) -> bool:
-        if self.is_still:
-            return x == self.initial
-        return self.allows(len(x)) and all(site >= self.lowest(label) for label, site in enumerate(x, 1))
 
     def floors(self, above: dict[int, int], count: int | None) -> Sites | None:
         """Weakly decreasing `s` for which `X(k) ≥ s_k` for all `k` is the event; None if that is impossible.

@@ -6,8 +6,10 @@ A route may rely on this: the time is positive, something can move, and the even
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from halfline._core import Window
 from halfline.balls.ball import Ball
 from halfline.inputs.arguments import Sites
+from halfline.results.sources import Depths
 from halfline.results.tabulation import Extent, Table
 
 Answer = TypeVar("Answer", covariant=True)
@@ -21,6 +23,8 @@ class Height:
     """
 
     site: int
+    count: int | None = None
+    """The count that is given, if one is."""
 
 
 @dataclass(frozen=True)
@@ -77,10 +81,19 @@ class WholeLaw(Question[Table]):
 
 
 @dataclass(frozen=True)
+class Tabulation(Question[Window]):
+    """The probability of each value of a variable, as far into its tails as the depths say."""
+
+    variable: Variable
+    depths: Depths
+
+
+@dataclass(frozen=True)
 class Density(Question[list[Ball]]):
-    """The probability that each of these increasing sites is occupied."""
+    """The probability that each of these increasing sites is occupied, given a count or not."""
 
     sites: tuple[int, ...]
+    count: int | None = None
 
 
 @dataclass(frozen=True)
@@ -96,3 +109,10 @@ class HeightCovariance(Question[Ball]):
 
     left: int
     right: int
+
+
+@dataclass(frozen=True)
+class HeightVariance(Question[Ball]):
+    """The variance of the height at a site, for a route that has it without the whole law."""
+
+    site: int

@@ -69,9 +69,20 @@ pub fn job() -> Job {
     job.without_global_pool()
 }
 
-fn poll(py: Python, job: &Job) -> PyResult<()> {
+/// Whether a job's stages are carried out, or only planned.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Work,
+    Plan,
+}
+
+/// The hook hears of each longest stage once: `told` holds the last that it has heard of.
+fn poll(py: Python, job: &Job, purpose: Purpose, told: &mut f64) -> PyResult<()> {
     py.check_signals()?;
-    PROGRESS_HOOK.get(py).map_or(Ok(()), |hook| hook.call1(py, (job.progress(), job.longest_stage())).map(drop))
+    let longest = job.longest_stage();
+    let news = if longest > std::mem::replace(told, longest) { longest } else { 0.0 };
+    let hook = PROGRESS_HOOK.get(py).filter(|_| purpose == Purpose::Work);
+    hook.map_or(Ok(()), |hook| hook.call1(py, (job.progress(), news)).map(drop))
 }
 
 /// The result of `work`, or the exception that a signal handler raised meanwhile.
@@ -81,25 +92,41 @@ pub fn run<T: Send>(py: Python, work: impl FnOnce(&Job) -> job::Result<T> + Send
 
 /// As [`run`], for a whole question.
 pub fn answer<T: Send>(py: Python, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+    watched(py, job(), Purpose::Work, work)
+}
+
+/// As [`answer`], for the making of an offer that is of no use if it has more operations than `most`.
+pub fn plan<T: Send>(py: Python, most: f64, work: impl FnOnce(&Job) -> Result<T> + Send) -> PyResult<T> {
+    let allowed = job().limit(Limit::Work).min(most);
+    watched(py, job().with_limit(Limit::Work, allowed), Purpose::Plan, work)
+}
+
+fn watched<T: Send>(
+    py: Python,
+    job: Job,
+    purpose: Purpose,
+    work: impl FnOnce(&Job) -> Result<T> + Send,
+) -> PyResult<T> {
     let mut result = None;
-    watch(py, Box::new(|job| work(job).map(|value| result = Some(value))))?;
+    watch(py, &job, purpose, Box::new(|job| work(job).map(|value| result = Some(value))))?;
     Ok(result.expect("work that succeeded has stored its result"))
 }
 
 type Work<'a> = Box<dyn FnOnce(&Job) -> Result<()> + Send + 'a>;
 
 /// Not generic, so that the scope and the channel are compiled once.
-fn watch(py: Python, work: Work) -> PyResult<()> {
+fn watch(py: Python, job: &Job, purpose: Purpose, work: Work) -> PyResult<()> {
     py.detach(|| {
-        let (job, (sender, receiver)) = (&job(), channel());
+        let (sender, receiver) = channel();
         pool()?.in_place_scope(|scope| {
             scope.spawn(move |_| drop(sender.send(work(job))));
+            let mut told = 0.0;
             loop {
                 match receiver.recv_timeout(POLL) {
                     Ok(result) => return result.map_err(to_python),
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::try_attach(|py| poll(py, job)).unwrap_or(Ok(())).inspect_err(|_| job.cancel())?
-                    }
+                    Err(RecvTimeoutError::Timeout) => Python::try_attach(|py| poll(py, job, purpose, &mut told))
+                        .unwrap_or(Ok(()))
+                        .inspect_err(|_| job.cancel())?,
                     Err(RecvTimeoutError::Disconnected) => return Err(PyRuntimeError::new_err("a worker failed")),
                 }
             }

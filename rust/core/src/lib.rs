@@ -40,6 +40,7 @@ pub mod painleve;
 pub mod pfaffian;
 #[allow(dead_code)]
 mod poisson;
+mod possible;
 #[allow(dead_code)]
 pub mod precision;
 #[allow(dead_code)]

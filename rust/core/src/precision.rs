@@ -156,7 +156,11 @@ impl Shortfall {
         let log2_size = goal.scale.unwrap_or_else(|| value.mid_upper().log2());
         let (log2_radius, log2_neglected) = (value.radius().log2(), neglected.log2());
         let has_underflowed = value.abs_upper().exponent() < LOG2_FLOOR;
-        let is_size_known = log2_size > f64::NEG_INFINITY && log2_radius <= log2_size - 2.0;
+        // A negative value that is no larger than what was neglected may be nothing but that error.
+        let is_hidden = goal.scale.is_none()
+            && value.mid_is_negative()
+            && (log2_size - 2.0..=log2_size + 2.0).contains(&log2_neglected);
+        let is_size_known = log2_size > f64::NEG_INFINITY && log2_radius <= log2_size - 2.0 && !is_hidden;
         if is_size_known {
             // Each of the two errors may take half of the radius. What is neglected enters it halved.
             let log2_allowed = log2_size - f64::from(goal.bits) - 1.0;

@@ -117,6 +117,8 @@ pub enum Question {
         /// The higher site.
         right: u32,
     },
+    /// The variance of the height at a site, for a method that has it without the whole law.
+    HeightVariance(u32),
 }
 
 fn check_finite(process: &Process) -> Result<()> {
@@ -155,6 +157,7 @@ impl Question {
             Question::Density { sites, count } => check_increasing(sites).and(check_condition(process, *count)),
             Question::Occupation(states) => check_increasing(&states.iter().map(|state| state.0).collect::<Vec<_>>()),
             Question::HeightCovariance { left, right } => check_increasing(&[*left, *right]),
+            Question::HeightVariance(site) => check_sites(&[*site]),
         }
     }
 }

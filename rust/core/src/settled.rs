@@ -25,6 +25,7 @@ fn at_once(answer: impl Into<Answer> + Send + 'static) -> Result<Offer> {
 pub(crate) fn offer(request: Request, job: &Job, plan: Plan) -> Result<Offer> {
     let (process, bits) = (&request.process, request.bits);
     let frozen_density = process.bernoulli().filter(|_| process.t.is_zero()).cloned();
+    let is_sure = |site| matches!(process.height_range(site, None), (Some(a), Some(b)) if a == b);
     match (request.question.clone(), frozen_density) {
         (Question::Between { variable, low, high }, _) => between(request, variable, low, high, job, plan),
         (Question::Law { variable, .. }, _) => law(&request, variable, job, plan),
@@ -35,7 +36,7 @@ pub(crate) fn offer(request: Request, job: &Job, plan: Plan) -> Result<Offer> {
             at_once(states.iter().map(|&(_, state)| chance(state)).product::<Ball>())
         }
         (Question::Occupation(mut states), None) => {
-            let is_possible = states.iter().all(|&(site, state)| process.sure_state(site, None) != Some(!state));
+            let is_possible = process.permits(&states);
             states.retain(|&(site, _)| process.sure_state(site, None).is_none());
             if !is_possible || states.is_empty() {
                 return at_once(exactly(u8::from(is_possible), bits));
@@ -43,20 +44,25 @@ pub(crate) fn offer(request: Request, job: &Job, plan: Plan) -> Result<Offer> {
             plan(&Request { question: Question::Occupation(states), ..request }, job)
         }
         // The two heights share the particles to the left of the first site.
-        (Question::HeightCovariance { left, .. }, Some(density)) => {
+        (Question::HeightCovariance { left, .. } | Question::HeightVariance(left), Some(density)) => {
             at_once(exactly((1 - density.clone()) * density * (left - 1), bits))
         }
-        (Question::HeightCovariance { left, right }, None) => {
-            let is_sure = |site| matches!(process.height_range(site, None), (Some(a), Some(b)) if a == b);
-            if is_sure(left) || is_sure(right) { at_once(exactly(0, bits)) } else { plan(&request, job) }
+        (Question::HeightCovariance { left, right }, None) if is_sure(left) || is_sure(right) => {
+            at_once(exactly(0, bits))
         }
-        (Question::Transition(sites), _) if process.is_still() => {
-            at_once(exactly(u8::from(sites == process.initial()), bits))
+        (Question::HeightVariance(site), None) if is_sure(site) => at_once(exactly(0, bits)),
+        (Question::Transition(sites), _) if process.is_still() || !process.reaches(&sites) => {
+            at_once(exactly(u8::from(process.reaches(&sites)), bits))
         }
         (Question::Survival { floors, .. }, _) if process.is_still() => {
             let start = process.initial();
             let survives = floors.len() <= start.len() && floors.iter().zip(start).all(|(floor, site)| site >= floor);
             at_once(exactly(u8::from(survives), bits))
+        }
+        (Question::Survival { floors, count, .. }, _)
+            if count.or(process.most()).is_some_and(|most| floors.len() > most) =>
+        {
+            at_once(exactly(0, bits))
         }
         _ => plan(&request, job),
     }

@@ -16,7 +16,7 @@ from halfline.laws.point_process.polynomials import Polynomial
 from halfline.laws.starts import Parameters, process_of
 from halfline.linalg.ensembles import LEnsemble
 from halfline.routes import fredholm
-from halfline.routes.pfaffian.schutz import Formula
+from halfline.routes.paper.schutz import Formula
 from halfline.routes.process import Process
 from halfline.storage import Stored
 

@@ -17,7 +17,7 @@ from halfline.errors import PrecisionError
 from halfline.inputs import arguments, exact, foreign
 from halfline.laws.point_process import roots
 from halfline.laws.starts import Parameters, process_of
-from halfline.routes.pfaffian.schutz import Formula, count_rows
+from halfline.routes.paper.schutz import Formula, count_rows
 from halfline.routes.process import Process
 from halfline.storage import Stored
 

@@ -6,7 +6,7 @@ from typing import Any
 from halfline.balls.ball import Ball, bits_for
 from halfline.errors import LimitError
 from halfline.results.tabulation import Table
-from halfline.routes.pfaffian import configurations, exceedances, heights, joint, positions
+from halfline.routes.pfaffian import exceedances, heights, joint, positions
 from halfline.routes.pfaffian.bonds import Bond
 from halfline.routes.process import Process
 from halfline.routes.questions import (
@@ -17,8 +17,6 @@ from halfline.routes.questions import (
     HeightCovariance,
     Occupation,
     Question,
-    Survival,
-    Transition,
     WholeLaw,
 )
 from halfline.routes.route import Route
@@ -69,8 +67,6 @@ ROUTE = Route(
     _obstacle,
     _cost,
     {
-        Transition: configurations.transition,
-        Survival: configurations.survival,
         Between: _between,
         WholeLaw: _whole_law,
         Density: heights.density,

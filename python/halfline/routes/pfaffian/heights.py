@@ -11,7 +11,8 @@ from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.precision import Effort, Estimate, certify, refine, total
 from halfline.results.tabulation import Extent, Table, tabulate
 from halfline.routes import costs
-from halfline.routes.pfaffian import configurations, exceedances, losses, schutz
+from halfline.routes.paper import configurations
+from halfline.routes.pfaffian import exceedances, losses
 from halfline.routes.pfaffian.bonds import Bond
 from halfline.routes.pfaffian.exceedances import Exceedances
 from halfline.routes.process import Process
@@ -54,7 +55,7 @@ def whole_law(process: Process, site: int, extent: Extent, digits: int) -> Table
         at_least = [from_level_zero, *found, Exceedances(bond, found)[levels + 1]]
         values = [here - beyond for here, beyond in pairwise(at_least)]
         if waits_for_entry(bond):
-            values[0] = schutz.no_entry(process, effort.working())
+            values[0] = process.core.no_entry(effort.working())
         return Estimate(lowest + values)
 
     return tabulate(weights, extent, digits)
@@ -67,7 +68,7 @@ def between(process: Process, site: int, low: int | None, high: int | None, digi
     least_level = int(max(first, 0))
     costs.check_particles(least_level)
     if last == least_level == 0 and waits_for_entry(bond):
-        return certify(lambda effort: schutz.no_entry(process, effort.working()), digits)
+        return certify(lambda effort: process.core.no_entry(effort.working()), digits)
     if last == least_level and site == 1 and process.initial:
         return certify(
             lambda effort: configurations.survival_at_count(process, (), bond.base + least_level, effort), digits

@@ -12,10 +12,11 @@ from halfline.balls.ball import Ball, bits_for
 from halfline.balls.precision import Effort, Estimate, certify
 from halfline.errors import LimitError
 from halfline.results.tabulation import Extent, Table, tabulate
-from halfline.routes.pfaffian import configurations, exceedances, heights, losses, schutz
+from halfline.routes.paper import configurations, schutz
+from halfline.routes.paper.schutz import Formula, count_rows
+from halfline.routes.pfaffian import exceedances, heights, losses
 from halfline.routes.pfaffian.bonds import Bond, first_true
 from halfline.routes.pfaffian.exceedances import Request
-from halfline.routes.pfaffian.schutz import Formula, count_rows
 from halfline.routes.process import Process
 from halfline.routes.questions import Position
 
@@ -99,7 +100,7 @@ def _weights(process: Process, label: int, is_absolute: bool, effort: Effort) ->
     values = [here - beyond for here, beyond in pairwise(at_least)]
     first_bond, first_level = arrival(process, label, process.lowest(label) + 1)
     if first_level == 1 and heights.waits_for_entry(first_bond):
-        values[0] = schutz.no_entry(process, effort.working())
+        values[0] = process.core.no_entry(effort.working())
     return Estimate(values)
 
 

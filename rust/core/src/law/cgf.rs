@@ -85,7 +85,8 @@ impl Window {
         }
         // While the truncation is the larger error it may also be behind the radius, so it alone is put to the loop.
         if neglected > value.radius() {
-            return Ok(Estimate::within(vec![value.midpoint()], neglected.plus(value.radius())));
+            let radius = Ball::from_bound(value.radius(), 0);
+            return Ok(Estimate::new(vec![value.midpoint() - &radius], neglected.plus(radius.abs_upper().shifted(1))));
         }
         Ok(Estimate::new(vec![value], neglected))
     }

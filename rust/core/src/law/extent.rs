@@ -97,6 +97,13 @@ impl Extent {
         (f64::from(bits) + f64::from(order) * (width as f64).log2() + 4.0).ceil() as u32
     }
 
+    /// The depth to ask for before it is known which statistics are wanted. It suits the mean, and the variance too
+    /// unless the law is so wide that this would cost a method with absolute errors much more.
+    pub fn first_depth(&self, bits: u32) -> u32 {
+        const CHEAP_FURTHER_BITS: u32 = 22;
+        self.depth_for_moment(2, bits).min(bits + CHEAP_FURTHER_BITS).max(self.depth_for_moment(1, bits))
+    }
+
     /// Whether the values `low..=high` are surely too rare for MPFR, even given a count that is as rare as it can hold.
     pub fn is_below_the_floor(&self, low: Option<i64>, high: Option<i64>) -> bool {
         let bits = -2.0 * LOG2_FLOOR as f64;

@@ -14,6 +14,11 @@ pub use text::Decimals;
 /// A weight below `2^FLOOR` may have left MPFR's exponent range, and then no precision gives it a digit.
 const FLOOR: i64 = 64 - (1 << 30);
 
+/// Whether the ball is away from 0 by several times its radius. One that only just is may be off by any factor.
+fn has_digit(weight: &Ball) -> bool {
+    weight.abs_lower() > weight.radius().shifted(3)
+}
+
 /// Balls that hold the probabilities of the values 0, 1, 2, … A range of rows must lie inside the table.
 #[derive(Clone, Debug)]
 pub struct Weights(
@@ -87,17 +92,14 @@ impl Weights {
         sizes.reduce(|best, next| if next.1 > best.1 { next } else { best }).map(|(row, _)| row)
     }
 
-    /// The midpoints as floats; 0 for a ball that may hold 0.
+    /// The midpoints as floats; 0 for a ball that has no right digit.
     pub fn floats(&self, rows: Range<usize>) -> Vec<f64> {
-        self.0[rows]
-            .iter()
-            .map(|weight| if weight.abs_lower().is_zero() { 0.0 } else { weight.mid().to_f64() })
-            .collect()
+        self.0[rows].iter().map(|weight| if has_digit(weight) { weight.mid().to_f64() } else { 0.0 }).collect()
     }
 
-    /// The decimal logarithms of the midpoints; NaN for a ball that may hold 0.
+    /// The decimal logarithms of the midpoints; NaN for a ball that has no right digit.
     pub fn logarithms(&self, rows: Range<usize>) -> Vec<f64> {
         let log10 = |weight: &Ball| Mag::from_float(weight.mid()).log2() * std::f64::consts::LOG10_2;
-        self.0[rows].iter().map(|weight| if weight.abs_lower().is_zero() { f64::NAN } else { log10(weight) }).collect()
+        self.0[rows].iter().map(|weight| if has_digit(weight) { log10(weight) } else { f64::NAN }).collect()
     }
 }

@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from halfline import limits
 from halfline._core import Real
 from halfline.balls.ball import Ball
 from halfline.balls.precision import Effort, certify
 from halfline.inputs.arguments import Sites
-from halfline.routes.pfaffian import exceedances, schutz
-from halfline.routes.pfaffian.bonds import Bond
-from halfline.routes.pfaffian.schutz import rows_at
+from halfline.routes.paper import schutz
+from halfline.routes.paper.schutz import rows_at
 from halfline.routes.process import Process
-from halfline.routes.questions import Survival, Transition
+from halfline.routes.questions import COUNT, Between, Question, Survival, Transition
 
 
 def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
@@ -39,9 +40,6 @@ def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
 
 def _group_survival(process: Process, floors: Sites, group: slice, effort: Effort) -> Real:
     own, floors = replace(process, initial=process.initial[group]), floors[group]
-    if own.starts_empty and floors[0] == floors[-1]:
-        (values,) = exceedances.compute([(Bond(own, floors[0]), len(floors))], effort, sharp_from=len(floors) - 1)
-        return values[-1]
     return schutz.first_particles(own, rows_at(floors), effort)
 
 
@@ -59,7 +57,7 @@ def survival_at_count(process: Process, floors: Sites, count: int, effort: Effor
     padded = floors + (1,) * (count + 1 - len(floors))
     last, *others = groups(process.initial, padded)
     own, rows = replace(process, initial=process.initial[last]), rows_at(padded[last][:-1], raised=1)
-    value = schutz.at_count(own, effort, len(rows)).value(rows) if rows else schutz.no_entry(own, effort.working())
+    value = schutz.at_count(own, effort, len(rows)).value(rows) if rows else own.core.no_entry(effort.working())
     return math.prod((_group_survival(process, padded, group, effort) for group in others), start=value)
 
 
@@ -69,7 +67,27 @@ def _configuration(process: Process, x: Sites, effort: Effort) -> Real:
     if not is_boundary_free:
         return schutz.at_count(process, effort, len(x)).value(rows_at(x))
     moves = schutz.first_particles(process, rows_at(x, raised=-1), effort) if x else 1
-    return schutz.no_entry(process, effort.working()) * moves
+    return process.core.no_entry(effort.working()) * moves
+
+
+def as_survival(process: Process, question: Question[Any]) -> Survival | None:
+    """The question itself, or if it asks for one value of the count, survival with no floor at that count."""
+    if not (isinstance(question, Between) and question.variable == COUNT and process.is_finite):
+        return question if isinstance(question, Survival) else None
+    low = process.fewest if question.low is None else question.low
+    high = process.most if question.high is None else question.high
+    return Survival((), high, is_given=False) if high is not None and high <= low else None
+
+
+def operations(process: Process, floors: Sites, count: int | None, digits: int) -> float:
+    """About the machine operations for an event with these floors, at this count or at any; or its refusal."""
+    limits.check("particles", count or 0, "the number of particles that matter")
+    padded = floors if count is None or not process.alpha else floors + (1,) * (count + 1 - len(floors))
+    parts = ((replace(process, initial=process.initial[group]), group) for group in groups(process.initial, padded))
+    # The label after the count is absent, and has no row.
+    return sum(
+        schutz.operations(own, min(group.stop, count or group.stop) - group.start, digits) for own, group in parts
+    )
 
 
 def transition(process: Process, question: Transition, digits: int) -> Ball:

@@ -1,0 +1,116 @@
+//! The process, and the variables and questions of `halfline.routes.questions`.
+
+use halfline::law::Depths;
+use halfline::question::{Question, Variable};
+use halfline::{Rates, Start};
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+
+use crate::convert::Exact;
+use crate::real::Real;
+
+#[pyclass(frozen, module = "halfline._core")]
+pub struct Process(pub halfline::Process);
+
+/// A start, as `halfline.routes.process.Process` holds it.
+#[derive(FromPyObject)]
+enum GivenStart {
+    Periodic { first: u32, period: u32 },
+    Finite(Vec<u32>),
+    Bernoulli(Exact),
+}
+
+#[pymethods]
+impl Process {
+    #[new]
+    fn new(alpha: Exact, q: Exact, gamma: Exact, t: Exact, start: GivenStart) -> Self {
+        let start = match start {
+            GivenStart::Periodic { first, period } => Start::Periodic { first, period },
+            GivenStart::Finite(sites) => Start::Finite(sites),
+            GivenStart::Bernoulli(density) => Start::Bernoulli(density.0),
+        };
+        Process(halfline::Process { rates: Rates { alpha: alpha.0, q: q.0, gamma: gamma.0 }, t: t.0, start })
+    }
+
+    #[getter]
+    fn is_still(&self) -> bool {
+        self.0.is_still()
+    }
+
+    #[getter]
+    fn fewest(&self) -> usize {
+        self.0.fewest()
+    }
+
+    #[getter]
+    fn most(&self) -> Option<usize> {
+        self.0.most()
+    }
+
+    fn initially_below(&self, site: i64) -> usize {
+        self.0.initially_below(site)
+    }
+
+    fn lowest(&self, label: usize, count: Option<usize>) -> i64 {
+        self.0.lowest(label, count)
+    }
+
+    fn sure_state(&self, site: u32, count: Option<usize>) -> Option<bool> {
+        self.0.sure_state(site, count)
+    }
+
+    fn allows(&self, count: usize) -> bool {
+        self.0.allows(count)
+    }
+
+    fn reaches(&self, sites: Vec<u32>) -> bool {
+        self.0.reaches(&sites)
+    }
+
+    fn no_entry(&self, precision: u32) -> Real {
+        Real(self.0.no_entry(precision))
+    }
+}
+
+fn field<'py, T: FromPyObjectOwned<'py>>(object: &Bound<'py, PyAny>, name: &str) -> PyResult<T> {
+    object.getattr(name)?.extract().map_err(Into::into)
+}
+
+pub fn variable(given: &Bound<PyAny>) -> PyResult<Variable> {
+    let count = field(given, "count")?;
+    Ok(match given.get_type().name()?.to_cow()?.as_ref() {
+        "Height" => Variable::Height { site: field(given, "site")?, count },
+        _ => Variable::Position { label: field(given, "label")?, count },
+    })
+}
+
+pub fn question(given: &Bound<PyAny>) -> PyResult<Question> {
+    let its_variable = || variable(&given.getattr("variable")?);
+    Ok(match given.get_type().name()?.to_cow()?.as_ref() {
+        "Transition" => Question::Transition(field(given, "sites")?),
+        "Survival" => Question::Survival {
+            floors: field(given, "floors")?,
+            count: field(given, "count")?,
+            is_given: field(given, "is_given")?,
+        },
+        "Between" => {
+            Question::Between { variable: its_variable()?, low: field(given, "low")?, high: field(given, "high")? }
+        }
+        "Tabulation" => {
+            let (below, above) = field(given, "depths")?;
+            Question::Law { variable: its_variable()?, depths: Depths { below, above } }
+        }
+        "Density" => Question::Density { sites: field(given, "sites")?, count: field(given, "count")? },
+        "Occupation" => {
+            let states: Vec<(u32, u8)> = field(given, "states")?;
+            Question::Occupation(states.into_iter().map(|(site, state)| (site, state == 1)).collect())
+        }
+        "HeightCovariance" => Question::HeightCovariance { left: field(given, "left")?, right: field(given, "right")? },
+        "HeightVariance" => Question::HeightVariance(field(given, "site")?),
+        other => return Err(PyTypeError::new_err(format!("{other} is no question"))),
+    })
+}
+
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add_class::<Process>()
+}
