@@ -51,6 +51,7 @@ const FILLED_AT_ONCE: usize = 1 << 18;
 
 /// Zeros, on huge pages where Linux has them: exchanging two indices touches a word of every row.
 fn room<T: Scalar>(len: usize) -> Vec<T> {
+    #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
     let mut data = bytemuck::zeroed_vec::<T>(len);
     #[cfg(target_os = "linux")]
     {
