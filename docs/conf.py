@@ -41,3 +41,14 @@ if SYSTEM_KATEX.is_dir():
     html_static_path.append(str(SYSTEM_KATEX))
     exclude_patterns = ["*.js", "*.mjs", "contrib"]
     katex_css_path = "katex.min.css"
+
+
+def spell_out_less_than(app, doctree):
+    """sphinxcontrib-katex does not escape a displayed formula, so a browser would read the `<j` of `i<j` as a tag."""
+    for formula in list(doctree.findall(lambda node: node.tagname == "math_block")):
+        text = formula[0]
+        formula[0] = type(text)(text.replace("<", r"\lt "))
+
+
+def setup(app):
+    app.connect("doctree-read", spell_out_less_than)
