@@ -1,5 +1,7 @@
 //! The core crate's own timings. `compare.py` has the ratios to other libraries.
 
+mod painleve;
+
 use divan::Bencher;
 use halfline::ball::Ball;
 use halfline::bethe::Eigenfunction;

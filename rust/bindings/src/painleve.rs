@@ -1,5 +1,7 @@
 //! The number of particles that have entered TASEP, by the Painlevé recurrence.
 
+#![allow(deprecated)]
+
 use halfline::ball::Mag;
 use halfline::painleve::{self, Plan, Start};
 use pyo3::prelude::*;

@@ -5,10 +5,12 @@ mod complex;
 mod dot;
 mod mag;
 mod midpoint;
+pub(crate) mod number;
 mod operators;
 mod order;
 mod real;
 mod rounding;
+pub(crate) mod short;
 mod wide;
 
 pub use complex::ComplexBall;

@@ -14,63 +14,63 @@
 
 use rug::Rational;
 
-use super::number::{Number, Share};
-use super::schur::exact;
-use super::szego::{Setting, Szego};
-use super::walk::Coefficients;
+use super::coefficients::Coefficients;
+use super::share::Share;
+use super::szego::Szego;
+use crate::ball::number::{Number, RealBall};
 
 pub(super) struct Bernoulli<N> {
     /// `(U, V)`.
     pub holes: Szego<N>,
-    cd: N,
+    cd: Number<N>,
     /// `1/(1 − cd)`, unless `α = r`.
-    k_factor: Option<N>,
+    k_factor: Option<Number<N>>,
     /// `1/(c − d)`, or `1/c` if `α = 1 − r`.
-    l_factor: N,
+    l_factor: Number<N>,
     is_l_confluent: bool,
-    k: N,
-    l: N,
+    k: Number<N>,
+    l: Number<N>,
 }
 
-impl<N: Number> Bernoulli<N> {
+impl<N: RealBall> Bernoulli<N> {
     /// The state at `n = 0`.
-    pub fn new(setting: &Setting, alpha: &Rational, r: &Rational, entries: &Szego<N>, holes: Szego<N>) -> Self {
-        let number = |value: Rational| exact::<N>(&value, setting.precision);
+    pub fn new(t: &Rational, alpha: &Rational, r: &Rational, entries: &Szego<N>, holes: Szego<N>) -> Self {
+        let number = |value: Rational| Number::<N>::from_rational(&value, entries.u.precision());
         let vacancy = 1u32 - r.clone();
         let (c, d) = ((1u32 - alpha.clone()) / alpha, r.clone() / &vacancy);
         let (cd, is_l_confluent) = (c.clone() * &d, c == d);
         let l_factor = number(if is_l_confluent { c } else { c - d }.recip());
         let l = match is_l_confluent {
-            true => number(alpha.clone().square() * setting.t).times(&entries.u),
-            false => entries.u.minus(&holes.u).times(&l_factor),
+            true => number(alpha.clone().square() * t) * &entries.u,
+            false => (&entries.u - &holes.u) * &l_factor,
         };
         let k_factor = (cd != 1).then(|| number((1u32 - cd.clone()).recip()));
         // K₀ is read only at α = r.
-        let k = number(vacancy * r * setting.t);
+        let k = number(vacancy * r * t);
         Bernoulli { holes, cd: number(cd), k_factor, l_factor, is_l_confluent, k, l }
     }
 
-    /// `P(N ≥ n)`, once `entries` and `holes` are at `n`. It must be called for each `n ≥ 1` in turn.
+    /// `P(N ≥ n)`, once `entries` and `holes` are at `n ≥ 1`.
+    ///
+    /// It must have been called at `n − 1`, and if a quotient is 0/0 at every step before.
     pub fn at_least(&mut self, entries: &Szego<N>, now: &Coefficients<N>, next: &Coefficients<N>) -> Share<N> {
         let ((u, v), (big_u, big_v)) = ((&entries.u, &entries.v), (&self.holes.u, &self.holes.v));
-        let weight = u.integer(1).over(&now.rho.value);
-        let or_derivative = |upward: N| match entries.slope() {
-            Some(slope) => upward.tighter(entries.dominant().times(&self.holes.dominant()).times(slope).times(&weight)),
+        let weight = 1 / &now.rho.value;
+        let or_derivative = |upward: Number<N>| match entries.slope() {
+            Some(slope) => upward.tighter(entries.dominant() * self.holes.dominant() * slope * &weight),
             None => upward,
         };
-        let (both, crossed) = (v.times(big_v).over(&now.rho), v.value.times(big_u).times(&weight));
-        let decaying = u.times(big_u).times(&weight);
+        let (both, crossed, decaying) = (v * big_v / &now.rho, &v.value * big_u * &weight, u * big_u * &weight);
         let k = match &self.k_factor {
-            Some(factor) => both.value.minus(&decaying).times(factor),
-            None => or_derivative(self.k.minus(&decaying)),
+            Some(factor) => (&both.value - decaying) * factor,
+            None => or_derivative(&self.k - decaying),
         };
         let l = match self.is_l_confluent {
-            true => or_derivative(self.l.minus(&crossed).times(&self.l_factor)),
-            false => u.times(&big_v.value).times(&weight).minus(&crossed).times(&self.l_factor),
+            true => or_derivative((&self.l - crossed) * &self.l_factor),
+            false => (u * &big_v.value * &weight - crossed) * &self.l_factor,
         };
-        let blocked = k.times(&next.a.difference(&now.a)).plus(&next.b.times(&l));
-        let correction = now.b.times(&self.l).minus(&self.cd.times(&blocked));
+        let correction = &now.b * &self.l - &self.cd * (&k * (&next.a - &now.a) + &next.b * &l);
         (self.k, self.l) = (k, l);
-        now.a.times(&both).plus(&correction)
+        &now.a * both + correction
     }
 }

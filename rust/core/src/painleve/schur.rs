@@ -11,50 +11,34 @@
 
 use rug::Rational;
 
-use super::number::Number;
-use crate::ball::{Ball, Enclosure, Mag};
-
-/// `e^−DEEPEST_EXPONENT` lies below `2^−2^30`, as `2^30 · ln 2 < 7.45e8`, and so below MPFR's range.
-const DEEPEST_EXPONENT: i64 = 745_000_000;
-
-/// `e^power`, however negative the power.
-pub(super) fn exp<N: Number>(power: &Rational, precision: u32) -> N {
-    if *power < -DEEPEST_EXPONENT {
-        return N::from_ball(&Ball::around_zero(Mag::pow2(-(1 << 30)), precision));
-    }
-    // The power has at most 30 bits before the point, and the result loses as many.
-    N::from_ball(&Ball::from_rational(power, precision + 32).exp().with_precision(precision))
-}
-
-pub(super) fn exact<N: Number>(value: &Rational, precision: u32) -> N {
-    N::from_ball(&Ball::from_rational(value, precision))
-}
+use crate::ball::number::{Number, RealBall};
+use crate::poisson;
 
 /// The state at one `n`.
+#[derive(Clone)]
 pub(super) struct Schur<N> {
-    pub x: N,
-    pub g: N,
-    next_x: N,
-    e: N,
-    t: N,
-    n: i64,
+    pub n: usize,
+    pub x: Number<N>,
+    pub g: Number<N>,
+    next_x: Number<N>,
+    e: Number<N>,
+    t: Number<N>,
 }
 
-impl<N: Number> Schur<N> {
+impl<N: RealBall> Schur<N> {
     pub fn new(t: &Rational, precision: u32) -> Self {
-        let g: N = exp(&(-t.clone() / 2), precision);
-        Schur { x: g.integer(0), e: g.integer(0), next_x: g.clone(), g, t: exact(t, precision), n: 0 }
+        let g = Number::<N>::from_ball(poisson::decay(&(t.clone() / 2), precision));
+        Schur { n: 0, x: g.integer(0), e: g.integer(0), next_x: g.clone(), g, t: Number::from_rational(t, precision) }
     }
 
     pub fn advance(&mut self) {
         self.n += 1;
         self.x = self.next_x.clone();
-        let (x, n) = (&self.x, self.n);
-        let square = x.times(x);
-        let (above, below) = (square.one_plus(), square.one_minus());
-        let force = self.t.times(&above).minus(&x.integer(4 * n - 2).times(&below));
-        self.e = self.e.plus(&x.times(&force).over(&below.times(&below)));
-        self.next_x = x.plus(&self.e.times(&above).over(&x.integer(n).minus(&self.e.times(x))));
-        self.g = x.plus(&self.next_x).over(&x.times(&self.next_x).one_plus());
+        let (x, t, n) = (&self.x, &self.t, self.n as i64);
+        let square = x * x;
+        let (above, below) = (1 + &square, 1 - square);
+        self.e = &self.e + x * (t * &above - (4 * n - 2) * &below) / (&below * &below);
+        self.next_x = x + &self.e * above / (n - &self.e * x);
+        self.g = (x + &self.next_x) / (1 + x * &self.next_x);
     }
 }

@@ -12,130 +12,150 @@ use std::ops::Range;
 
 use rug::Rational;
 
-use super::number::{Number, Share};
-use super::schur::{Schur, exact, exp};
+use super::schur::Schur;
+use super::share::Share;
+use crate::ball::number::{Number, RealBall};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::{Job, Result};
+use crate::poisson;
 
-/// `f_n(z)`, and perhaps `f_n′(z)`, from `n = first` on.
+/// `f_n(z)`, and perhaps `f_n′(z)`, at the one of `c` and `1/c` that lies in the unit disc.
 struct Descent<N> {
-    first: usize,
-    values: Vec<N>,
-    slopes: Vec<N>,
+    z: Rational,
+    steps: Range<usize>,
+    /// The last step at which they are needed.
+    last: usize,
+    values: Vec<Number<N>>,
+    slopes: Option<Vec<Number<N>>>,
 }
 
-/// The `g_n` of these steps, as far past `last` as they still sharpen `f_last(z)`.
-fn parameters<N: Number>(mut schur: Schur<N>, z: Mag, steps: Range<usize>, last: usize, job: &Job) -> Result<Vec<N>> {
-    let mut found = Vec::with_capacity(steps.len());
-    // An error at step n reaches step `last` times about |z|^(n − last). No bound rests on this.
-    let (mut damping, mut inherited) = (Mag::pow2(0), Mag::ZERO);
-    for n in 0..steps.end {
-        job.report(n, steps.end)?;
-        if n >= last {
-            inherited = inherited.max(damping.times(schur.g.error()));
-            if damping <= inherited {
-                break;
-            }
-            damping = damping.times(z);
-        }
-        if n >= steps.start {
-            found.push(schur.g.clone());
-        }
-        schur.advance();
-    }
-    Ok(found)
+fn modulus(value: &Rational) -> Mag {
+    Ball::from_rational(value, 64).abs_upper()
 }
 
-impl<N: Number> Descent<N> {
-    /// For `0 < |z| < 1`. Schur functions have `|f| ≤ 1` there, and so `|f′| ≤ 1/(1 − z²)` by Schwarz and Pick.
-    fn new(setting: &Setting, z: &Rational, steps: Range<usize>, with_slopes: bool, job: &Job) -> Result<Self> {
-        let (first, precision) = (steps.start, setting.precision);
-        let modulus = |value: &Rational| Ball::from_rational(value, 64).abs_upper();
-        let any_up_to = |bound: Mag| N::from_ball(&Ball::around_zero(bound, precision));
-        let any_value = any_up_to(Mag::pow2(0));
-        let any_slope = any_up_to(modulus(&(1u32 - z.clone().square()).recip()));
-        let mut values = parameters(Schur::<N>::new(setting.t, precision), modulus(z), steps, setting.last, job)?;
-        let mut slopes = Vec::with_capacity(if with_slopes { values.len() } else { 0 });
-        let (z, mut f, mut slope) = (exact::<N>(z, precision), any_value.clone(), any_slope.clone());
-        // Each g_n gives its place to f_n.
-        for g in values.iter_mut().rev() {
+impl<N: RealBall> Descent<N> {
+    /// The `g_n` from this step on, as far past `last` as they still sharpen `f_last(z)`.
+    fn parameters(&self, mut schur: Schur<N>, job: &Job) -> Result<Vec<Number<N>>> {
+        let (mut found, z) = (Vec::with_capacity(self.steps.len()), modulus(&self.z));
+        // An error at step n reaches step `last` times about |z|^(n − last). No bound rests on this.
+        let (mut damping, mut inherited) = (Mag::pow2(0), Mag::ZERO);
+        for n in self.steps.clone() {
             job.check()?;
-            let shifted = z.times(&f);
-            let below = g.times(&shifted).one_plus();
-            if with_slopes {
-                let above = g.times(g).one_minus().times(&f.plus(&z.times(&slope)));
-                slope = above.over(&below.times(&below)).tighter(any_slope.clone());
+            if n >= self.last {
+                inherited = inherited.max(damping.times(schur.g.radius()));
+                if damping <= inherited {
+                    break;
+                }
+                damping = damping.times(z);
+            }
+            found.push(schur.g.clone());
+            schur.advance();
+        }
+        Ok(found)
+    }
+
+    /// Finds the values, given Schur's state at the first of the steps.
+    ///
+    /// In the disc `|f| ≤ 1`, and so `|f′| ≤ 1/(1 − z²)` by Schwarz and Pick.
+    fn run(&mut self, schur: &Schur<N>, job: &Job) -> Result<()> {
+        let precision = schur.g.precision();
+        let any_value = Number::<N>::around_zero(Mag::pow2(0), precision);
+        let any_slope = Number::<N>::around_zero(modulus(&(1u32 - self.z.clone().square()).recip()), precision);
+        let (z, mut f, mut slope) = (Number::from_rational(&self.z, precision), any_value.clone(), any_slope.clone());
+        self.values = self.parameters(schur.clone(), job)?;
+        // Each g_n gives its place to f_n.
+        for place in self.values.iter_mut().rev() {
+            job.check()?;
+            let (g, shifted) = (&*place, &z * &f);
+            let below = 1 + g * &shifted;
+            if let Some(slopes) = &mut self.slopes {
+                slope = ((1 - g * g) * (&f + &z * slope) / (&below * &below)).tighter(any_slope.clone());
                 slopes.push(slope.clone());
             }
-            f = g.plus(&shifted).over(&below).tighter(any_value.clone());
-            *g = f.clone();
+            f = ((g + shifted) / below).tighter(any_value.clone());
+            *place = f.clone();
         }
-        slopes.reverse();
-        Ok(Descent { first, values, slopes })
+        self.slopes.iter_mut().for_each(|slopes| slopes.reverse());
+        Ok(())
     }
-}
-
-/// What every recurrence of one run shares.
-pub(super) struct Setting<'a> {
-    pub t: &'a Rational,
-    /// The last step that is needed.
-    pub last: usize,
-    pub precision: u32,
 }
 
 /// The state at one `n`.
 pub(super) struct Szego<N> {
-    pub u: N,
+    pub u: Number<N>,
     pub v: Share<N>,
     n: usize,
     /// `1/c`; there is none at rate 1.
-    reciprocal: Option<N>,
+    reciprocal: Option<Number<N>>,
     is_outside_disc: bool,
     descent: Option<Descent<N>>,
 }
 
-impl<N: Number> Szego<N> {
-    /// The state at `n = 0`. The Schur functions are found downwards through the steps of `descent`.
-    pub fn new(setting: &Setting, rate: &Rational, descent: Range<usize>, slopes: bool, job: &Job) -> Result<Self> {
+impl<N: RealBall> Szego<N> {
+    /// The state at `n = 0`.
+    pub fn new(t: &Rational, rate: &Rational, precision: u32) -> Self {
         let c = (1u32 - rate.clone()) / rate;
-        let is_outside_disc = c > 1;
-        let z = if is_outside_disc { c.clone().recip() } else { c.clone() };
-        let can_descend = !descent.is_empty() && z != 0 && z != 1;
-        let descent = can_descend.then(|| Descent::new(setting, &z, descent, slopes, job)).transpose()?;
-        let u: N = exp(&((Rational::from((1, 2)) - rate) * setting.t), setting.precision);
-        let reciprocal = (c != 0).then(|| exact(&c.recip(), setting.precision));
-        Ok(Szego { v: Share::lacking(u.integer(0)), u, n: 0, reciprocal, is_outside_disc, descent })
+        Szego {
+            u: Number::from_ball(poisson::decay(&((rate - Rational::from((1, 2))) * t), precision)),
+            v: Share::one(precision),
+            n: 0,
+            is_outside_disc: c > 1,
+            reciprocal: (c != 0).then(|| Number::from_rational(&c.recip(), precision)),
+            descent: None,
+        }
     }
 
-    /// Goes from `n` to `n + 1`, given `g_n` and `g_(n+1)`.
-    pub fn advance(&mut self, g: &N, next_g: &N) {
+    /// Will also take these steps downwards, when it comes to them, for the sake of those up to `last`.
+    pub fn descending(self, rate: &Rational, steps: &Range<usize>, last: usize, with_slopes: bool) -> Self {
+        let c = (1u32 - rate.clone()) / rate;
+        let z = if self.is_outside_disc { c.recip() } else { c };
+        let (steps, slopes) = (steps.start.max(1)..steps.end, with_slopes.then(Vec::new));
+        let descent = (z != 0 && z != 1).then_some(Descent { z, steps, last, values: Vec::new(), slopes });
+        Szego { descent, ..self }
+    }
+
+    /// Goes from `n` to `n + 1`, given `g_n` and Schur's state at `n + 1`.
+    pub fn advance(&mut self, g: &Number<N>, schur: &Schur<N>, job: &Job) -> Result<()> {
         self.n += 1;
-        let next_v = self.v.minus(&g.times(&self.u));
+        let next_v = &self.v - g * &self.u;
         self.u = match &self.reciprocal {
-            Some(reciprocal) => self.u.minus(&g.times(&self.v.value)).times(reciprocal),
-            None => next_g.times(&next_v.value),
+            Some(reciprocal) => (&self.u - g * &self.v.value) * reciprocal,
+            None => &schur.g * &next_v.value,
         };
         self.v = next_v;
-        let Some(f) = self.descent.as_ref().and_then(|d| d.values.get(self.n.checked_sub(d.first)?)) else { return };
-        if !self.is_outside_disc {
-            self.u = f.times(&self.v.value).tighter(self.u.clone());
-            return;
+        let Some(descent) = &mut self.descent else { return Ok(()) };
+        if self.n == descent.steps.start {
+            descent.run(schur, job)?;
         }
-        let v = f.times(&self.u);
-        if v.error() < self.v.value.error() && v.error() < self.v.lack.error() {
-            self.v = Share::of(v);
+        let f = self.n.checked_sub(descent.steps.start).and_then(|index| descent.values.get(index));
+        match (f, self.is_outside_disc) {
+            (Some(f), false) => self.u = (f * &self.v.value).tighter(self.u.clone()),
+            (Some(f), true) => {
+                let v = f * &self.u;
+                if v.radius() < self.v.value.radius() && v.radius() < self.v.lack.radius() {
+                    self.v = Share::of(v);
+                }
+            }
+            // While the g_n are negligible, |f_n| ≤ 1 is all that v needs to know of u. So a descent may start late.
+            (None, false) => {
+                let any = Number::around_zero(self.v.value.abs_upper(), self.u.precision());
+                self.u = self.u.clone().tighter(any);
+            }
+            (None, true) => {}
         }
+        Ok(())
     }
 
     /// `f_n′` at the one of `c` and `1/c` that lies inside the unit disc, if the descent has found it.
-    pub fn slope(&self) -> Option<&N> {
-        self.descent.as_ref().and_then(|descent| descent.slopes.get(self.n.checked_sub(descent.first)?))
+    pub fn slope(&self) -> Option<&Number<N>> {
+        let descent = self.descent.as_ref()?;
+        descent.slopes.as_ref()?.get(self.n.checked_sub(descent.steps.start)?)
     }
 
     /// The solution that does not decay: `v_n`, or `u_n/c` outside the unit disc.
-    pub fn dominant(&self) -> N {
+    pub fn dominant(&self) -> Number<N> {
         match &self.reciprocal {
-            Some(reciprocal) if self.is_outside_disc => self.u.times(reciprocal),
+            Some(reciprocal) if self.is_outside_disc => &self.u * reciprocal,
             _ => self.v.value.clone(),
         }
     }

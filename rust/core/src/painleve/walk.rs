@@ -1,103 +1,177 @@
-//! `P(N ≥ n)` for `n = 1, 2, …` in turn, from each start.
+//! `P(N ≥ n)` for `n = 1, 2, …` in turn, on the fastest kind of ball that has the precision.
 
 use super::bernoulli::Bernoulli;
-use super::number::{Number, Share};
+use super::coefficients::Coefficients;
+use super::recurrence::{Formula, Recurrence, Schedule};
 use super::schur::Schur;
-use super::szego::{Setting, Szego};
-use super::{Entries, Plan, Start};
+use super::share::Share;
+use super::szego::Szego;
+use crate::ball::number::{Number, RealBall};
+use crate::ball::short::{MOST_LIMBS, Short};
+use crate::ball::{Ball, Mag};
 use crate::job::{Job, Result};
 
-/// The numbers that depend on neither the rate nor the start.
-///
-/// ```text
-/// κ₀ = ρ₀ = A₀ = 1,  B₀ = 0        κ_(n+1) = κ_n (1 − x_n g_n)        ρ_(n+1) = ρ_n (1 − g_n²)
-/// A_(n+1) = κ_n (A_n + x_n B_n)    B_(n+1) = κ_n (B_n + x_n A_n)
-/// ```
-#[derive(Clone)]
-pub(super) struct Coefficients<N> {
-    pub a: Share<N>,
-    pub b: N,
-    pub rho: Share<N>,
-    kappa: Share<N>,
+/// The recurrence, standing at one step `n`.
+pub(super) trait Walk {
+    /// Goes on to this step, unless it is there already.
+    fn go_to(&mut self, n: usize, job: &Job) -> Result<()>;
+
+    /// `P(N ≥ n)`.
+    fn at_least(&self) -> Share<Ball>;
+
+    /// `P(N = n)` from this step on, rounded to `stored` bits, until the probability of all larger values is at
+    /// most `negligible` or has no right digit, and at the latest up to the last step. The walk stays after them.
+    fn weights(&mut self, negligible: Mag, stored: u32, job: &Job) -> Result<Vec<Ball>>;
+
+    /// All numbers of this step. The formula must be [`Formula::Finite`].
+    fn step(&self) -> Step;
 }
 
-impl<N: Number> Coefficients<N> {
-    fn next(&self, Schur { x, g, .. }: &Schur<N>) -> Self {
-        Coefficients {
-            a: self.a.plus(&x.times(&self.b)).times(&self.kappa),
-            b: self.b.plus(&x.times(&self.a.value)).times(&self.kappa.value),
-            rho: self.rho.times(&Share::lacking(g.times(g))),
-            kappa: self.kappa.times(&Share::lacking(x.times(g))),
-        }
+/// The numbers of one step, from which the Pfaffian of a finite start is made.
+pub(super) struct Step {
+    pub n: usize,
+    pub x: Number<Ball>,
+    pub g: Number<Ball>,
+    pub u: Number<Ball>,
+    pub v: Share<Ball>,
+    pub now: Coefficients<Ball>,
+    pub next: Coefficients<Ball>,
+    pub p_at_one: Share<Ball>,
+    pub q_at_one: Number<Ball>,
+    /// `P(N ≥ n)` from the empty line.
+    pub empty_line: Share<Ball>,
+}
+
+/// The walk at `n = 0`.
+pub(super) fn begin(recurrence: &Recurrence, schedule: &Schedule) -> Box<dyn Walk> {
+    match schedule.short_limbs() {
+        Some(3) => Box::new(State::<Short<3>>::new(recurrence, schedule)),
+        Some(4) => Box::new(State::<Short<4>>::new(recurrence, schedule)),
+        Some(6) => Box::new(State::<Short<6>>::new(recurrence, schedule)),
+        Some(9) => Box::new(State::<Short<9>>::new(recurrence, schedule)),
+        Some(_) => Box::new(State::<Short<MOST_LIMBS>>::new(recurrence, schedule)),
+        None => Box::new(State::<Ball>::new(recurrence, schedule)),
     }
 }
 
-enum Formula<N> {
-    Empty,
+/// What a formula carries besides the numbers that all share.
+enum Carried<N> {
+    Nothing,
     /// `determinant` is `A_n² − B_n²`, which each step multiplies by `ρ_n`.
     Flat {
         determinant: Share<N>,
         is_odd: bool,
     },
     Bernoulli(Box<Bernoulli<N>>),
+    /// The values at `z = 1` of `P_(n+1) = P_n − g_n Q_n` and `Q_(n+1) = z (Q_n − g_n P_n)`, from `P₀ = 1` and `Q₀ = 0`.
+    Polynomials {
+        p: Share<N>,
+        q: Number<N>,
+    },
 }
 
-/// The state at one `n`.
-pub(super) struct Walk<N> {
-    /// `P(N ≥ n)`.
-    pub at_least: Share<N>,
+struct State<N> {
+    /// `P(N ≥ n)`, if it was evaluated at this step.
+    at_least: Share<N>,
     schur: Schur<N>,
     entries: Szego<N>,
     /// Those of `n` and of `n + 1`.
     coefficients: [Coefficients<N>; 2],
-    formula: Formula<N>,
+    carried: Carried<N>,
+    is_confluent: bool,
+    last: usize,
 }
 
-impl<N: Number> Walk<N> {
-    /// The state at `n = 0`.
-    pub fn new(law: &Entries, plan: &Plan, job: &Job) -> Result<Self> {
-        let setting = Setting { t: &law.t, last: plan.last, precision: plan.precision };
-        let schur = Schur::<N>::new(&law.t, plan.precision);
-        let one = Share::lacking(schur.x.clone());
-        let entries = || Szego::new(&setting, &law.alpha, plan.descents[0].clone(), law.is_confluent(), job);
-        let (entries, formula) = match &law.start {
-            Start::Empty => (entries()?, Formula::Empty),
-            Start::Even | Start::Odd => {
-                (entries()?, Formula::Flat { determinant: one.clone(), is_odd: law.start == Start::Odd })
+impl<N: RealBall> State<N> {
+    fn new(recurrence: &Recurrence, schedule: &Schedule) -> Self {
+        let (&Recurrence { t, alpha, .. }, &Schedule { last, precision, .. }) = (recurrence, schedule);
+        let szego = |rate, steps, slopes| Szego::new(t, rate, precision).descending(rate, steps, last, slopes);
+        let (one, is_confluent) = (Share::<N>::one(precision), recurrence.is_confluent());
+        let (rates, entries) = (recurrence.rates(), szego(alpha, &schedule.descents[0], is_confluent));
+        let carried = match &recurrence.formula {
+            Formula::Empty => Carried::Nothing,
+            Formula::Even => Carried::Flat { determinant: one.clone(), is_odd: false },
+            Formula::Odd => Carried::Flat { determinant: one.clone(), is_odd: true },
+            Formula::Bernoulli(r) => {
+                let holes = szego(&rates[1], &schedule.descents[1], false);
+                Carried::Bernoulli(Box::new(Bernoulli::new(t, alpha, r, &entries, holes)))
             }
-            Start::Bernoulli(r) => {
-                let holes = || Szego::new(&setting, &(1u32 - r.clone()), plan.descents[1].clone(), false, job);
-                let (entries, holes) = rayon::join(entries, holes);
-                let entries = entries?;
-                let formula = Bernoulli::new(&setting, &law.alpha, r, &entries, holes?);
-                (entries, Formula::Bernoulli(Box::new(formula)))
-            }
+            Formula::Finite => Carried::Polynomials { p: one.clone(), q: one.lack.clone() },
         };
-        let first = Coefficients { a: one.clone(), b: schur.x.clone(), rho: one.clone(), kappa: one.clone() };
+        let (schur, first) = (Schur::new(t, precision), Coefficients::first(precision));
         let second = first.next(&schur);
-        Ok(Walk { at_least: one, schur, entries, coefficients: [first, second], formula })
+        State { at_least: one, schur, entries, coefficients: [first, second], carried, is_confluent, last }
     }
 
-    pub fn advance(&mut self) {
-        let g = self.schur.g.clone();
+    fn advance(&mut self, job: &Job) -> Result<()> {
+        job.report(self.schur.n, self.last)?;
+        let g = &self.schur.g.clone();
         self.schur.advance();
-        self.entries.advance(&g, &self.schur.g);
-        if let Formula::Flat { determinant, .. } = &mut self.formula {
-            *determinant = determinant.times(&self.coefficients[0].rho);
+        self.entries.advance(g, &self.schur, job)?;
+        match &mut self.carried {
+            Carried::Nothing => {}
+            Carried::Flat { determinant, .. } => *determinant = &*determinant * &self.coefficients[0].rho,
+            Carried::Bernoulli(bernoulli) => bernoulli.holes.advance(g, &self.schur, job)?,
+            Carried::Polynomials { p, q } => (*p, *q) = (&*p - g * &*q, &*q - g * &p.value),
         }
         self.coefficients[0] = self.coefficients[1].next(&self.schur);
         self.coefficients.swap(0, 1);
+        Ok(())
+    }
+
+    fn evaluate(&mut self) {
         let ([now, next], Szego { u, v, .. }) = (&self.coefficients, &self.entries);
-        self.at_least = match &mut self.formula {
-            Formula::Empty => now.a.times(v).plus(&now.b.times(u)),
-            Formula::Flat { determinant, is_odd: false } => determinant.times(v),
-            Formula::Flat { determinant, is_odd: true } => {
-                determinant.times(&now.kappa).times(&v.minus(&self.schur.x.times(u)))
-            }
-            Formula::Bernoulli(bernoulli) => {
-                bernoulli.holes.advance(&g, &self.schur.g);
-                bernoulli.at_least(&self.entries, now, next)
-            }
+        self.at_least = match &mut self.carried {
+            Carried::Nothing | Carried::Polynomials { .. } => &now.a * v + &now.b * u,
+            Carried::Flat { determinant, is_odd: false } => &*determinant * v,
+            Carried::Flat { determinant, is_odd: true } => &*determinant * &now.kappa * (v - &self.schur.x * u),
+            Carried::Bernoulli(bernoulli) => bernoulli.at_least(&self.entries, now, next),
         };
+    }
+}
+
+impl<N: RealBall> Walk for State<N> {
+    fn go_to(&mut self, n: usize, job: &Job) -> Result<()> {
+        while self.schur.n < n {
+            self.advance(job)?;
+            // The Bernoulli formula looks one step back, and at 0/0 all the way.
+            if self.schur.n + 1 >= n || self.is_confluent {
+                self.evaluate();
+            }
+        }
+        Ok(())
+    }
+
+    fn at_least(&self) -> Share<Ball> {
+        self.at_least.general()
+    }
+
+    fn weights(&mut self, negligible: Mag, stored: u32, job: &Job) -> Result<Vec<Ball>> {
+        let mut weights = Vec::with_capacity(self.last.saturating_sub(self.schur.n));
+        while self.schur.n < self.last {
+            let before = self.at_least.clone();
+            self.go_to(self.schur.n + 1, job)?;
+            weights.push((before - &self.at_least).to_ball(stored));
+            if self.at_least.is_exhausted(negligible) {
+                break;
+            }
+        }
+        Ok(weights)
+    }
+
+    fn step(&self) -> Step {
+        let Carried::Polynomials { p, q } = &self.carried else { unreachable!("only a finite start has polynomials") };
+        Step {
+            n: self.schur.n,
+            x: self.schur.x.general(),
+            g: self.schur.g.general(),
+            u: self.entries.u.general(),
+            v: self.entries.v.general(),
+            now: self.coefficients[0].general(),
+            next: self.coefficients[1].general(),
+            p_at_one: p.general(),
+            q_at_one: q.general(),
+            empty_line: self.at_least(),
+        }
     }
 }

@@ -1,26 +1,35 @@
-//! Balls of a few words, which never allocate. The recurrence is several times as fast on them as on MPFR.
+//! Real balls of a fixed few words. A long recurrence is up to three times as fast on them as on [`Ball`].
 
 use gmp_mpfr_sys::gmp;
 use rug::integer::Order;
 
-use super::number::Number;
-use crate::ball::{Ball, Enclosure, Mag};
+use super::number::RealBall;
+use super::{Ball, Enclosure, Mag};
+use crate::field::{Field, Gaussian};
 
-/// The most limbs for which the radii below stay far from a float's underflow.
-pub(super) const MOST_LIMBS: usize = 7;
+super::field_operators!([const L: usize] Short<L>);
+
+/// With more limbs the gain over [`Ball`] is below 1.5. From 15 on, radii would leave the range of floats.
+pub(crate) const MOST_LIMBS: usize = 12;
+/// With more limbs than this, it pays to look for those that are 0 before multiplying.
+const FEW_LIMBS: usize = 4;
 /// Exponents stay within this, so that two of them add without overflow.
 const RANGE: i64 = 1 << 40;
 /// A radius is a formula of fewer than 16 roundings, each by at most 2⁻⁵³, on non-negative floats.
+/// One in which a term may underflow is at least an ulp, so this covers that too.
 const UP: f64 = 1.0 + 16.0 * f64::EPSILON;
-/// A radius that is aligned to a larger exponent is scaled by no less than 2⁻⁵⁰⁰, which only enlarges it.
-const DEEPEST_SHIFT: i64 = 500;
+
+/// A midpoint is kept until it is this small beside the radius. Were it dropped as soon as it has no right bit, each
+/// small term of a sum would go into the radius, and a sum that starts from a ball around 0 would never get a digit.
+const WIDEST: f64 = power_of_two(WIDEST_BITS);
+const WIDEST_BITS: i64 = 40;
 
 /// The ball `(±fraction ± radius) · 2^exponent`, where `fraction = limbs / 2^(64·L)` is 0 or lies in [½, 1).
-/// The radius is below 1, or infinite.
+/// The radius is below [`WIDEST`], or infinite.
 ///
 /// An *ulp* is `2^(−64·L)`. Each operation cuts its result off towards 0, and adds the ulps lost to the radius.
 #[derive(Clone, Copy)]
-pub(super) struct Short<const L: usize> {
+pub(crate) struct Short<const L: usize> {
     limbs: [u64; L],
     exponent: i64,
     radius: f64,
@@ -33,6 +42,7 @@ const fn power_of_two(exponent: i64) -> f64 {
 }
 
 impl<const L: usize> Short<L> {
+    const BITS: u32 = 64 * L as u32;
     const ULP: f64 = power_of_two(-64 * L as i64);
     const UNKNOWN: Self = Short { limbs: [0; L], exponent: 0, radius: f64::INFINITY, negative: false };
 
@@ -62,7 +72,7 @@ impl<const L: usize> Short<L> {
 
     #[inline(always)]
     fn is_in_range(&self) -> bool {
-        self.radius < 1.0 && self.exponent.abs() <= RANGE
+        self.radius < WIDEST && self.exponent.abs() <= RANGE
     }
 
     /// The rest of [`Self::normalized`], for any number of leading zeros.
@@ -73,12 +83,12 @@ impl<const L: usize> Short<L> {
         self.limbs = shifted_up(&self.limbs, zeros);
         self.exponent -= zeros as i64;
         self.radius *= power_of_two(zeros as i64);
-        if self.is_in_range() { self } else { self.around_zero() }
+        if self.is_in_range() { self } else { self.centred_on_zero() }
     }
 
-    /// A ball around 0 that holds this one, which has no right bit or is out of range.
+    /// A ball around 0 that holds this one, which is too wide or is out of range.
     #[cold]
-    fn around_zero(self) -> Self {
+    fn centred_on_zero(self) -> Self {
         if !self.radius.is_finite() || self.exponent > RANGE / 2 {
             return Self::UNKNOWN;
         }
@@ -93,15 +103,14 @@ impl<const L: usize> Short<L> {
             false => (other, self, other_is_negative),
         };
         let gap = large.exponent - small.exponent;
-        // Aligning the smaller one loses less than an ulp.
-        let radius = large.radius + small.radius * power_of_two(-gap.min(DEEPEST_SHIFT)) + Self::ULP;
-        let result = Short { radius, negative, ..*large };
-        // Before n = t/4 nearly every sum has a term that only widens the other.
+        // Where a recurrence starts from exponentially small numbers, most terms only widen the other one.
         if gap >= 64 * L as i64 {
-            result.normalized()
-        } else {
-            result.with_limbs_of(small, self.negative != other_is_negative)
+            let whole = (1.0 + small.radius) * power_of_two(-gap.min(64 * L as i64 + WIDEST_BITS));
+            return Short { radius: large.radius + whole, negative, ..*large }.normalized();
         }
+        // Aligning the smaller one loses less than an ulp.
+        let radius = large.radius + small.radius * power_of_two(-gap) + Self::ULP;
+        Short { radius, negative, ..*large }.with_limbs_of(small, self.negative != other_is_negative)
     }
 
     /// Adds the fraction of a ball with no larger an exponent, or subtracts it. Its radius is in this one's already.
@@ -125,58 +134,42 @@ impl<const L: usize> Short<L> {
     }
 }
 
-impl<const L: usize> Number for Short<L> {
+impl<const L: usize> Field for Short<L> {
+    fn from_exact(value: &Gaussian, _: u32) -> Self {
+        Self::from_real(Ball::from_exact(value, Self::BITS))
+    }
+
     #[inline]
-    fn integer(&self, value: i64) -> Self {
+    fn from_int(value: i64, _: u32) -> Self {
         let (mut limbs, zeros) = ([0; L], value.unsigned_abs().leading_zeros());
         limbs[L - 1] = value.unsigned_abs().checked_shl(zeros).unwrap_or(0);
         let exponent = if value == 0 { -RANGE } else { 64 - i64::from(zeros) };
         Short { limbs, exponent, radius: 0.0, negative: value < 0 }
     }
 
-    fn from_ball(ball: &Ball) -> Self {
-        if !ball.radius().is_finite() {
-            return Self::UNKNOWN;
-        }
-        let (radius, scale) = ball.radius().parts();
-        let zero = Self::UNKNOWN.integer(0);
-        let error = if radius == 0.0 { zero } else { Short { radius, exponent: scale, ..zero } };
-        let Some((mantissa, exponent)) = ball.mid().to_integer_exp().filter(|_| !ball.mid().is_zero()) else {
-            return error;
-        };
-        let (negative, size) = (mantissa.is_negative(), mantissa.significant_bits() as i32);
-        let mut limbs = [0; L];
-        (mantissa.abs() << (64 * L as i32 - size)).write_digits(&mut limbs, Order::Lsf);
-        let exponent = i64::from(exponent) + i64::from(size);
-        Short { limbs, exponent, radius: Self::ULP, negative }.plus(&error)
-    }
-
-    fn to_ball(&self, precision: u32) -> Ball {
-        // One more limb makes the two's complement positive.
-        let mut limbs = [0; MOST_LIMBS + 1];
-        limbs[..L].copy_from_slice(&self.limbs);
-        let modulus = Ball::from_limbs(&mut limbs[..=L], self.exponent - 64 * L as i64, self.error(), precision);
-        crate::field::Field::negated_if(modulus, self.negative)
+    fn is_zero(&self) -> bool {
+        self.limbs[L - 1] == 0 && self.radius == 0.0
     }
 
     #[inline(always)]
-    fn plus(&self, other: &Self) -> Self {
+    fn add(&self, other: &Self) -> Self {
         self.sum(other, other.negative)
     }
 
     #[inline(always)]
-    fn minus(&self, other: &Self) -> Self {
+    fn sub(&self, other: &Self) -> Self {
         self.sum(other, !other.negative)
     }
 
     #[inline(always)]
-    fn times(&self, other: &Self) -> Self {
+    fn mul(&self, other: &Self) -> Self {
         // Each row drops the lowest limb of the sum so far, which leaves the floor of the whole product.
         let mut limbs = [0; L];
-        for &factor in &other.limbs {
-            let mut carry = (u128::from(self.limbs[0]) * u128::from(factor) + u128::from(limbs[0])) >> 64;
+        let (dense, sparse) = if L > FEW_LIMBS && self.limbs[0] == 0 { (other, self) } else { (self, other) };
+        for &factor in sparse.limbs.iter().skip_while(|&&limb| L > FEW_LIMBS && limb == 0) {
+            let mut carry = (u128::from(dense.limbs[0]) * u128::from(factor) + u128::from(limbs[0])) >> 64;
             for k in 1..L {
-                let sum = u128::from(self.limbs[k]) * u128::from(factor) + u128::from(limbs[k]) + carry;
+                let sum = u128::from(dense.limbs[k]) * u128::from(factor) + u128::from(limbs[k]) + carry;
                 (limbs[k - 1], carry) = (sum as u64, sum >> 64);
             }
             limbs[L - 1] = carry as u64;
@@ -186,7 +179,15 @@ impl<const L: usize> Number for Short<L> {
         Short { limbs, exponent, radius, negative }.normalized()
     }
 
-    fn over(&self, other: &Self) -> Self {
+    fn neg(self) -> Self {
+        Short { negative: !self.negative, ..self }
+    }
+
+    fn recip(&self) -> Self {
+        Self::from_int(1, 0).div(self)
+    }
+
+    fn div(&self, other: &Self) -> Self {
         let least = other.leading_bits() - other.radius;
         if least <= 0.0 {
             return Self::UNKNOWN;
@@ -196,10 +197,73 @@ impl<const L: usize> Number for Short<L> {
         let (exponent, negative) = (self.exponent - other.exponent + 1, self.negative != other.negative);
         Short { limbs: half_quotient(&self.limbs, &other.limbs), exponent, radius, negative }.normalized()
     }
+}
+
+impl<const L: usize> Enclosure for Short<L> {
+    /// Unlike a [`Ball`]'s, this sum is rounded at each term.
+    fn dot<'a>(terms: impl Iterator<Item = (&'a Self, &'a Self, bool)> + Clone, _: u32) -> Self {
+        terms.fold(Self::zero(), |sum, (a, b, negated)| sum.add(&a.mul(b).negated_if(negated)))
+    }
+
+    fn around_zero(radius: Mag, _: u32) -> Self {
+        match radius.parts() {
+            _ if radius.is_zero() => Self::zero(),
+            (radius, exponent) if exponent <= RANGE / 2 => Short { radius, exponent, ..Self::zero() },
+            _ => Self::UNKNOWN,
+        }
+    }
+
+    fn from_real(ball: Ball) -> Self {
+        let error = Self::around_zero(ball.radius(), 0);
+        let Some((mantissa, exponent)) = ball.mid().to_integer_exp().filter(|_| !ball.mid().is_zero()) else {
+            return error;
+        };
+        let (negative, size) = (mantissa.is_negative(), mantissa.significant_bits() as i32);
+        let mut limbs = [0; L];
+        (mantissa.abs() << (64 * L as i32 - size)).write_digits(&mut limbs, Order::Lsf);
+        let exponent = i64::from(exponent) + i64::from(size);
+        Short { limbs, exponent, radius: Self::ULP, negative }.add(&error)
+    }
+
+    /// There is no [`Ball`] to lend out.
+    fn as_real(&self) -> Option<&Ball> {
+        None
+    }
+
+    fn precision(&self) -> u32 {
+        Self::BITS
+    }
+
+    fn midpoint(&self) -> Self {
+        if self.limbs[L - 1] == 0 { Self::zero() } else { Short { radius: 0.0, ..*self } }
+    }
 
     #[inline]
-    fn error(&self) -> Mag {
+    fn radius(&self) -> Mag {
         if self.radius < f64::INFINITY { Mag::new(self.radius, self.exponent) } else { Mag::INFINITY }
+    }
+
+    #[inline]
+    fn abs_upper(&self) -> Mag {
+        Mag::new(self.upper(), self.exponent).plus(self.radius())
+    }
+
+    fn abs_lower(&self) -> Mag {
+        Mag::new(self.leading_bits(), self.exponent).minus_down(self.radius())
+    }
+
+    fn shifted(self, bits: i64) -> Self {
+        Short { exponent: self.exponent + bits.clamp(-4 * RANGE, 4 * RANGE), ..self }.normalized()
+    }
+}
+
+impl<const L: usize> RealBall for Short<L> {
+    fn to_ball(&self, precision: u32) -> Ball {
+        // One more limb makes the two's complement positive.
+        let mut limbs = [0; MOST_LIMBS + 1];
+        limbs[..L].copy_from_slice(&self.limbs);
+        let modulus = Ball::from_limbs(&mut limbs[..=L], self.exponent - 64 * L as i64, self.radius(), precision);
+        modulus.negated_if(self.negative)
     }
 
     #[inline]
@@ -280,32 +344,47 @@ mod tests {
     use super::*;
 
     /// Limbs that provoke carries and cancellation, and the two ends of the ball around them.
-    fn random(rng: &mut Xoshiro256PlusPlus) -> (Short<3>, [Rational; 2]) {
-        let mut limbs = [0; 3].map(|_| [0, u64::MAX, 1 << 63, rng.random()][rng.random_range(0..4)]);
-        limbs[2] |= 1 << 63;
-        let exponent = [0, 1, rng.random_range(-70..70), rng.random_range(-700..700)][rng.random_range(0..4)];
-        let radius = if rng.random() { 0.0 } else { power_of_two(-rng.random_range(2..200)) };
+    fn random<const L: usize>(rng: &mut Xoshiro256PlusPlus) -> (Short<L>, [Rational; 2]) {
+        let mut limbs = [0; L].map(|_| [0, u64::MAX, 1 << 63, rng.random()][rng.random_range(0..4)]);
+        limbs[L - 1] |= 1 << 63;
+        let exponent = [0, 1, rng.random_range(-70..70), rng.random_range(-1200..1200)][rng.random_range(0..4)];
+        let radius = if rng.random() { 0.0 } else { power_of_two(-rng.random_range(2..64 * L as i64 + 8)) };
         let ball = Short { limbs, exponent, radius, negative: rng.random() };
-        let fraction = Rational::from(Integer::from_digits(&limbs, Order::Lsf)) >> 192u32;
+        let fraction = Rational::from(Integer::from_digits(&limbs, Order::Lsf)) >> Short::<L>::BITS;
         let end = |side: f64| (&fraction + Rational::from_f64(side * radius).unwrap()) << exponent as i32;
         (ball, [-1.0, 1.0].map(|side| if ball.negative { -end(side) } else { end(side) }))
     }
 
     #[test]
+    fn a_sum_outgrows_the_radius_of_its_start() {
+        let start = Short::<3>::around_zero(Mag::ONE, 0);
+        let sum = (-100..100).fold(start, |sum, power| sum + Short::from_int(1, 0).shifted(power));
+        assert!(sum.radius() < Mag::new(1.001, 0) && sum.scale() >= 100);
+    }
+
+    #[test]
     fn results_hold_the_exact_ones_tightly() {
+        check_results::<3>();
+        check_results::<MOST_LIMBS>();
+    }
+
+    fn check_results<const L: usize>() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-        for _ in 0..5000 {
-            let ((a, a_ends), (b, b_ends)) = (random(&mut rng), random(&mut rng));
-            let results = [a.plus(&b), a.minus(&b), a.times(&b), a.over(&b)].map(|result| result.to_ball(256));
+        for _ in 0..3000 {
+            let ((a, a_ends), (b, b_ends)) = (random::<L>(&mut rng), random::<L>(&mut rng));
+            let results = [a.add(&b), a.sub(&b), a.mul(&b), a.div(&b)].map(|result| result.to_ball(1024));
             for (x, y) in a_ends.iter().flat_map(|x| b_ends.iter().map(move |y| (x, y))) {
                 let exact: [Rational; 4] = [(x + y).into(), (x - y).into(), (x * y).into(), (x / y).into()];
                 assert!(results.iter().zip(&exact).all(|(ball, value)| ball.contains(value)));
-                assert!(Short::<2>::from_ball(&results[0]).to_ball(256).contains(&exact[0]));
+                assert!(Short::<2>::from_real(results[0].clone()).to_ball(1024).contains(&exact[0]));
             }
-            let given = a.radius.max(b.radius).max(Short::<3>::ULP).log2();
-            // A radius of 1/4 on a fraction of 1/2 may leave no right bit, and then the result is centred on 0.
-            let may_lose_all = given == -2.0;
-            assert!(may_lose_all || results[2].accuracy().min(results[3].accuracy()) > -given - 5.0);
+            for end in &a_ends {
+                let as_exact = |size: Mag| Rational::from_f64(size.parts().0).unwrap() << size.parts().1 as i32;
+                assert!((as_exact(a.abs_lower())..=as_exact(a.abs_upper())).contains(&end.clone().abs()));
+                assert!(a.shifted(-7).neg().to_ball(1024).contains(&(-end.clone() >> 7u32)));
+            }
+            let given = a.radius.max(b.radius).max(Short::<L>::ULP).log2();
+            assert!(results[2].accuracy().min(results[3].accuracy()) > -given - 5.0);
             assert!(results[0].radius().log2() < given + a.exponent.max(b.exponent) as f64 + 3.0);
         }
     }
