@@ -179,7 +179,9 @@ CALLS = {
     "kpz": lambda d: getattr(limit_law(d), d(st.sampled_from(["cdf", "sf", "pdf", "ppf"])))(
         d(real | level), digits=d(small)
     ),
-    "simulate": lambda d: any_law(d).simulate(d(small), d(sites), d(optional)).to_json(),
+    "simulate": lambda d: (
+        any_law(d).simulate(d(small), d(sites), d(optional), times=d(st.none() | several(rate))).to_json()
+    ),
     "sample": lambda d: (law(d).sample(d(small), d(optional)), law(d).trajectory(d(optional)).to_numpy()),
     "kernel": lambda d: (process(d).kernel(d(point), d(point)), process(d).kernel_matrix(d(several(point)))),
     "correlation": lambda d: (process(d).correlation(d(several(point))), process(d).gap_probability(d(above))),
@@ -187,7 +189,7 @@ CALLS = {
         found.weight(p) for found in [process(d)] for p in [*itertools.islice(found.patterns(6), 3), d(several(sites))]
     ],
     "polynomials": lambda d: [
-        (f(d(rate)), f.coefficients) for p in [process(d)] for f in p.skew_polynomials() + p.biorthogonal_polynomials()
+        (f(d(rate)), str(f)) for p in [process(d)] for f in p.skew_polynomials() + p.biorthogonal_polynomials()
     ],
     "l_ensemble": lambda d: process(d).l_ensemble(d(small)).kernel(d(point), d(point)),
     "patterns": lambda d: list(itertools.islice(hl.patterns.generate(d(small), d(small), d(st.none() | sites)), 5)),

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import shlex
 from itertools import product
 
@@ -30,6 +31,14 @@ def test_the_statistics_of_a_law(run):
     assert_agree(value("entered --more-than 9"), law.entered_distribution().sf(9))
 
 
+def test_heights_and_densities_given_the_count(run):
+    law, line = hl.TASEP(0.7).at(2), "--alpha 0.7 -t 2 --given-count 2 --format json"
+    height, density = (hl.from_json(run(f"{command} {line}")) for command in ("height 3", "density 1..2"))
+    assert height["parameters"]["given_count"] == density["parameters"]["given_count"] == 2
+    assert_agree(height["pmf"][-1], law.survival({2: 2}, given_count=2))
+    assert_agree(density["density"][0], 1 - law.survival({2: 1}, given_count=2), 14)
+
+
 def test_limit_laws(run):
     limit = hl.from_json(run("limit --alpha 1/2 -t 16000 --format json"))
     assert_holds(limit["centre"], 4000)
@@ -51,6 +60,20 @@ def test_a_simulation_can_be_repeated_from_its_output(run):
     rows = csv_rows(run(f"{line} --seed 1 --format csv"))
     mean = sum(int(row["entered"]) * float(row["frequency"]) for row in rows)
     assert mean == pytest.approx(law.simulate(200, seed=1).entered.mean())
+
+
+def test_a_simulation_at_several_times(run):
+    line = "simulate 100 --alpha 1 --initial bernoulli:1/2 --time 6 --times 2 4 --seed 1"
+    found = hl.TASEP(1).at(6, hl.Bernoulli(0.5)).simulate(100, [3], seed=1, times=[2, 4])
+    assert hl.from_json(run(f"{line} --sites 3 --format json"))["heights_at"] == found.heights_at.tolist()
+    rows = csv_rows(run(f"{line} --sites 3 --format csv --plot a.png"))
+    assert [(row["t"], float(row["density"])) for row in rows[:2]] == list(
+        zip("24", found.density_at.flat, strict=True)
+    )
+    rows = csv_rows(run(f"{line} --format csv --plot a.png --log-time"))
+    assert [row["t"] for row in rows] == ["2", "4", "6"]
+    assert float(rows[2]["covariance"]) == pytest.approx(float(rows[2]["variance"]))
+    assert "one --time" in run("simulate --alpha 1 --time 5 6 --times 2", 2)
 
 
 def test_moments_against_time(run):
@@ -98,10 +121,14 @@ def test_a_long_table_leaves_out_its_negligible_ends(run):
 
 def test_every_format_says_when_the_laguerre_route_leaves_rows_out(run, capsys):
     line = "count --alpha 1 --q 1/2 --time 100 --digits 3 --method laguerre"
-    assert "below 1e-3; --all-rows shows them" in run(line)
-    assert "below 1e-3" in run(f"{line} --format json")
+    (notice,) = re.findall(r"Left out: .* below 1e-\d+; ", table := run(line))
+    assert f"{notice}--all-rows shows them" in table
+    assert notice in run(f"{line} --format json")
     assert main(shlex.split(f"{line} --format csv")) == 0
     out, err = capsys.readouterr()
-    assert "below 1e-3; --all-rows shows them" in err
-    assert min(float(row["probability"]) for row in csv_rows(out)) > 1e-3
-    assert run(f"{line} --all-rows").splitlines()[1].split()[0] == "0"
+    assert f"{notice}--all-rows shows them" in err
+    threshold, whole = float(notice.split()[-1][:-1]), csv_rows(run(f"{line} --all-rows --format csv"))
+    assert threshold <= 1e-3
+    assert whole[0]["count"] == "0"
+    above = [row["count"] for row in whole if float(row["probability"]) > threshold]
+    assert [row["count"] for row in csv_rows(out)] == above

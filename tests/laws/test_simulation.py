@@ -164,6 +164,63 @@ def test_the_profile_at_t_200_follows_the_heat_equation():
     assert (abs(run.density - law.density(sites).to_numpy().density) < 4 * run.density_error).all()
 
 
+@pytest.mark.parametrize("start", [(), (30, 4, 1), hl.Periodic(2), hl.Bernoulli("1/2")], ids=str)
+def test_times_show_the_same_histories(start):
+    law, sites, times = hl.TASEP(1).at(100, start), [9, 1, 700], [100, "1/2", 0, 99, 50, 50]
+    plain, run = law.simulate(40, sites, seed=1), law.simulate(40, sites, seed=1, times=times)
+    assert run.times == tuple(map(Fraction, times))
+    assert (plain.times, plain.entered_at.shape, plain.heights_at.shape) == ((), (40, 0), (40, 0, 3))
+    assert all(np.array_equal(plain.heights, heights) for heights in (run.heights, run.heights_at[:, 0]))
+    assert np.array_equal(plain.density, run.density_at[0])
+    assert np.array_equal(run.heights_at[:, :, 1] - run.heights_at[:, 2:3, 1], run.entered_at)
+    assert (np.diff(run.heights_at[:, np.argsort(run.times)], axis=1) >= 0).all()
+    assert np.array_equal(run.heights_at[:, 4], run.heights_at[:, 5])
+
+
+@pytest.mark.parametrize("start", [(), hl.Periodic(2), hl.Bernoulli("7/10")], ids=str)
+def test_each_time_follows_its_exact_law(start):
+    model, times = hl.TASEP("7/10"), ["3/2", 10, 23]
+    run = model.at(40, start).simulate(4000, [4], seed=2, times=times)
+    for k, time in enumerate(times):
+        assert_follows(run.entered_at[:, k], model.at(time, start).entered_distribution(digits=5))
+    assert_follows(run.heights_at[:, 0, 0], model.at(times[0], start).height_distribution(4, digits=5))
+
+
+@pytest.mark.parametrize("start", [(40,), range(2, 41, 2)], ids=["gillespie", "lattice"])
+def test_the_leaders_steps_between_two_times_are_poisson_and_independent(start):
+    # The first span of the lattice lasts until 16, unless the leader ends it early by its 24th step.
+    times, size = [0, 5, 13, 15.5, 17], 20_000
+    run = hl.TASEP(1).at(20, start).simulate(size, range(41, 91), seed=4, times=times)
+    steps = np.diff((run.heights_at > 0).sum(axis=2), axis=1)
+    for made, mean in [*zip(steps.T, np.diff(times), strict=True), (steps[:, :3].sum(axis=1), 15.5)]:
+        cuts = np.arange(poisson.ppf(0.002, mean), poisson.isf(0.002, mean))
+        seen = np.bincount(np.searchsorted(cuts, made), minlength=len(cuts) + 1)
+        assert chisquare(seen, np.diff([0, *poisson.cdf(cuts, mean), 1]) * size).pvalue > 1e-3
+    assert abs(np.corrcoef(steps.T) - np.eye(4)).max() < 4 / size**0.5
+
+
+def test_times_are_stored_and_shown():
+    law = hl.ASEP(1, "1/2").at(5, hl.Periodic(2))
+    run = law.simulate(50, [3, 1], seed=1, times=[2, 0.5])
+    assert pickle.loads(pickle.dumps(run)) == run != law.simulate(50, [3, 1], seed=1)
+    document = hl.from_json(run.to_json())
+    assert document["times"] == document["parameters"]["times"] == ["2", "1/2"]
+    assert (document["entered_at"], document["heights_at"]) == (run.entered_at.tolist(), run.heights_at.tolist())
+    assert "heights_at" not in hl.from_json(run.to_json(samples=False))
+    by_site, by_sample, by_time = (run.to_pandas(by) for by in ("site", "sample", "time"))
+    assert by_site[["t", "site"]].to_numpy().tolist() == [[t, site] for t in (2, 0.5, 5) for site in (3, 1)]
+    assert by_site.density.tolist() == [*run.density_at.flat, *run.density]
+    assert by_sample["height_3_at_1/2"].tolist() == run.heights_at[:, 1, 0].tolist()
+    assert by_time.covariance[0] == pytest.approx(by_sample.entered_at_2.cov(by_sample.entered))
+    assert by_time["mean"].tolist() == [*run.entered_at.mean(axis=0), run.entered.mean()]
+
+
+def test_a_simulation_of_the_second_release_opens():
+    stored = pickle.loads((DATA / "0.2.0/results.pickle").read_bytes())["simulation"]
+    assert stored == hl.ASEP(1, "1/2").at(5, hl.Bernoulli("1/2")).simulate(20, sites=[1, 3], seed=1)
+    assert (vars(stored)["times"], stored.heights_at.shape) == ((), (20, 0, 2))
+
+
 def test_an_unseeded_run_keeps_its_seed():
     law = hl.ASEP(1, "1/2").at(10, hl.Bernoulli("1/2"))
     run = law.simulate(300, [1, 5])
@@ -258,6 +315,9 @@ def test_one_history_has_no_error():
         (lambda law: law.simulate(0), ValueError, "size must be positive"),
         (lambda law: law.simulate(5, [0]), ValueError, "site must be positive"),
         (lambda law: law.simulate(5, seed=-1), ValueError, "seed must not be negative"),
+        (lambda law: law.simulate(5, times=[1, 201]), ValueError, "past t = 200"),
+        (lambda law: law.simulate(5, times=-1), ValueError, "times must not be negative"),
+        (lambda law: law.simulate(10**7, times=range(200)), hl.LimitError, "memory"),
         (lambda law: law.simulate(10**30), hl.LimitError, "memory"),
         (lambda law: law.simulate(10**6, range(1, 10**4)), hl.LimitError, "memory"),
         (lambda law: law.simulate(10**8), hl.LimitError, "work"),

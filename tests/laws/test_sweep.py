@@ -30,6 +30,15 @@ def test_pandas_keeps_the_values_whole():
     assert frame.value[1] == hl.TASEP(1).at(2).count_distribution()
 
 
+def test_a_float32_series_gives_the_rates_of_its_array():
+    series = pandas.Series([0.1, 0.7], dtype="float32")
+    expected = [hl.TASEP(alpha).at(alpha).count_probability(1) for alpha in ("1/10", "7/10")]
+    for values in (series, series.to_numpy(), pandas.Index(series)):
+        points = hl.sweep("count_probability", 1, alpha=values, t=values)
+        assert [point.value for point in points[::3]] == expected
+        assert list(points.to_pandas().alpha[::3]) == [0.1, 0.7]
+
+
 def test_the_start_varies():
     starts = [(), [2, 4], hl.Periodic(2), hl.Bernoulli("3/10")]
     points = hl.sweep("entered_probability", 1, alpha=1, t=[1, 2], initial=starts)

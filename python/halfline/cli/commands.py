@@ -137,7 +137,7 @@ COMMANDS = {
         "simulate",
         reports.OfSimulation,
         Subject("SIZE", ("--size",), "the number of runs (default 10000)", _size, default="10000"),
-        ("sites", "seed"),
+        ("sites", "times", "seed"),
     ),
     "sample": Command(
         "simulated configurations",
@@ -159,6 +159,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "given_count": lambda text: arguments.count(text, "given_count"),
     "seed": lambda text: arguments.integer(text, "--seed", 0),
     "sites": lambda text: lists.sites(text, "--sites"),
+    "times": lambda text: lists.parameter(text, "times"),
 }
 
 

@@ -34,6 +34,7 @@ _METHOD_OPTIONS: dict[str, dict[str, Any]] = {
     "method": {"default": "auto", "help": f"one of {', '.join(METHODS)} (default auto)"},
     "seed": {"help": "the same seed gives the same samples"},
     "sites": {"nargs": "+", "help": "measure the density on these sites, as in 1..30"},
+    "times": {"nargs": "+", "metavar": "T", "help": "look at the same runs at these earlier times too"},
 }
 
 

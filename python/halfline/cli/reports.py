@@ -9,7 +9,7 @@ from halfline.cli import columns, pictures
 from halfline.cli.columns import Columns
 from halfline.laws import sweep_frames
 from halfline.laws.law import Law
-from halfline.results import documents, plotting
+from halfline.results import documents, plotting, simulation
 
 _LONGEST_START = 30
 """The characters of a start that a title has room for."""
@@ -149,24 +149,33 @@ class OfLimit(Report):
 
 
 class OfSimulation(Report):
-    """The density if sites are given, and otherwise how often each number of particles entered."""
+    """The density if sites are given. Otherwise how often each number of particles entered, or its moments in time."""
 
     def columns(self) -> Columns:
         run = self.result
-        if self.question.get("sites"):
-            return {"site": list(run.sites), "density": run.density.tolist(), "error": run.density_error.tolist()}
+        if run.sites:
+            found = simulation.by_site(run)
+            times = {"t": found["t"]} if run.times else {}
+            names = {"site": "site", "density": "density", "error": "density_error"}
+            return times | {heading: found[name].tolist() for heading, name in names.items()}
+        if run.times:
+            return simulation.by_time(run)
         values, shares, errors = run.frequencies()
         return {"entered": values.tolist(), "frequency": shares.tolist(), "error": errors.tolist()}
 
     def in_grid(self) -> Columns:
-        return self.columns() if self.question.get("sites") else sweep_frames.columns(self.result)
+        return self.columns() if self.result.sites or self.result.times else sweep_frames.columns(self.result)
 
     def table(self) -> str:
-        entered = {name: value for name, (value,) in sweep_frames.columns(self.result).items()}
+        run, entered = self.result, simulation.entered_moments(self.result)
         lines = {"entered": f"{entered['mean']:.6g} +/- {entered['mean_error']:.2g}", "variance": entered["variance"]}
-        return (
-            f"{super().table()}\n\n{columns.summary(lines | {'runs': self.question['size'], 'seed': self.result.seed})}"
-        )
+        return f"{super().table()}\n\n{columns.summary(lines | {'runs': run.size, 'seed': run.seed})}"
+
+    def draw(self, figure: Any) -> None:
+        if self.result.times:
+            pictures.draw_columns(figure, self.columns(), self.given)
+        else:
+            super().draw(figure)
 
     def json(self) -> str:
         return str(self.result.to_json())

@@ -13,6 +13,7 @@ from halfline.inputs.arguments import Sites
 from halfline.laws import simulation
 from halfline.laws.limit import Limit, limit_of
 from halfline.laws.point_process import PointProcess
+from halfline.laws.simulation import Seed
 from halfline.laws.starts import Initial, Rates, Start, checked_start, process_of
 from halfline.laws.variables import LawVariable, conditioned, variable_of
 from halfline.results.distribution import Distribution
@@ -462,7 +463,9 @@ class Law(Stored):
         """
         return limit_of(process_of(self), digits)
 
-    def simulate(self, size: int, sites: Iterable[int] = (), seed: int | None = None) -> Simulation:
+    def simulate(
+        self, size: int, sites: Iterable[int] = (), seed: Seed = None, *, times: Iterable[exact.Number] | None = None
+    ) -> Simulation:
         """Statistics of many independent histories, from every start and at all rates.
 
         Parameters
@@ -471,13 +474,20 @@ class Law(Stored):
             The number of histories.
         sites : iterable of int
             The sites at which to gather the heights and the density.
-        seed : int, optional
+        seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
             The same seed gives the same result, on any number of threads. By default one is drawn.
+        times : iterable of number, optional
+            Look at the same histories at these times too, which lie from 0 to `t`. That does not change them.
 
         Returns
         -------
         Simulation
             Its errors are statistical, and not certified.
+
+        Raises
+        ------
+        ValueError
+            If one of the times is negative or past `t`.
 
         Examples
         --------
@@ -486,16 +496,16 @@ class Law(Stored):
         >>> run.density
         array([0.806, 0.475])
         """
-        return simulation.simulate(self, size, sites, seed)
+        return simulation.simulate(self, size, sites, seed, times)
 
-    def sample(self, size: int, seed: int | None = None) -> list[Sites]:
+    def sample(self, size: int, seed: Seed = None) -> list[Sites]:
         """Whole configurations, drawn from the law by exact simulation.
 
         Parameters
         ----------
         size : int
             The number of configurations.
-        seed : int, optional
+        seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
             The same seed gives the same result, on any number of threads. By default one is drawn.
 
         Returns
@@ -516,14 +526,14 @@ class Law(Stored):
         """
         return simulation.sample(self._finite("a whole configuration", "simulate(size, sites)"), size, seed)
 
-    def trajectory(self, frames: int | None = 1000, seed: int | None = None) -> Trajectory:
+    def trajectory(self, frames: int | None = 1000, seed: Seed = None) -> Trajectory:
         """One simulated history.
 
         Parameters
         ----------
         frames : int or None
             It is seen at the start and after each of so many equal spans of time. With None, after every jump.
-        seed : int, optional
+        seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
             The same seed gives the same result, on any number of threads. By default one is drawn.
 
         Returns

@@ -1,18 +1,18 @@
 """Exact simulation, from every start and at all rates."""
 
 import secrets
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from halfline import limits, progress
+from halfline import durations, limits, progress
 from halfline._core import Simulator
-from halfline.inputs import arguments
+from halfline.inputs import arguments, exact
 from halfline.inputs.arguments import Sites
 from halfline.laws.starts import Parameters, process_of
 from halfline.results.simulation import Simulation
 from halfline.results.trajectory import Jumps, Replay, Trajectory
-from halfline.routes import costs
 from halfline.routes.process import Process
 
 RandomSource = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | np.random.RandomState
@@ -30,7 +30,7 @@ def seed_of(seed: Any) -> int:
     if not isinstance(seed, RandomSource):
         return arguments.integer(seed, "seed", 0)
     generator = seed if isinstance(seed, np.random.RandomState) else np.random.default_rng(seed)
-    return int.from_bytes(generator.bytes(8), "little") % 2**_DRAWN_SEED_BITS
+    return int.from_bytes(generator.bytes(8), "little") >> (64 - _DRAWN_SEED_BITS)
 
 
 def _key(seed: int) -> int:
@@ -46,8 +46,7 @@ def _rows(value: Any, name: str, least: int) -> int:
 
 
 def _warn_if_long(operations: float) -> None:
-    if costs.is_long(operations):
-        costs.warn("the simulation", operations, "fewer samples or an earlier time cost less")
+    durations.warn_if_long("the simulation", operations, "fewer samples or an earlier time cost less")
 
 
 def _simulator(process: Process) -> Simulator:
@@ -80,11 +79,24 @@ def _listed(values: Any, name: str) -> list[Any]:
     return arguments.items(values, name, "sites") if arguments.is_many(values) else [values]
 
 
-def simulate(law: Parameters, size: Any, sites: Any, seed: Any) -> Simulation:
+def _time(value: Any, end: Fraction) -> Fraction:
+    time = arguments.rate(value, "a member of times")
+    if time > end:
+        raise ValueError(
+            f"times must not be past t = {exact.brief(end)}, where the histories end: {exact.brief(time)} is"
+        )
+    return time
+
+
+def simulate(law: Parameters, size: Any, sites: Any, seed: Any, times: Any) -> Simulation:
     size, simulator = _rows(size, "size", 1), _simulator(process_of(law))
     sites = tuple(arguments.site(site) for site in _listed(sites, "sites"))
-    looks, seed = (size, sites, (law.t,)), seed_of(seed)
+    times = () if times is None else tuple(_time(time, law.t) for time in _listed(times, "times"))
+    looks, seed = (size, sites, (law.t, *times)), seed_of(seed)
     _warn_if_long(simulator.observe_operations(looks))
     with progress.task():
         (entered, heights, occupied), jumps = simulator.observe(looks, _key(seed))
-    return Simulation(law, seed, sites, entered, heights.reshape(size, len(sites)), occupied, jumps)
+    shape = (size, 1 + len(times), len(sites))
+    entered, heights, occupied = entered.reshape(shape[:2]), heights.reshape(shape), occupied.reshape(shape[1:])
+    at_the_end, on_the_way = (entered[:, 0], heights[:, 0], occupied[0]), (entered[:, 1:], heights[:, 1:], occupied[1:])
+    return Simulation(law, seed, sites, *at_the_end, jumps, times, *on_the_way)

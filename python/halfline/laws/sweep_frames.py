@@ -11,7 +11,7 @@ from halfline.laws.limit import Limit
 from halfline.laws.starts import Bernoulli, Periodic, Start
 from halfline.results.distribution import Distribution
 from halfline.results.profiles import Profile
-from halfline.results.simulation import Simulation
+from halfline.results.simulation import Simulation, entered_moments
 
 START_COLUMNS = ("initial_count", "initial_period", "initial_first", "initial_density")
 
@@ -44,9 +44,7 @@ def _named_parts(value: Any) -> Mapping[str, Any]:
     if isinstance(value, Distribution):
         return moments(value)
     if isinstance(value, Simulation):
-        size = len(value.entered)
-        variance = float(value.entered.var(ddof=1)) if size > 1 else math.nan
-        return {"mean": float(value.entered.mean()), "mean_error": math.sqrt(variance / size), "variance": variance}
+        return entered_moments(value)
     if isinstance(value, Limit):
         return {"law": str(value.law), "centre": value.centre, "scale": value.scale}
     if isinstance(value, Mapping):

@@ -1,11 +1,14 @@
 """The statistics of many simulated histories."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from halfline.inputs import exact
 from halfline.results import documents, plotting, tables
 from halfline.storage import Stored
 
@@ -17,6 +20,7 @@ Integers = NDArray[np.int64]
 
 _ROWS_AT_ONCE = 4096
 """The heights of so many histories are turned into floats at a time, so that the table is never copied whole."""
+_SITE_STATISTICS = ("density", "density_error", "mean_height", "mean_height_error")
 
 
 def _standard_error(variance: Floats, size: int) -> Floats:
@@ -24,9 +28,13 @@ def _standard_error(variance: Floats, size: int) -> Floats:
     return np.sqrt(variance / (size - 1)) if size > 1 else np.full_like(variance, np.nan)
 
 
+def _nothing() -> Integers:
+    return np.empty(0, np.int64)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Stored):
-    """What many independent histories show at their end, as `law.simulate` gives it.
+    """What many independent histories show at their end and on their way, as `law.simulate` gives it.
 
     These numbers are not certified. Their errors are statistical, and fall as one over the root of `size`.
 
@@ -46,6 +54,14 @@ class Simulation(Stored):
         For each site, the number of histories in which it is occupied.
     jumps : int
         The jumps that were simulated in all.
+    times : tuple of Fraction
+        The times at which the same histories were seen too, in the order asked for.
+    entered_at : ndarray of int
+        `entered_at[i, j]` is the number that had entered in history `i` by `times[j]`.
+    heights_at : ndarray of int
+        `heights_at[i, j, k]` is its height then at `sites[k]`.
+    occupied_at : ndarray of int
+        `occupied_at[j, k]` is the number of histories in which that site was occupied then.
 
     Examples
     --------
@@ -53,6 +69,9 @@ class Simulation(Stored):
     >>> run = hl.TASEP(1).at(5).simulate(4, sites=[1, 5], seed=1)
     >>> run.entered, run.heights[:, 1], run.density
     (array([2, 4, 3, 3]), array([1, 2, 1, 1]), array([0.75, 0.25]))
+    >>> run = hl.TASEP(1).at(5).simulate(4, seed=1, times=[0, 2, 5])
+    >>> run.entered_at[1]
+    array([0, 3, 4])
     """
 
     law: Any
@@ -62,6 +81,21 @@ class Simulation(Stored):
     heights: Integers
     occupied: Integers
     jumps: int
+    times: tuple[Fraction, ...] = ()
+    entered_at: Integers = field(default_factory=_nothing)
+    heights_at: Integers = field(default_factory=_nothing)
+    occupied_at: Integers = field(default_factory=_nothing)
+
+    def __post_init__(self) -> None:
+        # The empty tables of a run without times have their other dimensions too.
+        size, times, sites = self.size, len(self.times), len(self.sites)
+        shapes = {"entered_at": (size, times), "heights_at": (size, times, sites), "occupied_at": (times, sites)}
+        for name, shape in shapes.items():
+            object.__setattr__(self, name, getattr(self, name).reshape(shape))
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> "Simulation":
+        return cls(**state)
 
     @property
     def size(self) -> int:
@@ -107,6 +141,18 @@ class Simulation(Stored):
         return self.occupied / self.size
 
     @property
+    def density_at(self) -> Floats:
+        """By time and site, the share of the histories in which the site was occupied.
+
+        Examples
+        --------
+        >>> import halfline as hl
+        >>> hl.TASEP(1).at(5, initial=[4]).simulate(4, sites=[1, 4], times=[0]).density_at
+        array([[0., 1.]])
+        """
+        return self.occupied_at / self.size
+
+    @property
     def density_error(self) -> Floats:
         """The standard error of `density`. It is 0 where all histories agree, and NaN if there is only one.
 
@@ -145,10 +191,6 @@ class Simulation(Stored):
             squares += np.square(self.heights[start : start + _ROWS_AT_ONCE] - mean).sum(axis=0)
         return _standard_error(squares / self.size, self.size)
 
-    def _by_site(self) -> dict[str, NDArray[Any]]:
-        names = ("density", "density_error", "mean_height", "mean_height_error")
-        return {"site": np.array(self.sites, np.int64)} | {name: getattr(self, name) for name in names}
-
     def frequencies(self) -> tuple[Integers, Floats, Floats]:
         """The histogram of the number entered.
 
@@ -176,10 +218,15 @@ class Simulation(Stored):
 
         Parameters
         ----------
-        by : {"site", "sample"}, optional
-            By site, the columns are `site`, `density`, `density_error`, `mean_height` and `mean_height_error`.
-            By sample, they are `entered` and a `height_<site>` for each site. The default is by site if any site
-            was watched.
+        by : {"site", "sample", "time"}, optional
+            The default is by site if any site was watched, and else by sample.
+
+            - By site, the columns are `site`, `density`, `density_error`, `mean_height` and `mean_height_error`.
+              With `times` there is a column `t` too, and a row for each time and site.
+            - By sample, they are `entered` and `height_<site>`, and with `times` also `entered_at_<time>` and
+              `height_<site>_at_<time>`.
+            - By time, they are `t` and the `mean`, `mean_error` and `variance` of the number entered, with its
+              `covariance` with the number at the end.
 
         Returns
         -------
@@ -196,13 +243,14 @@ class Simulation(Stored):
         >>> run = hl.TASEP(1).at(5).simulate(100, sites=[1, 5])
         >>> run.to_pandas().shape, list(run.to_pandas(by="sample"))
         ((2, 5), ['entered', 'height_1', 'height_5'])
+        >>> list(hl.TASEP(1).at(5).simulate(100, times=[2]).to_pandas())
+        ['entered', 'entered_at_2']
         """
-        if by not in (None, "site", "sample"):
-            raise ValueError(f'by must be "site" or "sample", not {by!r}')
-        if by == "site" or (by is None and self.sites):
-            return tables.frame(self._by_site())
-        heights = {f"height_{site}": column for site, column in zip(self.sites, self.heights.T, strict=True)}
-        return tables.frame({"entered": self.entered} | heights)
+        if by not in (None, "site", "sample", "time"):
+            raise ValueError(f'by must be "site", "sample" or "time", not {by!r}')
+        layouts = {"site": by_site, "sample": _by_sample, "time": by_time}
+        columns = layouts[by or ("site" if self.sites else "sample")](self)
+        return tables.frame(columns | ({"t": np.array(columns["t"], float)} if "t" in columns else {}))
 
     def to_json(self, samples: bool = True) -> str:
         """The statistics, the parameters and the seed, as JSON text that `halfline.from_json` reads.
@@ -210,7 +258,7 @@ class Simulation(Stored):
         Parameters
         ----------
         samples : bool
-            Whether to write `entered` and `heights`, which have a row for each history.
+            Whether to write `entered`, `heights`, `entered_at` and `heights_at`, which have a row for each history.
 
         Returns
         -------
@@ -223,11 +271,13 @@ class Simulation(Stored):
         >>> document["parameters"]["seed"], document["entered"]
         (1, [2, 4, 3, 3])
         """
-        members = self._by_site()
-        members = {"sites": members.pop("site")} | members
-        if samples:
-            members |= {"entered": self.entered, "heights": self.heights}
-        question = {"size": self.size, "sites": self.sites, "seed": self.seed}
+        statistics, histories = ["sites", *_SITE_STATISTICS], ["entered", "heights"]
+        question: dict[str, Any] = {"size": self.size, "sites": self.sites, "seed": self.seed}
+        if self.times:
+            statistics += ["times", "density_at"]
+            histories += ["entered_at", "heights_at"]
+            question["times"] = self.times
+        members = {name: getattr(self, name) for name in statistics + (histories if samples else [])}
         return documents.to_json(self.law, "simulate", question, members)
 
     def plot(self, ax: "Axes | None" = None, quantity: str | None = None, **style: Any) -> "Axes":
@@ -278,17 +328,67 @@ class Simulation(Stored):
         ax.set(xlabel=labels[0], ylabel=labels[1])
         return ax
 
+    def _call(self) -> tuple[Any, ...]:
+        return self.law, self.size, self.sites, self.seed, self.times
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Simulation):
             return NotImplemented
-        have_same_call = (self.law, self.seed, self.sites) == (other.law, other.seed, other.sites)
-        names = ("entered", "heights", "occupied")
+        have_same_call = self._call() == other._call()
+        names = ("entered", "heights", "occupied", "entered_at", "heights_at", "occupied_at")
         return have_same_call and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
 
     def __hash__(self) -> int:
-        return hash((self.law, self.seed, self.sites, self.size))
+        return hash(self._call())
 
     def __repr__(self) -> str:
         error = _standard_error(np.asarray(self.entered.var()), self.size)
         entered = f"mean number entered {self.entered.mean():.6g} ± {error:.2g}"
-        return f"<Simulation of {self.size:,} histories at {len(self.sites):,} sites, seed {self.seed}: {entered}>"
+        seen = f"{len(self.sites):,} sites" + (f" and {len(self.times):,} times" if self.times else "")
+        return f"<Simulation of {self.size:,} histories at {seen}, seed {self.seed}: {entered}>"
+
+
+def _snapshots(run: Simulation) -> dict[Fraction, Simulation]:
+    """The histories as they stood at each of the times, and at the end."""
+    at_end = Simulation(run.law, run.seed, run.sites, run.entered, run.heights, run.occupied, run.jumps)
+    return {
+        time: replace(at_end, entered=run.entered_at[:, k], heights=run.heights_at[:, k], occupied=run.occupied_at[k])
+        for k, time in enumerate(run.times)
+    } | {run.law.t: at_end}
+
+
+def _covariance(first: Integers, second: Integers) -> float:
+    return float(np.cov(first, second)[0, 1]) if len(first) > 1 else math.nan
+
+
+def entered_moments(run: Simulation) -> dict[str, float]:
+    """The mean of the number entered, its standard error, and the variance."""
+    variance = float(run.entered.var(ddof=1)) if run.size > 1 else math.nan
+    return {"mean": float(run.entered.mean()), "mean_error": math.sqrt(variance / run.size), "variance": variance}
+
+
+def by_time(run: Simulation) -> dict[str, Any]:
+    """Columns with a row for each time."""
+    rows = [
+        {"t": time, **entered_moments(then), "covariance": _covariance(then.entered, run.entered)}
+        for time, then in _snapshots(run).items()
+    ]
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def by_site(run: Simulation) -> dict[str, Any]:
+    """Columns with a row for each site, at each time if there are several."""
+    snapshots = _snapshots(run)
+    columns: dict[str, Any] = {"t": [time for time in snapshots for _ in run.sites]} if run.times else {}
+    columns["site"] = np.tile(np.array(run.sites, np.int64), len(snapshots))
+    for name in _SITE_STATISTICS:
+        columns[name] = np.concatenate([getattr(then, name) for then in snapshots.values()])
+    return columns
+
+
+def _by_sample(run: Simulation) -> dict[str, Any]:
+    snapshots, columns = _snapshots(run), {}
+    for suffix, then in {"": run, **{f"_at_{exact.text(time)}": snapshots[time] for time in run.times}}.items():
+        columns[f"entered{suffix}"] = then.entered
+        columns |= {f"height_{site}{suffix}": then.heights[:, k] for k, site in enumerate(run.sites)}
+    return columns
