@@ -15,7 +15,7 @@ pub fn fraction_type(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
 
 /// An integer of any type as a machine word, or if it is too long, whether it is negative.
 #[inline]
-fn word(value: &Bound<PyAny>) -> PyResult<Result<i64, bool>> {
+pub fn word(value: &Bound<PyAny>) -> PyResult<Result<i64, bool>> {
     let mut overflow = 0;
     // SAFETY: the object is alive, and the thread is attached. Unlike `extract`, this raises nothing for a long integer.
     let word = unsafe { pyo3::ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
@@ -37,8 +37,9 @@ pub fn integer(value: &Bound<PyAny>) -> PyResult<Integer> {
     let modulus = if is_negative { value.neg()? } else { value };
     let bits: usize = modulus.call_method0(intern!(py, "bit_length"))?.extract()?;
     let bytes = modulus.call_method1(intern!(py, "to_bytes"), (8 * bits.div_ceil(64), intern!(py, "little")))?;
-    let limbs = bytes.cast::<PyBytes>()?.as_bytes().as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb));
-    let modulus = Integer::from_digits(&limbs.collect::<Vec<_>>(), Order::Lsf);
+    let (bytes, mut modulus) = (bytes.cast::<PyBytes>()?.as_bytes(), Integer::new());
+    // SAFETY: these are whole words within the bytes, and they need no alignment.
+    unsafe { modulus.assign_digits_unaligned(bytes.as_ptr().cast::<u64>(), bytes.len() / 8, Order::LsfLe) };
     Ok(if is_negative { -modulus } else { modulus })
 }
 
@@ -64,21 +65,11 @@ pub fn fraction_parts<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<[Bound<
     Ok(Some([numerator, denominator]))
 }
 
-/// The numerator and the denominator of an `int` or a `Fraction`, if both fit a word.
-#[inline]
-pub fn short_fraction(value: &Bound<PyAny>) -> PyResult<Option<(i64, i64)>> {
-    if value.is_exact_instance_of::<PyInt>() {
-        return Ok(word(value)?.ok().map(|word| (word, 1)));
-    }
-    let Some([numerator, denominator]) = fraction_parts(value)? else { return Ok(None) };
-    Ok(word(&numerator)?.ok().zip(word(&denominator)?.ok().filter(|&word| word > 0)))
-}
-
 /// An `int` or a `Fraction`.
 pub struct Exact(pub Rational);
 
 impl Exact {
-    pub fn recognize(value: &Bound<PyAny>) -> PyResult<Option<Rational>> {
+    fn recognize(value: &Bound<PyAny>) -> PyResult<Option<Rational>> {
         if value.is_instance_of::<PyInt>() {
             return Ok(Some(integer(value)?.into()));
         }

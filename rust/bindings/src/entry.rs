@@ -34,7 +34,7 @@ impl Part {
         Part { numerator, denominator: None, exponent, radius: Mag::ZERO }
     }
 
-    /// The midpoint of a ball, or 0 if it is not finite.
+    /// The value of a finite float.
     pub fn of_float(value: &Float) -> Part {
         let (mantissa, exponent) = value.to_integer_exp().filter(|_| !value.is_zero()).unwrap_or_default();
         Part::dyadic(mantissa, exponent.into())
@@ -83,7 +83,8 @@ impl Part {
         // The quotient has a word more than the ball keeps, and is short by less than its last unit.
         let bits = u64::from(precision) + 64 + denominator.significant_bits_64();
         let shift = bits.saturating_sub(self.numerator.significant_bits_64());
-        let (quotient, remainder) = Integer::from(&self.numerator << shift as usize).div_rem(denominator.clone());
+        let scaled = Integer::from(&self.numerator << shift as usize);
+        let (quotient, remainder): (Integer, Integer) = scaled.div_rem_ref(denominator).into();
         let unit = self.exponent - shift as i64;
         Ball::from_dyadic(&quotient, unit, if remainder.is_zero() { Mag::ZERO } else { Mag::pow2(unit) }, precision)
     }

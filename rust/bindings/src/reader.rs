@@ -13,7 +13,7 @@ use pyo3::types::{PyFloat, PyInt, PyType};
 use rug::Integer;
 use rug::integer::IntegerExt64;
 
-use crate::convert::{Exact, fraction_parts, integer, short_fraction};
+use crate::convert::{Exact, fraction_parts, integer, word};
 use crate::entry::{Cell, Entry, Part};
 use crate::errors::invalid;
 use crate::real::Real;
@@ -102,6 +102,12 @@ fn man_exp(value: &Object) -> PyResult<(Integer, i64)> {
     Ok((integer(&mantissa)?, exponent.into()))
 }
 
+/// The quotient of two integers of any type, if the second is positive.
+fn quotient(numerator: &Object, denominator: &Object) -> PyResult<Option<Part>> {
+    let (numerator, denominator) = (integer(numerator)?, integer(denominator)?);
+    Ok(denominator.is_positive().then(|| Part::dyadic(numerator, 0).over(denominator)))
+}
+
 impl Reader<'_> {
     /// The number that a `Decimal` prints as, such as `-1.25E+7`.
     fn decimal(&self, text: &str) -> Option<Part> {
@@ -130,9 +136,8 @@ impl Reader<'_> {
                 (double.is_finite().then(|| Part::of_double(double)), f64::EPSILON)
             }
             Form::Rational => {
-                let numerator = integer(&value.getattr(intern!(py, "numerator"))?)?;
-                let denominator = integer(&value.getattr(intern!(py, "denominator"))?)?;
-                (denominator.is_positive().then(|| Part::dyadic(numerator, 0).over(denominator)), 0.0)
+                let numerator = value.getattr(intern!(py, "numerator"))?;
+                (quotient(&numerator, &value.getattr(intern!(py, "denominator"))?)?, 0.0)
             }
             Form::Decimal => (self.decimal(value.str()?.to_str()?), 0.0),
             Form::Mpf => {
@@ -177,10 +182,8 @@ impl Reader<'_> {
         Ok(re.zip(im).map(|(re, im)| Entry { parts: [re.0, im.0], epsilon: re.1.max(im.1) }))
     }
 
+    /// An entry of none of Python's own real types.
     fn long(&self, value: &Object, (i, j): (usize, usize)) -> PyResult<Entry> {
-        if let Some(exact) = Exact::recognize(value)? {
-            return Ok(Entry::real(Part::of_rational(exact), 0.0));
-        }
         if let Some(entry) = attempt(value.py(), self.by_layout(value))? {
             return Ok(entry);
         }
@@ -193,8 +196,21 @@ impl Reader<'_> {
     /// The entry at this place.
     #[inline]
     pub fn read(&self, value: &Object, place: (usize, usize)) -> PyResult<Cell> {
-        if let Some((numerator, denominator)) = short_fraction(value)? {
-            return Ok(Cell::Short(numerator, denominator));
+        if value.is_instance_of::<PyInt>() {
+            return Ok(match word(value)? {
+                Ok(word) => Cell::Short(word, 1),
+                Err(_) => Cell::Long(Entry::real(Part::dyadic(integer(value)?, 0), 0.0).into()),
+            });
+        }
+        if let Some([numerator, denominator]) = fraction_parts(value)? {
+            if let Ok(numerator) = word(&numerator)?
+                && let Ok(denominator @ 1..) = word(&denominator)?
+            {
+                return Ok(Cell::Short(numerator, denominator));
+            }
+            if let Some(part) = quotient(&numerator, &denominator)? {
+                return Ok(Cell::Long(Entry::real(part, 0.0).into()));
+            }
         }
         if let Ok(float) = value.cast::<PyFloat>() {
             return Cell::double(float.value(), place);
