@@ -9,7 +9,7 @@ export PYO3_PYTHON := $(BIN)/python
 # Naming the bindings too gives the dependencies the features that they were already built with.
 CRATES := --package halfline --package halfline-bindings
 
-.PHONY: demo build test lint docs bench wheel check-wheel
+.PHONY: demo build test test-newest test-floors lint docs bench wheel check-wheel
 
 demo: build
 	$(BIN)/halfline count --alpha 0.7 --time 100
@@ -20,6 +20,10 @@ build: .venv/build.installed
 test: build .venv/test.installed lint
 	cargo test --release $(CRATES)
 	$(BIN)/pytest --numprocesses 2
+
+# The inputs from other libraries, with the newest of each, and with the oldest that pyproject.toml allows.
+test-newest test-floors: test-%: build
+	.ci/libraries $*
 
 # At a level of its own clippy shares the build's macros, and does not make PyO3's build stale.
 lint: .venv/test.installed

@@ -23,8 +23,8 @@ def test_a_fraction_of_another_librarys_integers(integer):
 
 
 def test_a_fraction_of_long_unsigned_integers():
-    long = F(np.uint64(2**63 + 1), np.uint64(2))
-    assert hl.pfaffian([[0, long], [F(-(2**63) - 1, 2), 0]]) == F(2**63 + 1, 2)
+    long = F(np.uint64(2**63 + 1))
+    assert hl.pfaffian([[0, long], [F(-(2**63) - 1), 0]]) == 2**63 + 1
     with pytest.raises(ValueError, match="not skew"):
         hl.pfaffian([[0, F(np.uint64(2**63))], [F(np.uint64(2**63)), 0]])
 

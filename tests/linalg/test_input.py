@@ -123,7 +123,11 @@ def test_masks_are_refused_in_lists_too():
 def test_other_containers_are_the_arrays_that_they_are():
     single = random_floats((4, 4), np.float32)
     by_array = type("Wrapped", (), {"__array__": lambda self, dtype=None, copy=None: single})()
-    by_dlpack = type("Tensor", (), {"__dlpack__": single.__dlpack__, "__dlpack_device__": single.__dlpack_device__})()
+    protocol = {
+        "__dlpack__": lambda self, **options: single.__dlpack__(**options),
+        "__dlpack_device__": lambda self: single.__dlpack_device__(),
+    }
+    by_dlpack = type("Tensor", (), protocol)()
     for form in (by_array, by_dlpack, [single], list(single), np.matrix(single)):
         assert hl.pfaffian(form).dtype == np.float32
         assert hl.pfaffian(form) == hl.pfaffian(single)

@@ -157,10 +157,11 @@ def _by_protocol(value: Any) -> NDArray[Any] | None:
     return np.from_dlpack(value) if has_only_dlpack else np.asanyarray(value)
 
 
-def _may_be_rounded(offered: NDArray[Any], declared: str) -> bool:
-    """Whether these are floats from a container that holds none, as a column of integers gives if one is missing."""
+def _has_changed_kind(offered: NDArray[Any], declared: str) -> bool:
+    """Whether a container gave floats and holds none, or objects and holds integers. A missing value causes both."""
+    holds_integers = "int" in declared.lower() or declared == "category"
     if offered.dtype.kind not in "fc" or _FLOAT_NAME.search(declared):
-        return False
+        return offered.dtype.kind == "O" and holds_integers
     return offered.dtype.char not in _NARROW_FLOATS or "int" in declared.lower()
 
 
@@ -188,7 +189,7 @@ def _exported(value: Any, name: str) -> Any:
         if listing is None:
             raise TypeError(f"{name} cannot be read as a NumPy array: {error}") from error
         offered = None
-    if offered is not None and not (listing and _may_be_rounded(offered, _declared_type(value))):
+    if offered is not None and not (listing and _has_changed_kind(offered, _declared_type(value))):
         # Number types that NumPy lacks, such as bfloat16, arrive as raw bytes.
         return offered.tolist() if offered.dtype.kind == "V" else offered
     if listing is not None:
