@@ -10,6 +10,7 @@ export PYO3_PYTHON := $(BIN)/python
 CRATES := --package halfline --package halfline-bindings
 
 .PHONY: demo build test test-newest test-floors lint docs bench wheel check-wheel
+.PHONY: check-formulas wheel-macos test-arm wheel-arm lint-apple
 
 demo: build
 	$(BIN)/halfline count --alpha 0.7 --time 100
@@ -37,13 +38,16 @@ lint: .venv/test.installed
 docs: build .venv/docs.installed
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
+check-formulas: docs
+	$(BIN)/python docs/tools/check_formulas.py site
+
 bench: build .venv/bench.installed
 	$(BIN)/python benches/compare.py $(ONLY)
 	$(if $(ONLY),,cargo bench --package halfline-benches)
 
 # The wheel to publish. Zig links it against glibc 2.28, with a GMP and an MPFR that have passed their own tests.
 # It is built apart from everything else, so that no untested copy of those can get into it.
-wheel: export GMP_MPFR_SYS_CACHE := $(CURDIR)/target/wheel/tested-gmp
+wheel wheel-macos: export GMP_MPFR_SYS_CACHE := $(CURDIR)/target/wheel/tested-gmp
 wheel: .venv/wheel.installed
 	rm -rf dist
 	.ci/check-gmp target/wheel/check-gmp
@@ -51,6 +55,22 @@ wheel: .venv/wheel.installed
 	.ci/check-symbols dist/*.whl
 	.ci/try-install dist/*.whl
 	$(BIN)/maturin sdist --out dist
+
+wheel-macos: .venv/build.installed
+	rm -rf dist
+	.ci/check-gmp target/wheel/check-gmp
+	$(BIN)/maturin build --release --locked --target-dir target/wheel --out dist
+	.ci/try-install dist/*.whl
+
+# For Arm, from an x86 machine. docs/developers/releasing.md lists the tools that these need.
+test-arm: .venv/build.installed
+	.ci/arm test
+
+wheel-arm: .venv/build.installed
+	.ci/arm wheel
+
+lint-apple: .venv/build.installed
+	.ci/arm apple
 
 # Tries the packaging on a wheel for this machine only, which reuses what `build` has compiled.
 check-wheel: .venv/build.installed
