@@ -1,15 +1,20 @@
 """Pickles and JSON, of today and of each format version."""
 
 import copy
+import importlib
+import operator
 import pickle
+from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 from checks import assert_agree
+from specimens import COMMANDS, RESULTS, document
 
 import halfline as hl
-from halfline import storage
+from halfline import old_names, storage
 
 DATA = Path(__file__).parent / "data"
 
@@ -101,3 +106,66 @@ def test_a_later_format_is_refused_by_name():
         hl.from_json('{"version": 2}')
     with pytest.raises(ValueError, match="finite decimals"):
         hl.from_json('{"version": 1, "value": {"mid": "NaN", "rad": "0", "digits": 5, "certified": true}}')
+
+
+def test_arrays_of_release_0_1_open():
+    """They pickle by the names of their modules, which have moved."""
+    law, profile, logarithm = pickle.loads((DATA / "0.1.0/arrays.pickle").read_bytes())
+    assert type(law) is type(hl.TASEP(1).at(1).count_distribution().to_numpy())
+    assert (law.pmf.tolist(), profile.sites.tolist(), logarithm.logabspf) == ([0.25, 0.75], [3], 0.5)
+
+
+@pytest.mark.parametrize("name", old_names.MOVED)
+def test_an_old_module_name_is_importable(name):
+    assert importlib.import_module(f"halfline.{name}") is operator.attrgetter(name)(hl)
+
+
+def assert_alike(stored, fresh):
+    """The same result, but for the last bits of its balls, and for members that later releases have added."""
+    assert type(stored) is type(fresh)
+    if isinstance(stored, hl.ComplexBall):
+        assert_alike([stored.real, stored.imag], [fresh.real, fresh.imag])
+    elif isinstance(stored, hl.Ball):
+        assert stored.overlaps(fresh)
+        assert (stored.digits, stored.certified) == (fresh.digits, fresh.certified)
+    elif isinstance(stored, hl.Distribution):
+        assert (stored.name, stored.support, stored.median()) == (fresh.name, fresh.support, fresh.median())
+        assert_alike([stored.mean(), stored.var(), stored.pmf[-1]], [fresh.mean(), fresh.var(), fresh.pmf[-1]])
+        written = hl.from_json(stored.to_json())
+        assert_alike(written["pmf"], list(fresh.probability(written["support"])))
+    elif isinstance(stored, hl.Limit):
+        assert_alike([stored.law, stored.centre, stored.scale], [fresh.law, fresh.centre, fresh.scale])
+    elif isinstance(stored, hl.LEnsemble):
+        assert_alike(stored.correlation(["a"]), fresh.correlation(["a"]))
+    elif isinstance(stored, dict):
+        for name in stored.keys() - {"halfline"}:
+            assert_alike(stored[name], fresh[name])
+    elif isinstance(stored, np.ndarray):
+        assert stored == pytest.approx(fresh, rel=1e-5)
+    elif isinstance(stored, Sequence) and not isinstance(stored, str):
+        for pair in zip(stored, fresh, strict=True):
+            assert_alike(*pair)
+    else:
+        assert stored == fresh or (isinstance(stored, Exception) and str(stored) == str(fresh))
+
+
+@pytest.mark.filterwarnings("ignore:2 of 4 points failed")
+@pytest.mark.parametrize("name", RESULTS)
+def test_pickles_of_release_0_2_open_whole(name):
+    stored = pickle.loads((DATA / "0.2.0/results.pickle").read_bytes())[name]
+    assert_alike(stored, RESULTS[name]())
+    assert_alike(pickle.loads(pickle.dumps(stored)), stored)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_json_of_release_0_2_opens_whole(name):
+    assert_alike(hl.from_json((DATA / f"0.2.0/{name}.json").read_text()), hl.from_json(document(COMMANDS[name])))
+
+
+def test_stored_probabilities_and_moments_are_not_computed_again():
+    old = pickle.loads((DATA / "0.1.0/results.pickle").read_bytes())[5]
+    newer = pickle.loads((DATA / "0.2.0/results.pickle").read_bytes())["count"]
+    expected = [specimens()[5].skew(), RESULTS["count"]().var()]
+    hl.set_limits(particles=1, memory=10**5, work=10**5)
+    assert_alike([old.skew(), newer.var()], expected)
+    assert [len(str(law).splitlines()) - 1 for law in (old, newer)] == [len(old.support), len(newer.support)]
