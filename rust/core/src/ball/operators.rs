@@ -121,6 +121,26 @@ exact_operators!(&Rational, Ball::from_rational, |a, x| a.scaled(x), |a, x| {
     if x.is_zero() { a / 0 } else { a.scaled(&x.clone().recip()) }
 });
 
+/// The operators between a complex ball and a real number on its right, which act on the two parts.
+macro_rules! real_operators {
+    ($($real:ty),*) => {$(
+        operator!([] ComplexBall, $real, Add::add, AddAssign::add_assign, |z, x| {
+            ComplexBall { re: &z.re + x, im: z.im.clone() }
+        });
+        operator!([] ComplexBall, $real, Sub::sub, SubAssign::sub_assign, |z, x| {
+            ComplexBall { re: &z.re - x, im: z.im.clone() }
+        });
+        operator!([] ComplexBall, $real, Mul::mul, MulAssign::mul_assign, |z, x| {
+            ComplexBall { re: &z.re * x, im: &z.im * x }
+        });
+        operator!([] ComplexBall, $real, Div::div, DivAssign::div_assign, |z, x| {
+            ComplexBall { re: &z.re / x, im: &z.im / x }
+        });
+    )*};
+}
+
+real_operators!(&Ball, i64, &Rational);
+
 impl std::iter::Sum for Ball {
     fn sum<I: Iterator<Item = Ball>>(terms: I) -> Ball {
         terms.fold(Ball::zero(), |sum, term| sum + term)
