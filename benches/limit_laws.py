@@ -5,7 +5,7 @@ from measure import agree, race, report, timed
 from numpy.typing import NDArray
 from scipy.special import airy
 
-from halfline import _core, kpz
+from halfline import kpz
 
 POINTS = np.linspace(-8, 4, 1000)
 SIZE = 60
@@ -34,7 +34,7 @@ def gue_determinants() -> NDArray[np.float64]:
 
 
 def afresh(call, *arguments, **keywords):
-    _core.forget_trajectories()
+    kpz.clear_cache()
     return call(*arguments, **keywords)
 
 

@@ -10,9 +10,10 @@ from checks import assert_agree, assert_exactly, assert_holds, assert_tight
 from matplotlib.figure import Figure
 
 import halfline as hl
-from halfline import _core, kpz
+from halfline import kpz
 
-LAWS = [kpz.GOE, kpz.GSE, kpz.GAUSSIAN, kpz.flat(math.inf), kpz.empty("1/3"), kpz.bernoulli(-20, 0)]
+LAWS = [kpz.GOE, kpz.GSE, kpz.GAUSSIAN, kpz.flat(math.inf), kpz.empty("1/3"), kpz.bernoulli(-20, 0), kpz.BAIK_RAINS]
+LAWS += [kpz.baik_rains(-1, math.inf), kpz.maximum(kpz.GAUSSIAN, kpz.GOE, shift="1/3", scale=0.5)]
 
 
 @pytest.mark.parametrize("law", LAWS, ids=str)
@@ -31,6 +32,18 @@ def test_a_quantile_near_zero_has_its_own_digits():
     p = kpz.GOE.cdf("1e-20", digits=50).mid
     assert_holds(kpz.GOE.ppf(p), "1e-20", error=Fraction(1, 10**45))
     assert_exactly(kpz.GAUSSIAN.median(), 0)
+
+
+@pytest.mark.parametrize("law", [kpz.GOE, kpz.GAUSSIAN, kpz.BAIK_RAINS], ids=str)
+def test_the_radius_of_a_level_goes_into_the_quantile(law):
+    assert_holds(law.ppf(law.cdf(1)), 1, 14)
+    assert 0 in law.ppf(law.cdf(0))
+    wide = law.ppf(hl.Ball("0.3", "0.1"))
+    low, high = law.ppf([0.2, 0.4])
+    assert wide.overlaps(low)
+    assert wide.overlaps(high)
+    assert wide.rad < 0.51 * float(high - low)
+    assert law.ppf([hl.Ball(0), hl.Ball(1)]).tolist() == [-math.inf, math.inf]
 
 
 def test_arrays_keep_their_shape_and_may_hold_infinities():
@@ -62,11 +75,11 @@ def test_families_that_share_a_trajectory_keep_their_own_formulas():
 
 
 def test_the_trajectory_is_kept():
-    _core.forget_trajectories()
+    kpz.clear_cache()
     kpz.GUE.cdf(0)
     hl.set_limits(work=10**5)
     assert_tight(kpz.GUE.pdf(-3))
-    assert _core.forget_trajectories() > 0
+    kpz.clear_cache()
     with pytest.raises(hl.LimitError):
         kpz.GUE.pdf(-3)
 
@@ -87,6 +100,10 @@ def test_laws_pickle_and_print(law):
         (lambda: kpz.GOE.cdf(1j), TypeError, "x"),
         (lambda: kpz.GOE.cdf(0, digits=0), ValueError, "digits"),
         (lambda: kpz.GOE.ppf(1.5), ValueError, "between 0 and 1"),
+        (lambda: kpz.GOE.ppf(hl.Ball(1, 0.1)), ValueError, "between 0 and 1"),
+        (lambda: kpz.maximum(kpz.GOE, 1), TypeError, "second"),
+        (lambda: kpz.maximum(kpz.GOE, kpz.GOE, scale=0), ValueError, "scale"),
+        (lambda: kpz.maximum(kpz.GOE, kpz.GSE).mean(), ValueError, "GSE"),
         (lambda: kpz.GOE.cdf(-900), hl.LimitError, "limit"),
         (lambda: kpz.GOE.mean(digits=10**5), hl.LimitError, "limit"),
         (lambda: kpz.GOE.cdf(-1e9), hl.PrecisionError, "floor"),

@@ -1,22 +1,26 @@
-"""The limit laws of the current, certified: Tracy–Widom, the crossovers between them, and the Gaussian.
+"""The limit laws, certified: Tracy–Widom, Baik–Rains, the crossovers between them, and the Gaussian.
 
-Each is a `LimitLaw`, with `cdf`, `sf`, `pdf`, `ppf`, `mean`, `var`, `std`, `skew`, `kurtosis` and `plot`.
-`GOE`, `GUE` and `GSE` are the Tracy–Widom laws on their classical scales, and `GAUSSIAN` has mean 0 and variance 1.
-`Law.limit` chooses the one that goes with a process.
+Each is a `LimitLaw`, with `cdf`, `sf`, `pdf`, `ppf`, `mean`, `var`, `std`, `skew`, `kurtosis`, `plot` and `to_scipy`.
+`GOE`, `GUE` and `GSE` are the Tracy–Widom laws on their classical scales, `BAIK_RAINS` is the classical law of that
+name, and `GAUSSIAN` has mean 0 and variance 1. `Law.limit` chooses the one that goes with a process.
 
 >>> import halfline as hl
 >>> print(hl.kpz.GUE.mean(digits=25), hl.kpz.GOE.sf(20))
 -1.771086807411601625988714 1.87590609947703e-28
 """
 
+from fractions import Fraction
+
+from halfline.inputs import exact
 from halfline.inputs.exact import Number
-from halfline.kpz.families import Crossover, Gaussian, TracyWidom, parameter
-from halfline.kpz.limit_law import LimitLaw
+from halfline.kpz.families import BaikRains, Crossover, Gaussian, Maximum, TracyWidom, parameter
+from halfline.kpz.limit_law import LimitLaw, clear_cache, core_law
 
 GOE: LimitLaw = TracyWidom(1)
 GUE: LimitLaw = TracyWidom(2)
 GSE: LimitLaw = TracyWidom(4)
 GAUSSIAN: LimitLaw = Gaussian()
+BAIK_RAINS: LimitLaw = BaikRains(Fraction(0), Fraction(0))
 
 
 def empty(w: Number) -> LimitLaw:
@@ -98,4 +102,81 @@ def bernoulli(w: Number, w2: Number) -> LimitLaw:
     return Crossover("bernoulli", parameter(w, "w"), parameter(w2, "w2"))
 
 
-__all__ = ["GAUSSIAN", "GOE", "GSE", "GUE", "LimitLaw", "bernoulli", "empty", "flat"]
+def baik_rains(w1: Number, w2: Number) -> LimitLaw:
+    """The Baik–Rains law: that of a height far from the boundary, where a fan between two densities closes.
+
+    Parameters
+    ----------
+    w1, w2 : number or math.inf
+        The law is symmetric in them. It is stationary at `w2 = −w1`, with the mean `w1²`, and `BAIK_RAINS` if both
+        are 0. At `w2 = +∞` it is `flat(w1)`.
+
+    Returns
+    -------
+    LimitLaw
+
+    Raises
+    ------
+    ValueError
+        If a parameter is NaN, or below −1e100.
+
+    Examples
+    --------
+    >>> print(baik_rains(0.5, 0.25).cdf(-1), BAIK_RAINS.var(digits=19))
+    0.271643571702958 1.150394478259470973
+    """
+    return BaikRains(parameter(w1, "w1"), parameter(w2, "w2"))
+
+
+def maximum(first: LimitLaw, second: LimitLaw, *, shift: Number = 0, scale: Number = 1) -> LimitLaw:
+    """The law at a shock: that of the larger of X and `shift + scale·Y`, for independent X and Y.
+
+    Its distribution function is `first.cdf(x) * second.cdf((x - shift) / scale)`.
+
+    Parameters
+    ----------
+    first, second : LimitLaw
+        The laws of X and of Y. If one is `GSE` or `half_space`, the result has no moments: they raise `ValueError`.
+    shift, scale : number
+        The scale is positive.
+
+    Returns
+    -------
+    LimitLaw
+
+    Raises
+    ------
+    ValueError
+        If the scale is not between 1e-100 and 1e100, or the shift is larger than that.
+
+    Examples
+    --------
+    >>> print(maximum(GAUSSIAN, GAUSSIAN).mean())
+    0.564189583547756
+    """
+    for name, law in (("first", first), ("second", second)):
+        if not isinstance(law, LimitLaw):
+            raise TypeError(f"{name} must be a law of halfline.kpz, not {type(law).__name__}")
+    return _checked(Maximum(first, second, exact.fraction(shift, "shift"), exact.fraction(scale, "scale")))
+
+
+def _checked(law: LimitLaw) -> LimitLaw:
+    """The law, if the core accepts its parameters."""
+    core_law(law)
+    return law
+
+
+__all__ = [
+    "BAIK_RAINS",
+    "GAUSSIAN",
+    "GOE",
+    "GSE",
+    "GUE",
+    "LimitLaw",
+    "baik_rains",
+    "bernoulli",
+    "clear_cache",
+    "empty",
+    "flat",
+    "maximum",
+]

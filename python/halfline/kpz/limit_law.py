@@ -1,44 +1,52 @@
-"""What every limit law offers. A family supplies enclosures; here they are refined to the digits asked for."""
+"""What every limit law offers. The core finds the numbers; here arguments are read and results presented."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, Any
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from halfline import limits, progress
-from halfline._core import Real
+from halfline import _core, progress
+from halfline._core import KpzFloats, KpzLaw, Real
 from halfline.balls.ball import Ball, bits_for, rounded
-from halfline.balls.precision import BITS_PER_LIMIT_DIGIT, GUARD_BITS, Effort, Estimate, certify, refine
-from halfline.errors import PrecisionError
 from halfline.inputs import arguments, exact
-from halfline.kpz import points, quantiles
+from halfline.kpz import points
 from halfline.results import plotting
 from halfline.storage import Stored
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FLOAT_BITS = 64
-_FLOAT_RANGE_BITS = 1100
-"""No float is as small as 2^−1100."""
-
-_PLOTTED_TAIL = Fraction(1, 10**4)
+_PLOTTED_TAIL = 1e-4
 _PLOTTED_POINTS = 401
-
-
-def _bits(effort: Effort) -> int:
-    """The accuracy to ask of the core, which adds its own guard. Calls share trajectories by rounding it up."""
-    return -(-(effort.working() - GUARD_BITS + 8) // 16) * 16
+_PREPARED_TAIL = 1e-8
+"""A SciPy distribution is made ready down to tails of this size, and further when it is asked."""
 
 
 @lru_cache(maxsize=64)
-def _kept_moments(law: "LimitLaw", bits: int) -> list[Real]:
-    """One integration serves all four statistics."""
-    return law._moments(bits)
+def core_law(law: "LimitLaw") -> KpzLaw:
+    """Equal laws share one, and with it the work that it keeps."""
+    return law._new_core_law()
+
+
+@lru_cache(maxsize=64)
+def _floats(law: "LimitLaw", bits: int | None) -> KpzFloats:
+    return core_law(law).on_floats(bits)
+
+
+def clear_cache() -> None:
+    """Free the memory in which the limit laws keep their work for the next call. It is at most about 70 MB.
+
+    Examples
+    --------
+    >>> clear_cache()
+    """
+    core_law.cache_clear()
+    _floats.cache_clear()
+    _core.clear_limit_laws()
 
 
 class LimitLaw(Stored, ABC):
@@ -54,31 +62,17 @@ class LimitLaw(Stored, ABC):
     0.413224142505123 [0.1842 0.067 ]
     """
 
-    @abstractmethod
-    def _values(self, quantity: str, places: Sequence[Real], bits: int) -> list[Real | None]:
-        """`cdf`, `sf` or `pdf` to about this many bits; None where it is too small to be held."""
+    _PICTURE_BITS: ClassVar[int | None] = None
+    """The accuracy of `pdf_floats`, for a law whose values are too dear to give it all that floats allow."""
 
     @abstractmethod
-    def _moments(self, bits: int) -> list[Real]:
-        """The mean and the central moments of orders 2 to 4, to about this many bits of the deviation's powers."""
+    def _new_core_law(self) -> KpzLaw: ...
 
-    @abstractmethod
-    def _bulk(self, bits: int) -> tuple[Fraction, Fraction]:
-        """Two points outside which the mass is about `2**-bits` at most."""
-
-    def _exact_moment(self, order: int) -> Fraction | None:
-        return None
-
-    def _exact_quantile(self, p: Fraction) -> Fraction | None:
-        return None
-
-    def _in_range(self, quantity: str, places: Sequence[Real], bits: int) -> list[Real]:
-        values = [value for value in self._values(quantity, places, bits) if value is not None]
-        if len(values) < len(places):
-            raise PrecisionError(
-                f"the {quantity} is below about 1e-130000000 this far into the tail, the floor for the limit laws"
-            )
-        return values
+    def _is_certified(self, argument: Fraction | Ball) -> bool:
+        """Whether a result for this argument is."""
+        if not isinstance(argument, Ball):
+            return True
+        return argument.certified and not (argument.rad and core_law(self).is_conditional)
 
     def _function(self, quantity: str, x: Any, digits: int) -> Any:
         digits = arguments.digits(digits)
@@ -88,21 +82,23 @@ class LimitLaw(Stored, ABC):
 
         def of_members(members: list[Any]) -> list[Ball]:
             places = [points.point(member) for member in members]
-            finite = [place for place in places if not isinstance(place, float)]
-
-            def attempt(effort: Effort) -> Estimate:
-                bits = _bits(effort)
-                return Estimate(self._in_range(quantity, [points.real(place, bits) for place in finite], bits))
-
-            values = iter(refine(attempt, digits, inherent=any(isinstance(place, Ball) for place in finite)))
+            finite = [points.for_core(place) for place in places if not isinstance(place, float)]
+            with progress.task():
+                values = iter(core_law(self).values(quantity, finite, bits_for(digits)))
             return [
                 rounded(at_infinity(place), digits)
                 if isinstance(place, float)
-                else rounded(next(values), digits, not isinstance(place, Ball) or place.certified)
+                else rounded(next(values), digits, self._is_certified(place))
                 for place in places
             ]
 
         return points.elementwise(of_members, x, "x")
+
+    def _on_floats(self, function: str, x: Any, bits: int | None = None) -> NDArray[np.float64]:
+        """The function that SciPy calls by this name."""
+        array = np.asarray(x, dtype=np.float64)
+        with progress.task():
+            return _floats(self, bits).evaluate(function, array.flatten()).reshape(array.shape)
 
     def cdf(self, x: Any, *, digits: int = 15) -> Any:
         """The distribution function `P(X ≤ x)`, to its own digits however small it is.
@@ -160,6 +156,8 @@ class LimitLaw(Stored, ABC):
     def pdf_floats(self, x: Any) -> Any:
         """The density as floats, for pictures. It is 0.0 where a float underflows, and costs nothing there.
 
+        It has 13 digits, but for `half_space` only 4. `to_scipy` has 13 for every law.
+
         Parameters
         ----------
         x : number, infinity, or an array of them
@@ -174,26 +172,54 @@ class LimitLaw(Stored, ABC):
         >>> GUE.pdf_floats([-1e9, -2, 1e9]).round(4)
         array([0.    , 0.4414, 0.    ])
         """
-        left, right = self._bulk(_FLOAT_RANGE_BITS)
 
         def of_members(members: list[Any]) -> list[float]:
-            places = [points.point(member) for member in members]
-            inside = {
-                k: place for k, place in enumerate(places) if not isinstance(place, float) and left < place < right
-            }
-            densities = self.pdf(list(inside.values()))
-            found = dict(zip(inside, densities, strict=True))
-            return [float(points.real(found[k], _FLOAT_BITS)) if k in found else 0.0 for k in range(len(places))]
+            floats = [points.nearest_float(points.point(member)) for member in members]
+            return list(map(float, self._on_floats("pdf", floats, self._PICTURE_BITS)))
 
         return points.elementwise(of_members, x, "x", float)
+
+    def to_scipy(self) -> Any:
+        """The law as a frozen SciPy distribution, for statistics on floats.
+
+        Its `pdf`, `cdf` and `sf` and their logarithms are good to a relative 1e-13 in both tails, and `ppf` and `isf`
+        to 1e-13. They interpolate certified values, and take a fraction of a second for a million points. The table
+        grows when a call first reaches further into a tail. It pickles, and its `dist` has `fit`, `loc` and `scale`.
+
+        Returns
+        -------
+        scipy.stats.rv_continuous, frozen
+
+        Raises
+        ------
+        ImportError
+            If SciPy is not installed.
+
+        Examples
+        --------
+        >>> from halfline.kpz import GOE
+        >>> from scipy.stats import kstest
+        >>> goe = GOE.to_scipy()
+        >>> print(f"{goe.sf(20):.10e} {goe.isf(0.05):.10f}")
+        1.8759060995e-28 0.9793160535
+        >>> bool(kstest(goe.rvs(1000, random_state=1), goe.cdf).pvalue > 0.01)
+        True
+        """
+        try:
+            from halfline.kpz.scipy_law import LimitDistribution
+        except ImportError as error:
+            raise ImportError("to_scipy needs SciPy: pip install scipy") from error
+        self._on_floats("ppf", [_PREPARED_TAIL, 1 - _PREPARED_TAIL])
+        return LimitDistribution(self, name=repr(self))()
 
     def ppf(self, p: Any, *, digits: int = 15) -> Any:
         """The quantile: the `x` with `cdf(x) = p`.
 
         Parameters
         ----------
-        p : number, or an array of them
+        p : number, Ball, or an array of them
             From 0 to 1. It is exact, so `1 - Fraction(1, 10**100)` reaches far into the upper tail.
+            The radius of a Ball goes into the result's.
         digits : int
             The significant digits to certify.
 
@@ -205,7 +231,7 @@ class LimitLaw(Stored, ABC):
         Raises
         ------
         ValueError
-            If `p` is outside 0..1.
+            If `p` is outside 0..1, or is a Ball whose radius reaches 0 or 1.
 
         Examples
         --------
@@ -217,17 +243,16 @@ class LimitLaw(Stored, ABC):
         return points.elementwise(lambda members: self._quantiles(members, digits), p, "p")
 
     def _quantiles(self, members: list[Any], digits: int) -> list[Ball | float]:
-        levels = [exact.fraction(member, "p") for member in members]
-        if outside := [level for level in levels if not 0 <= level <= 1]:
+        levels = [member if isinstance(member, Ball) else exact.fraction(member, "p") for member in members]
+        if outside := [level for level in levels if not isinstance(level, Ball) and not 0 <= level <= 1]:
             raise ValueError(f"p must be between 0 and 1, but is {exact.brief(outside[0])}")
-        most_bits = BITS_PER_LIMIT_DIGIT * limits.get_limits().digits
-        solve = partial(quantiles.quantile, self._in_range, self._bulk(1), goal=bits_for(digits), most_bits=most_bits)
 
-        def quantile(level: Fraction) -> Ball | float:
-            if level in (0, 1):
-                return math.inf if level else -math.inf
-            known = self._exact_quantile(level)
-            return rounded(solve(level), digits) if known is None else Ball(known, digits=digits)
+        def quantile(level: Fraction | Ball) -> Ball | float:
+            known = level if not isinstance(level, Ball) else None if level.rad else level.mid
+            if known in (0, 1):
+                return math.inf if known else -math.inf
+            found = core_law(self).quantile(points.for_core(level), bits_for(digits))
+            return rounded(found, digits, self._is_certified(level))
 
         with progress.task():
             return [quantile(level) for level in progress.steps(levels)]
@@ -244,12 +269,16 @@ class LimitLaw(Stored, ABC):
         median: Ball = self.ppf(Fraction(1, 2), digits=digits)
         return median
 
-    def _statistic(self, of_moments: Callable[[list[Real]], Real], digits: int) -> Ball:
-        digits = arguments.digits(digits)
-        return certify(lambda effort: of_moments(_kept_moments(self, _bits(effort))), digits, may_vanish=True)
+    def _statistic(self, name: str, digits: int) -> Ball:
+        digits, law = arguments.digits(digits), core_law(self)
+        with progress.task():
+            return rounded(law.statistic(name, bits_for(digits)), digits, not law.is_conditional)
 
     def mean(self, *, digits: int = 15) -> Ball:
         """The mean, as a Ball of these digits. Like all moments it raises `LimitError` if they are too many.
+
+        The moments of `half_space` have `certified == False`. Their tails are bounded on the condition that its
+        series is the limit of the finite laws, which is checked and not proved.
 
         Examples
         --------
@@ -257,12 +286,10 @@ class LimitLaw(Stored, ABC):
         >>> print(GOE.mean(digits=14))
         -1.2065335745820
         """
-        if (known := self._exact_moment(1)) is not None:
-            return Ball(known, digits=digits)
-        return self._statistic(lambda moments: moments[0], digits)
+        return self._statistic("mean", digits)
 
     def var(self, *, digits: int = 15) -> Ball:
-        """The variance, as a Ball of these digits.
+        """The variance, as a Ball of these digits. See `mean` for when it is certified.
 
         Examples
         --------
@@ -270,10 +297,10 @@ class LimitLaw(Stored, ABC):
         >>> print(GSE.var(digits=4))
         0.5177
         """
-        return self._statistic(lambda moments: moments[1], digits)
+        return self._statistic("var", digits)
 
     def std(self, *, digits: int = 15) -> Ball:
-        """The standard deviation, as a Ball of these digits.
+        """The standard deviation, as a Ball of these digits. See `mean` for when it is certified.
 
         Examples
         --------
@@ -281,10 +308,10 @@ class LimitLaw(Stored, ABC):
         >>> print(GUE.std(digits=4))
         0.9018
         """
-        return self._statistic(lambda moments: moments[1].sqrt(), digits)
+        return self._statistic("std", digits)
 
     def skew(self, *, digits: int = 15) -> Ball:
-        """The skewness, as a Ball of these digits.
+        """The skewness, as a Ball of these digits. See `mean` for when it is certified.
 
         Examples
         --------
@@ -292,10 +319,10 @@ class LimitLaw(Stored, ABC):
         >>> print(GUE.skew(digits=4))
         0.2241
         """
-        return self._statistic(lambda moments: moments[2] / moments[1].sqrt().power(3), digits)
+        return self._statistic("skew", digits)
 
     def kurtosis(self, *, digits: int = 15) -> Ball:
-        """The excess kurtosis, as a Ball of these digits.
+        """The excess kurtosis, as a Ball of these digits. See `mean` for when it is certified.
 
         One that still cannot be told from 0 at eight times the precision comes as a tiny ball around 0.
 
@@ -305,7 +332,7 @@ class LimitLaw(Stored, ABC):
         >>> print(GOE.kurtosis(digits=4))
         0.1652
         """
-        return self._statistic(lambda moments: moments[3] / moments[1].power(2) - 3, digits)
+        return self._statistic("kurtosis", digits)
 
     def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Draw the density over all but 1e-4 of each tail.
@@ -333,6 +360,6 @@ class LimitLaw(Stored, ABC):
         >>> GOE.plot(Figure().subplots()).get_ylabel()
         'density'
         """
-        left, right = self.ppf([_PLOTTED_TAIL, 1 - _PLOTTED_TAIL])
-        grid = np.linspace(float(left), float(right), _PLOTTED_POINTS)
+        left, right = self._on_floats("ppf", [_PLOTTED_TAIL, 1 - _PLOTTED_TAIL], self._PICTURE_BITS)
+        grid = np.linspace(left, right, _PLOTTED_POINTS)
         return plotting.curve(grid, self.pdf_floats(grid), ax, {"label": str(self)} | style)

@@ -12,10 +12,6 @@ from halfline._core import Real
 from halfline.balls.ball import Ball, unwrap
 from halfline.inputs import arguments, exact, foreign
 
-CONDITION_BITS = 64
-"""An argument is rounded to twice the bits that a value needs, and this many more beyond its integer part. No tail
-within the range of values has a logarithmic slope near 2^64."""
-
 Point = Fraction | float | Ball
 """A float is an infinity."""
 
@@ -34,11 +30,16 @@ def point(value: Any) -> Point:
     return value if isinstance(value, Ball) else extended(value, "x")
 
 
-def real(x: Fraction | Ball, bits: int) -> Real:
-    """A finite point, close enough for values of this many bits."""
-    if isinstance(x, Ball):
-        return unwrap(x)
-    return Real(x, 2 * bits + CONDITION_BITS + max(x.numerator.bit_length() - x.denominator.bit_length(), 0))
+def for_core(x: Fraction | Ball) -> Fraction | Real:
+    return unwrap(x) if isinstance(x, Ball) else x
+
+
+def nearest_float(x: Point) -> float:
+    """It is infinite beyond the range of floats."""
+    try:
+        return float(x)
+    except OverflowError:
+        return math.inf if x > 0 else -math.inf
 
 
 def elementwise(compute: Callable[[list[Any]], list[Any]], values: Any, name: str, dtype: type = object) -> Any:

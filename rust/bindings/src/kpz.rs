@@ -1,28 +1,15 @@
-//! The limit laws, and the trajectories that are kept for them.
+//! The limit laws.
 
-use std::sync::Mutex;
+use std::sync::Arc;
 
-use halfline::ball::Ball;
-use halfline::job::{Job, Result};
-use halfline::kpz::{Family, Law, Quantity, Store, normal};
+use halfline::kpz::{self, FloatLaw, Law, LimitLaw, Maximum, Parameter, Point, Quantity, Statistic};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::Exact;
 use crate::errors::{invalid, to_python};
 use crate::real::{Real, reals};
-use crate::runner::run;
-
-/// Locked only for a moment and only with the GIL held, so never across a fork. A call works on a clone.
-static STORE: Mutex<Store> = Mutex::new(Store::new());
-
-fn with_store<T: Send>(py: Python, work: impl FnOnce(&mut Store, &Job) -> Result<T> + Send) -> PyResult<T> {
-    let mut store = STORE.try_lock().map(|kept| kept.clone()).unwrap_or_default();
-    let result = run(py, |job| work(&mut store, job));
-    if let Ok(mut kept) = STORE.try_lock() {
-        kept.absorb(store);
-    }
-    result
-}
+use crate::runner::answer;
 
 fn quantity_named(name: &str) -> PyResult<Quantity> {
     match name {
@@ -33,55 +20,117 @@ fn quantity_named(name: &str) -> PyResult<Quantity> {
     }
 }
 
-fn balls(points: Vec<PyRef<Real>>) -> Vec<Ball> {
-    points.iter().map(|point| point.0.clone()).collect()
+/// `None` stands for +∞.
+fn parameter(w: Option<Exact>) -> Parameter {
+    w.map_or(Parameter::Infinite, |w| w.0.into())
 }
 
-fn optional_reals(values: Vec<Option<Ball>>) -> Vec<Option<Real>> {
-    values.into_iter().map(|value| value.map(Real)).collect()
+fn point(x: &Bound<PyAny>) -> PyResult<Point> {
+    match x.cast::<Real>() {
+        Ok(ball) => Ok(ball.get().0.clone().into()),
+        Err(_) => Ok(x.extract::<Exact>()?.0.into()),
+    }
 }
 
-/// A law of the flat family or of the other, by its finite parameters.
 #[pyclass(frozen, module = "halfline._core")]
-pub struct KpzLaw(Law);
+pub struct KpzLaw(Arc<dyn LimitLaw>);
+
+fn wrapped(law: halfline::Result<impl LimitLaw + 'static>) -> PyResult<KpzLaw> {
+    Ok(KpzLaw(Arc::new(law.map_err(to_python)?)))
+}
 
 #[pymethods]
 impl KpzLaw {
-    #[new]
-    fn new(is_flat: bool, parameters: Vec<Exact>) -> PyResult<Self> {
-        let family = if is_flat { Family::Flat } else { Family::Empty };
-        Law::new(family, parameters.into_iter().map(|w| w.0).collect()).map(KpzLaw).map_err(to_python)
+    #[staticmethod]
+    fn tracy_widom(beta: u32) -> PyResult<Self> {
+        match beta {
+            1 => wrapped(Ok(kpz::GOE)),
+            2 => wrapped(Ok(kpz::GUE)),
+            4 => wrapped(Ok(kpz::GSE)),
+            _ => Err(invalid("beta must be 1, 2 or 4")),
+        }
     }
 
-    fn evaluate(&self, py: Python, quantity: &str, points: Vec<PyRef<Real>>, bits: u32) -> PyResult<Vec<Option<Real>>> {
-        let (quantity, points) = (quantity_named(quantity)?, balls(points));
-        with_store(py, |store, job| self.0.evaluate(quantity, &points, bits, store, job)).map(optional_reals)
+    #[staticmethod]
+    fn gaussian() -> PyResult<Self> {
+        wrapped(Ok(kpz::GAUSSIAN))
     }
 
-    fn moments(&self, py: Python, bits: u32) -> PyResult<Vec<Real>> {
-        with_store(py, |store, job| self.0.moments(bits, store, job)).map(|moments| reals(moments.into()))
+    #[staticmethod]
+    fn bernoulli(w: Option<Exact>, w2: Option<Exact>) -> PyResult<Self> {
+        wrapped(Law::bernoulli(parameter(w), parameter(w2)))
     }
 
-    fn bulk(&self, bits: u32) -> (Exact, Exact) {
-        let (left, right) = self.0.bulk(bits);
-        (Exact(left), Exact(right))
+    #[staticmethod]
+    fn baik_rains(w1: Option<Exact>, w2: Option<Exact>) -> PyResult<Self> {
+        wrapped(Law::baik_rains(parameter(w1), parameter(w2)))
+    }
+
+    #[staticmethod]
+    fn maximum(first: &KpzLaw, second: &KpzLaw, shift: Exact, scale: Exact) -> PyResult<Self> {
+        wrapped(Maximum::new(first.0.clone(), second.0.clone(), shift.0, scale.0))
+    }
+
+    #[getter]
+    fn is_conditional(&self) -> bool {
+        self.0.is_conditional()
+    }
+
+    fn values(&self, py: Python, quantity: &str, points: Vec<Bound<PyAny>>, bits: u32) -> PyResult<Vec<Real>> {
+        let (quantity, points) = (quantity_named(quantity)?, points.iter().map(point).collect::<PyResult<Vec<_>>>()?);
+        answer(py, |job| self.0.values(quantity, &points, bits, job)).map(reals)
+    }
+
+    fn quantile(&self, py: Python, level: &Bound<PyAny>, bits: u32) -> PyResult<Real> {
+        let level = point(level)?;
+        answer(py, |job| self.0.quantile(&level, bits, job)).map(Real)
+    }
+
+    fn statistic(&self, py: Python, name: &str, bits: u32) -> PyResult<Real> {
+        let statistic = match name {
+            "mean" => Statistic::Mean,
+            "var" => Statistic::Variance,
+            "std" => Statistic::Deviation,
+            "skew" => Statistic::Skewness,
+            "kurtosis" => Statistic::Kurtosis,
+            _ => return Err(invalid("the statistic must be mean, var, std, skew or kurtosis")),
+        };
+        answer(py, |job| self.0.statistic(statistic, bits, job)).map(Real)
+    }
+
+    /// `None` asks for all the bits that floats allow.
+    fn on_floats(&self, py: Python, bits: Option<u32>) -> PyResult<KpzFloats> {
+        answer(py, |job| FloatLaw::new(self.0.clone(), bits.unwrap_or(FloatLaw::MOST_BITS), job)).map(KpzFloats)
+    }
+}
+
+#[pyclass(frozen, module = "halfline._core")]
+pub struct KpzFloats(FloatLaw);
+
+#[pymethods]
+impl KpzFloats {
+    /// `function` has the name that SciPy gives it.
+    fn evaluate<'py>(&self, function: &str, points: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        type Method = fn(&FloatLaw, Quantity, &[f64], &halfline::Job) -> halfline::Result<Vec<f64>>;
+        let (method, quantity): (Method, _) = match (function, function.strip_prefix("log")) {
+            ("ppf", _) => (FloatLaw::quantiles, Quantity::Cdf),
+            ("isf", _) => (FloatLaw::quantiles, Quantity::Sf),
+            (_, Some(name)) => (FloatLaw::logarithms, quantity_named(name)?),
+            (name, None) => (FloatLaw::values, quantity_named(name)?),
+        };
+        // A copy, as another thread may change the array while the GIL is released.
+        let (py, points) = (points.py(), points.as_array().to_vec());
+        answer(py, |job| method(&self.0, quantity, &points, job)).map(|values| PyArray1::from_vec(py, values))
     }
 }
 
 #[pyfunction]
-pub fn gaussian_values(py: Python, quantity: &str, points: Vec<PyRef<Real>>, bits: u32) -> PyResult<Vec<Option<Real>>> {
-    let (quantity, points) = (quantity_named(quantity)?, balls(points));
-    run(py, |job| normal::evaluate(quantity, &points, bits, job)).map(optional_reals)
-}
-
-/// Drops the kept trajectories, and tells how many bytes they took.
-#[pyfunction]
-pub fn forget_trajectories() -> f64 {
-    STORE.try_lock().map_or(0.0, |mut kept| std::mem::take(&mut *kept).bytes())
+pub fn clear_limit_laws() {
+    kpz::clear_cache();
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<KpzLaw>()?;
-    module.add_function(wrap_pyfunction!(forget_trajectories, module)?)?;
-    module.add_function(wrap_pyfunction!(gaussian_values, module)?)
+    module.add_class::<KpzFloats>()?;
+    module.add_function(wrap_pyfunction!(clear_limit_laws, module)?)
 }

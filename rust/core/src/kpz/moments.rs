@@ -2,82 +2,102 @@
 
 use rug::Rational;
 
-use super::plan::Window;
 use super::series::Series;
-use super::tails::{Tail, rational};
-use super::{Law, Quantity, Store, drift};
-use crate::ball::{Ball, Enclosure, Mag, product_cost};
+use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
 
-const ORDERS: usize = 4;
+pub const ORDERS: usize = 4;
 
-/// `∫ k·(x − centre)^(k−1)·F dx` over one interval, for each order `k`.
-fn integrals(cdf: Series, left: &Rational, width: &Rational, centre: &Rational) -> [Ball; ORDERS] {
-    let ball = |value: &Rational| Ball::from_rational(value, cdf.precision());
-    let (width, zero) = (ball(width), ball(&Rational::new()));
-    let (distance, mut integrand) = (Series::line(&ball(&Rational::from(left - centre)), &width), cdf);
-    std::array::from_fn(|power| {
-        if power > 0 {
-            integrand = &integrand * &distance;
-        }
-        integrand.integral_to_the_right(&width, &zero).at_left().scaled(&Rational::from(power + 1))
-    })
+/// At a distance `d` beyond the edge, the tail has modulus at most `size·e^(−rate·d)`.
+#[derive(Clone)]
+pub struct Tail {
+    pub edge: Rational,
+    pub size: Mag,
+    /// A lower bound.
+    pub rate: Mag,
 }
 
-impl Law {
-    /// The mean and the central moments of the orders 2, 3 and 4, each to about `bits` of that power of the
-    /// standard deviation.
-    pub fn moments(&self, bits: u32, store: &mut Store, job: &Job) -> Result<[Ball; ORDERS]> {
-        let (w, centre) = (self.drift().to_f64(), self.drift().square());
-        // The weight (x − centre)³ is largest at the edges.
-        let bits = bits + 2 * bits.ilog2();
-        let (left, right) = (Tail::left(self, bits), Tail::right(self, bits));
-        let (end, parts) = if drift::applies(self, left.edge.to_f64(), bits) {
-            let width = rational((2.0 * w.sqrt()).ceil());
-            let count = (Rational::from(&right.edge - &left.edge) / &width).to_f64() as usize + 2;
-            job.admit(0.0, 30.0 * count as f64 * f64::from(bits).powi(2) * product_cost(2 * bits))?;
-            let start = |index: usize| Rational::from(index) * &width + &left.edge;
-            let parts = job.map(count, 1, |index| {
-                let [a, h] = [&start(index), &width]
-                    .map(|x| Ball::from_rational(x, 4 * bits + 4 * centre.numer().significant_bits()));
-                let cdf = drift::Interval::new(self, &a, &h, bits).ingredients(self, job)?.value(self, Quantity::Cdf);
-                Ok(integrals(cdf, &start(index), &width, &centre))
-            })?;
-            (start(count), parts)
-        } else {
-            let (from, reach) = (left.edge.to_f64() - 0.01, right.edge.to_f64() + 0.01);
-            let window = Window { from, to: from, reach, bits };
-            let trajectory = store.trajectory(self, &window, window, job)?;
-            let nodes = &trajectory.nodes;
-            let (first, last) = (nodes.partition_point(|&x| x <= from), nodes.partition_point(|&x| x < reach));
-            if first == 0 || last == nodes.len() {
-                return Ok(std::array::from_fn(|_| Ball::around_zero(Mag::INFINITY, bits)));
-            }
-            let parts = job.map(last + 1 - first, 1, |index| {
-                let piece = first - 1 + index;
-                let ingredients = trajectory.pieces[piece].ingredients(self);
-                job.check()?;
-                let (a, h) = (rational(nodes[piece]), rational(nodes[piece + 1] - nodes[piece]));
-                Ok(integrals(ingredients.value(self, Quantity::Cdf), &a, &h, &centre))
-            })?;
-            (rational(nodes[last]), parts)
-        };
+impl Tail {
+    /// At least the integral of `k·|x − centre|^(k−1)` times the tail, by `∫ d^j e^(−rate·d) ≤ k^j / rate^(j+1)`.
+    fn moment(&self, k: u32, centre: &Rational) -> Mag {
+        let reach = Mag::new(k.into(), 0).over(self.rate);
+        let distance = Ball::from_rational(&Rational::from(&self.edge - centre), 0).abs_upper();
+        self.size.times(reach).times(distance.plus(reach).pow((k - 1).into()))
+    }
 
-        let precision = parts[0][0].precision();
-        let span = Ball::from_rational(&(end - &centre), precision);
-        let [m1, m2, m3, m4] = std::array::from_fn(|power| {
-            let k = power as u32 + 1;
-            let inner = parts.iter().fold(span.pow(k.into()), |sum, part| sum.sub(&part[power]));
-            inner.widened(left.moment(k, &centre).plus(right.moment(k, &centre)))
-        });
-        let times = |factor: i64, value: Ball| value.scaled(&Rational::from(factor));
-        let square = m1.mul(&m1);
-        Ok([
-            m1.add(&Ball::from_rational(&centre, precision)),
-            m2.sub(&square),
-            m3.sub(&m1.mul(&times(3, m2.clone()).sub(&times(2, square.clone())))),
-            m4.sub(&times(4, m1.mul(&m3))).add(&times(3, square.mul(&times(2, m2).sub(&square)))),
-        ])
+    /// `1 − tail`, anywhere beyond the edge.
+    pub fn complement(&self, precision: u32) -> Ball {
+        Ball::from_int(1, precision).widened(self.size)
+    }
+}
+
+/// The mean and the central moments, from the integrals of `k·(x − centre)^(k−1)·F` up to `end`. Those must span the
+/// edges of the tails.
+pub fn from_integrals(
+    integrals: &[Ball; ORDERS],
+    end: &Rational,
+    centre: &Rational,
+    tails: [&Tail; 2],
+) -> [Ball; ORDERS] {
+    let span = Ball::from_rational(&(end.clone() - centre), integrals[0].precision());
+    let [m1, m2, m3, m4] = std::array::from_fn(|power| {
+        let k = power as u32 + 1;
+        (span.pow(k.into()) - &integrals[power]).widened(tails[0].moment(k, centre).plus(tails[1].moment(k, centre)))
+    });
+    let square = m1.pow(2);
+    [
+        &m1 + centre,
+        &m2 - &square,
+        &m3 - &m1 * (3 * &m2 - 2 * &square),
+        m4 - 4 * m1 * m3 + 3 * &square * (2 * m2 - &square),
+    ]
+}
+
+/// The distribution function at `left + width·τ`.
+pub struct Stretch {
+    pub left: Rational,
+    pub width: Rational,
+    pub cdf: Series,
+}
+
+impl Stretch {
+    pub fn right(&self) -> Rational {
+        self.left.clone() + &self.width
+    }
+
+    /// `∫ k·(x − centre)^(k−1)·F dx` for each order `k`.
+    fn integrals(&self, centre: &Rational) -> [Ball; ORDERS] {
+        let ball = |value: &Rational| Ball::from_rational(value, self.cdf.precision());
+        let (width, zero) = (ball(&self.width), ball(&Rational::new()));
+        let (distance, mut integrand) = (Series::line(&ball(&(self.left.clone() - centre)), &width), self.cdf.clone());
+        std::array::from_fn(|power| {
+            if power > 0 {
+                integrand = &integrand * &distance;
+            }
+            integrand.integral_to_the_right(&width, &zero).at_left() * (power as i64 + 1)
+        })
+    }
+}
+
+/// A distribution function on the whole line.
+pub struct Outline {
+    /// They follow each other, and span the edges of the tails.
+    pub stretches: Vec<Stretch>,
+    pub left: Tail,
+    pub right: Tail,
+    /// A point in the bulk.
+    pub centre: Rational,
+}
+
+impl Outline {
+    pub fn end(&self) -> Rational {
+        self.stretches[self.stretches.len() - 1].right()
+    }
+
+    pub fn moments(&self, job: &Job) -> Result<[Ball; ORDERS]> {
+        let parts = job.map(self.stretches.len(), 1, |k| Ok(self.stretches[k].integrals(&self.centre)))?;
+        let integrals = std::array::from_fn(|power| parts.iter().map(|part| &part[power]).sum());
+        Ok(from_integrals(&integrals, &self.end(), &self.centre, [&self.left, &self.right]))
     }
 }

@@ -1,17 +1,25 @@
 //! The standard Gaussian law, which takes over where the boundary or the start limits the current.
 
-use rug::Float;
+use std::f64::consts::LN_2;
 
-use super::series::exact;
-use super::{Quantity, RANGE};
+use rug::{Float, Rational};
+
+use super::limit_law::{LimitLaw, in_range};
+use super::moments::{Outline, Stretch, Tail};
+use super::series::Series;
+use super::{Point, Quantity, RANGE};
 use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result};
 
+fn root_of_two_pi(precision: u32) -> Ball {
+    (Ball::pi(precision) * 2).sqrt()
+}
+
 /// `P(X > x)`, which is `erfc(x/√2)/2`.
 fn upper_tail(x: &Ball) -> Ball {
     let precision = x.precision();
-    let z = x.div(&Ball::from_int(2, precision).sqrt());
+    let z = x / Ball::from_int(2, precision).sqrt();
     let (mantissa, exponent) = Float::with_val(precision, z.mid().erfc_ref()).to_integer_exp().unwrap_or_default();
     let value = Ball::from_dyadic(&mantissa, exponent.into(), Mag::pow2(exponent.into()), precision).shifted(-1);
     moved(value, x, z.radius().shifted(1))
@@ -31,23 +39,79 @@ fn value(quantity: Quantity, x: &Ball) -> Option<Ball> {
         // The tail is at most e^(−x²/2).
         let is_near_one = quantity == if x.mid().is_sign_positive() { Quantity::Cdf } else { Quantity::Sf };
         let least = if x.abs_lower() < Mag::pow2(14) { x.abs_lower() } else { Mag::pow2(14) };
-        let tail = || exact(least, 64).pow(2).shifted(-1).neg().exp().abs_upper();
+        let tail = || (-Ball::from_bound(least, 64).pow(2) / 2).exp().abs_upper();
         // A wide ball also has points at which the value is in range.
         let is_out_of_range = !is_near_one && x.abs_lower().log2().exp2() > 0.99 * (2.0 * RANGE).sqrt();
         return (!is_out_of_range).then(|| Ball::from_int(is_near_one.into(), x.precision()).widened(tail()));
     }
     let at_mid = match quantity {
-        Quantity::Cdf => upper_tail(&mid.neg()),
+        Quantity::Cdf => upper_tail(&-mid),
         Quantity::Sf => upper_tail(&mid),
-        Quantity::Pdf => mid.mul(&mid).shifted(-1).neg().exp().div(&Ball::pi(x.precision()).shifted(1).sqrt()),
+        Quantity::Pdf => (-mid.pow(2) / 2).exp() / root_of_two_pi(x.precision()),
     };
     Some(moved(at_mid, x, x.radius()))
 }
 
 /// The quantity at each point, to about `bits`; `None` where it is below `e^(−RANGE)`.
+///
+/// # Errors
+/// If the work is past the job's limits, or the job is cancelled.
 pub fn evaluate(quantity: Quantity, points: &[Ball], bits: u32, job: &Job) -> Result<Vec<Option<Ball>>> {
     // The exponent x²/2 has up to 29 bits before the point.
     let precision = bits + 40;
     job.admit(0.0, 4.0 * points.len() as f64 * f64::from(precision) * product_cost(precision))?;
     job.map(points.len(), 64, |index| Ok(value(quantity, &points[index].with_precision(precision))))
+}
+
+/// The normal law with mean 0 and variance 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gaussian;
+
+/// Beyond this distance each tail, which is at most `e^(−x²/2)`, is below `2^(−bits)`.
+fn edge(bits: u32) -> i64 {
+    (2.0 * LN_2 * f64::from(bits)).sqrt().ceil() as i64
+}
+
+impl LimitLaw for Gaussian {
+    fn enclose(
+        &self,
+        quantities: &[Quantity],
+        points: &[Point],
+        bits: u32,
+        job: &Job,
+    ) -> crate::Result<Vec<Vec<Ball>>> {
+        let points: Vec<_> = points.iter().map(|x| x.ball(bits)).collect();
+        quantities.iter().map(|&quantity| in_range(quantity, evaluate(quantity, &points, bits, job)?)).collect()
+    }
+
+    fn enclose_moments(&self, bits: u32, _: &Job) -> crate::Result<[Ball; 4]> {
+        Ok([0, 1, 0, 3].map(|moment| Ball::from_int(moment, bits)))
+    }
+
+    fn bulk(&self, bits: u32) -> (Rational, Rational) {
+        ((-edge(bits)).into(), edge(bits).into())
+    }
+
+    fn exact_median(&self) -> Option<Rational> {
+        Some(Rational::new())
+    }
+
+    fn outline(&self, bits: u32, job: &Job) -> crate::Result<Outline> {
+        let edge = edge(bits + 2 * bits.ilog2());
+        // The polynomial of a falling exponential cancels.
+        let precision = bits + 48 + 3 * edge as u32;
+        job.admit(0.0, 2.0 * edge as f64 * f64::from(precision).powi(2) * product_cost(precision))?;
+        let ball = |value: i64| Ball::from_int(value, precision);
+        let stretches = job.map(2 * edge as usize, 1, |index| {
+            let left = index as i64 - edge;
+            let x = Series::line(&ball(left), &ball(1));
+            let density = (-(&x * &x).halved()).exp().times(&root_of_two_pi(precision).recip());
+            let cdf =
+                Series::integer(1, precision) - density.integral_to_the_right(&ball(1), &upper_tail(&ball(left + 1)));
+            Ok(Stretch { left: left.into(), width: 1.into(), cdf })
+        })?;
+        let tail =
+            |at: i64| Tail { edge: at.into(), size: (ball(-at * at) / 2).exp_upper(), rate: ball(at).abs_lower() };
+        Ok(Outline { stretches, left: tail(-edge), right: tail(edge), centre: Rational::new() })
+    }
 }

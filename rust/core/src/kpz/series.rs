@@ -31,11 +31,6 @@ pub fn convolution(a: &[Ball], b: &[Ball], k: usize, tolerance: Mag, precision: 
     }
 }
 
-/// `value / divisor`.
-pub fn divided(value: &Ball, divisor: usize) -> Ball {
-    value.scaled(&Rational::from((1, divisor)))
-}
-
 /// Whether the last few terms of a series under construction are all within `tolerance`. One would not do, as
 /// symmetry can make single terms vanish.
 pub fn has_converged(terms: &[Ball], tolerance: Mag) -> bool {
@@ -53,15 +48,15 @@ fn sum_of_moduli(terms: &[Ball]) -> Mag {
 
 /// `(e^x, e^x − 1)`, each to its own relative accuracy.
 pub fn exponentials(x: &Ball) -> (Ball, Ball) {
-    let (precision, one) = (x.precision(), Ball::from_int(1, x.precision()));
+    let precision = x.precision();
     let cancelling_bits = (-x.abs_upper().exponent()).max(0);
     if cancelling_bits > i64::from(precision) {
         // |e^x − 1 − x| ≤ x² for |x| ≤ 1.
         let excess = x.clone().widened(x.abs_upper().pow(2));
-        return (one.add(&excess), excess);
+        return (&excess + 1, excess);
     }
     let power = x.with_precision(precision + cancelling_bits as u32).exp();
-    (power.with_precision(precision), power.sub(&one).with_precision(precision))
+    (power.with_precision(precision), (power - 1).with_precision(precision))
 }
 
 impl Series {
@@ -154,7 +149,7 @@ impl Series {
     }
 
     pub fn times(&self, factor: &Ball) -> Series {
-        let terms = self.terms.iter().map(|term| term.mul(factor)).collect();
+        let terms = self.terms.iter().map(|term| term * factor).collect();
         Series::new(terms, self.error.times(factor.abs_upper()), self.precision)
     }
 
@@ -171,7 +166,7 @@ impl Series {
     /// derivative is not the first taken twice, which would forget the roundings of the first.
     pub fn polynomial_derivative(&self, order: usize) -> Series {
         let factor = |k: usize| Ball::from_int((k + 1 - order..=k).product::<usize>() as i64, self.precision);
-        let terms = self.terms.iter().enumerate().skip(order).map(|(k, term)| term.mul(&factor(k))).collect();
+        let terms = self.terms.iter().enumerate().skip(order).map(|(k, term)| term * factor(k)).collect();
         Series::new(terms, Mag::ZERO, self.precision)
     }
 
@@ -179,9 +174,9 @@ impl Series {
     pub fn integral_to_the_right(&self, width: &Ball, end: &Ball) -> Series {
         let mut terms = vec![end.with_precision(self.precision)];
         for (k, term) in self.terms.iter().enumerate() {
-            let integrated = divided(&term.mul(width), k + 1);
+            let integrated = term * width / (k as i64 + 1);
             terms[0].accumulate(&integrated);
-            terms.push(integrated.neg());
+            terms.push(-integrated);
         }
         Series::new(terms, self.error.times(width.abs_upper()), self.precision)
     }
@@ -202,7 +197,7 @@ impl Series {
         let (one, variation) = (Series::integer(1, self.precision), self.range().radius());
         if variation > Mag::new(self.precision.into(), 0) {
             // No short polynomial follows so steep a function. It is met only where it is negligible.
-            let highest = self.term(0).add(&exact(variation, self.precision));
+            let highest = self.term(0) + Ball::from_bound(variation, self.precision);
             let power = Series::integer(0, self.precision).widened(highest.exp().abs_upper());
             return (power.clone(), power - one);
         }
@@ -228,8 +223,8 @@ impl Series {
         let tolerance = variation.shifted(-i64::from(precision)).max(self.error.shifted(2 * BELOW_ERROR));
         let mut terms = vec![zero];
         for k in 0..most_terms(precision) {
-            let rate = convolution(&slope.terms, &terms, k, tolerance, precision).midpoint().add(&slope.term(k));
-            terms.push(divided(&rate, k + 1).midpoint());
+            let rate = convolution(&slope.terms, &terms, k, tolerance, precision).midpoint() + slope.term(k);
+            terms.push((rate / (k as i64 + 1)).midpoint());
             if k >= slope.terms.len() && has_converged(&terms, tolerance) {
                 break;
             }
@@ -237,7 +232,7 @@ impl Series {
         let y = Series::polynomial(&terms, precision);
         let residual = y.polynomial_derivative(1) - &slope - slope.product_within(&y, tolerance);
         // The error obeys e′ = P′·e − residual with e(0) = 0, and ∫|P′| is at most the variation.
-        y.widened(residual.bound().times(exact(variation, 64).exp().abs_upper()))
+        y.widened(residual.bound().times(Ball::from_bound(variation, 64).exp().abs_upper()))
     }
 
     fn combined(&self, other: &Series, operation: fn(&Ball, &Ball) -> Ball) -> Series {
@@ -248,19 +243,20 @@ impl Series {
     }
 }
 
-/// A bound as a number to compute with.
-pub fn exact(value: Mag, precision: u32) -> Ball {
-    if !value.is_finite() {
-        return Ball::around_zero(value, precision);
-    }
-    let (mantissa, exponent) = value.parts();
-    Ball::from_f64(mantissa, precision).shifted(exponent)
-}
-
 /// Two balls that hold the least and the largest point of this one.
 pub fn ends(ball: &Ball) -> (Ball, Ball) {
-    let (mid, radius) = (ball.midpoint(), exact(ball.radius(), ball.precision()));
-    (mid.sub(&radius), mid.add(&radius))
+    let (mid, radius) = (ball.midpoint(), Ball::from_bound(ball.radius(), ball.precision()));
+    (&mid - &radius, mid + radius)
+}
+
+/// A ball that holds both.
+pub fn hull(first: &Ball, second: &Ball) -> Ball {
+    let ends = [ends(first), ends(second)].map(<[Ball; 2]>::from).concat();
+    let by_place = |a: &&Ball, b: &&Ball| a.mid().total_cmp(b.mid());
+    let [low, high] = [ends.iter().min_by(by_place), ends.iter().max_by(by_place)].map(|end| end.unwrap_or(first));
+    let middle = ((low + high) / 2).midpoint();
+    let radius = ends.iter().map(|end| (end - &middle).abs_upper()).fold(Mag::ZERO, Mag::max);
+    middle.widened(radius)
 }
 
 /// One operator for owned and borrowed series alike, so that formulas read as they are printed.

@@ -1,12 +1,14 @@
 //! A law's values at many points: each from a tail bound, from the Airy forms, or from a shared trajectory.
 
 use super::plan::{Window, from_zeta, zeta};
-use super::series::{ends, exact};
-use super::tails::{Tail, action};
-use super::{Law, Quantity, RANGE, Store, drift};
+use super::tails::action;
+use super::{Law, Store, drift};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::moments::Tail;
+use crate::kpz::series::ends;
+use crate::kpz::{Quantity, RANGE};
 
 /// Up to these bits a trajectory is cheap, and is solved for all of the law's mass at once.
 const CHEAP_BITS: u32 = 128;
@@ -27,6 +29,12 @@ enum Source {
 
 impl Law {
     /// The quantity at each point, to about `bits` of its own size; `None` where it is below about `e^(−RANGE)`.
+    ///
+    /// This is one attempt, with a store of the caller's own. [`LimitLaw::values`](crate::kpz::LimitLaw::values) makes
+    /// sure of the bits.
+    ///
+    /// # Errors
+    /// If the work is past the job's limits, or the job is cancelled.
     pub fn evaluate(
         &self,
         quantity: Quantity,
@@ -37,7 +45,7 @@ impl Law {
     ) -> Result<Vec<Option<Ball>>> {
         // Numbers are rounded to more than twice the bits, so only a ball of the caller's own is wide.
         let is_wide = |x: &Ball| x.radius() > Mag::pow2(-2 * i64::from(bits));
-        let tails = [Tail::left(self, bits), Tail::right(self, bits)];
+        let tails = [self.left_tail(bits), self.right_tail(bits)];
         let sources = job.map(points.len(), 1024, |index| Ok(self.source(quantity, &points[index], &tails, bits)))?;
         let mut values = job.map(points.len(), 1, |index| match &sources[index] {
             Source::Known(value) => Ok(value.clone()),
@@ -45,7 +53,7 @@ impl Law {
             Source::Drift => {
                 let x = &points[index];
                 let (low, width) = match is_wide(x) {
-                    true => (ends(x).0, exact(x.radius().shifted(1), bits)),
+                    true => (ends(x).0, Ball::from_bound(x.radius().shifted(1), bits)),
                     false => (x.clone(), Ball::from_int(0, bits)),
                 };
                 let interval = drift::Interval::new(self, &low, &width, bits);
@@ -75,13 +83,9 @@ impl Law {
     }
 
     fn source(&self, quantity: Quantity, x: &Ball, [left, right]: &[Tail; 2], bits: u32) -> Source {
-        let is_beyond = |tail: &Tail, rightwards: bool| {
-            let distance = x.sub(&Ball::from_rational(&tail.edge, x.precision()));
-            distance.mid().is_sign_positive() == rightwards && !distance.abs_lower().is_zero()
-        };
         match quantity {
-            Quantity::Cdf if is_beyond(right, true) => Source::Known(Some(right.complement(bits))),
-            Quantity::Sf if is_beyond(left, false) => Source::Known(Some(left.complement(bits))),
+            Quantity::Cdf if (x - &right.edge).is_positive() => Source::Known(Some(right.complement(bits))),
+            Quantity::Sf if (x - &left.edge).is_negative() => Source::Known(Some(left.complement(bits))),
             _ if x.radius() > Mag::new(WIDEST_RADIUS, 0) => Source::Known(Some(Ball::around_zero(Mag::INFINITY, bits))),
             _ if self.log_smallness(x) > RANGE => Source::Known(None),
             _ if drift::applies(self, x.mid().to_f64(), bits) => Source::Drift,
@@ -96,7 +100,7 @@ impl Law {
         if at <= 0.0 {
             return -at.powi(3) / 24.0 - modulus * at + modulus.powi(3) / 3.0;
         }
-        action(modulus, x.midpoint().sqrt().sub(&w).mid().to_f64().min(1e125))
+        action(modulus, (x.midpoint().sqrt() - w).mid().to_f64().min(1e125))
     }
 
     /// A window that later calls are likely to fall in too.

@@ -12,12 +12,12 @@ use super::hastings_mcleod::zeta;
 use super::origins::mean_square;
 use super::piece::log_tilt;
 use super::saddle::Integrals;
-use super::series::Series;
 use super::tails::exact_action;
 use super::{Law, plan};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::series::Series;
 
 /// Whether what these forms neglect at `x` is below `bits`: it is `e^(−W³/12)` and `e^(−ζ/8)` at worst.
 pub fn applies(law: &Law, x: f64, bits: u32) -> bool {
@@ -42,7 +42,7 @@ impl Interval {
         let bits = bits + 16 + if law.parameters.len() == 2 { 2 * magnitude } else { 0 };
         let precision = bits + bits * 6 / 10 + 48 + magnitude;
         let (left, width) = (left.with_precision(precision), width.with_precision(precision));
-        let small = zeta(&left.with_precision(64)).neg().exp().abs_upper();
+        let small = (-zeta(&left.with_precision(64))).exp().abs_upper();
         Interval { x: Series::line(&left, &width), left, width, small, bits }
     }
 
@@ -56,13 +56,10 @@ impl Interval {
             return Mag::INFINITY;
         }
         let (right, w) = (self.x.at_right(), Ball::from_rational(w, self.x.precision()));
-        let room = w.mul(&w).shifted(-2).sub(&right);
-        let exponent = if room.mid().is_sign_positive() && !room.abs_lower().is_zero() {
-            exact_action(&w, &right.sqrt().sub(&w)).add(&zeta(&right))
-        } else {
-            w.pow(3).shifted(-2)
-        };
-        right.abs_upper().plus(Mag::pow2(0)).pow(power).times(exponent.neg().exp().abs_upper())
+        let room = &w * &w / 4 - &right;
+        let exponent =
+            if room.is_positive() { exact_action(&w, &(right.sqrt() - &w)) + zeta(&right) } else { w.pow(3) / 4 };
+        right.abs_upper().plus(Mag::ONE).pow(power).times((-exponent).exp().abs_upper())
     }
 
     /// `v` and `1 − v` at `−W`.
@@ -79,8 +76,8 @@ impl Interval {
     /// The same for the parameter nearer to 0, whose integrals may be too steep for an interval, and negligible.
     fn second_v(&self, w: &Rational, job: &Job) -> Result<(Series, Series)> {
         let modulus = Ball::from_rational(w, self.x.precision());
-        let gap = self.left.sqrt().sub(&modulus);
-        let bound = exact_action(&modulus, &gap).neg().exp().div(&gap).abs_upper();
+        let gap = self.left.sqrt() - &modulus;
+        let bound = ((-exact_action(&modulus, &gap)).exp() / &gap).abs_upper();
         if !self.width.is_zero() && gap.mid().is_sign_positive() && bound < Mag::pow2(-i64::from(self.bits)) {
             return Ok((self.near(1, bound), self.near(0, bound)));
         }

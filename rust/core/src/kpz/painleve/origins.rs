@@ -6,10 +6,10 @@ use rug::Rational;
 
 use super::hastings_mcleod::zeta;
 use super::plan::Origin;
-use super::series::exponentials;
 use super::tails::exact_action;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+use crate::kpz::series::exponentials;
 
 /// The point at which an equation starts.
 pub struct Start {
@@ -20,7 +20,7 @@ pub struct Start {
 
 /// `(e^(rate·y) − 1)/rate`, which is `y` at the rate 0.
 fn growth(rate: &Rational, y: &Ball) -> Ball {
-    if rate.is_zero() { y.clone() } else { exponentials(&y.scaled(rate)).1.scaled(&rate.clone().recip()) }
+    if rate.is_zero() { y.clone() } else { exponentials(&(y * rate)).1 / rate }
 }
 
 /// `(W² + W·W′ + W′²)/3`: the difference of `W³/3` and `W′³/3` over that of `W` and `W′`.
@@ -39,21 +39,21 @@ impl Start {
 
     /// `e^(W³/3 − Wx)`, to which `u` tends.
     fn free_u(&self, w: &Rational) -> Ball {
-        self.number(&(w.clone().square() / 3)).sub(&self.x).scaled(w).exp()
+        ((self.number(&(w.clone().square() / 3)) - &self.x) * w).exp()
     }
 
     /// `(1 + x)^power·e^(−ζ)`, if `4 ≤ x ≤ W²`.
     fn airy_bound(&self, w: &Rational, power: i64) -> Option<Mag> {
-        let factor = self.x.add(&Ball::from_int(1, 64)).pow(power);
+        let factor = (&self.x + 1).pow(power);
         let applies = *self.x.mid() >= 4 && *self.x.mid() <= w.clone().square();
-        applies.then(|| factor.mul(&zeta(&self.x).neg().exp()).abs_upper())
+        applies.then(|| (factor * (-zeta(&self.x)).exp()).abs_upper())
     }
 
     /// `D = e^(−Φ)·(1 + 1/gap)²` for `√x = W + gap`: it bounds what the closed forms neglect, by (7).
     fn neglected(&self, w: &Rational) -> Mag {
-        let (w, one) = (self.number(w), Ball::from_int(1, 64));
-        let gap = self.x.sqrt().sub(&w);
-        let bound = exact_action(&w, &gap).neg().exp().mul(&one.add(&gap.recip()).pow(2)).abs_upper();
+        let w = self.number(w);
+        let gap = self.x.sqrt() - &w;
+        let bound = ((-exact_action(&w, &gap)).exp() * (gap.recip() + 1).pow(2)).abs_upper();
         let applies = *self.x.mid() >= 4 && gap.mid().is_sign_positive();
         if applies { bound } else { Mag::INFINITY }
     }
@@ -65,11 +65,11 @@ impl Start {
 
     pub fn f(&self, w: &Rational) -> Ball {
         match self.origin {
-            Origin::RunIn(_) => self.up_to(self.airy_bound(w, 1).map_or(Mag::pow2(0), |bound| bound.shifted(1))),
+            Origin::RunIn(_) => self.up_to(self.airy_bound(w, 1).map_or(Mag::ONE, |bound| bound.shifted(1))),
             Origin::Beyond(_) => {
                 let u = self.free_u(w);
                 let error = u.abs_upper().times(self.neglected(w));
-                u.widened(error).mul(&self.inverse_v())
+                u.widened(error) * self.inverse_v()
             }
         }
     }
@@ -81,9 +81,9 @@ impl Start {
                 None => self.q.recip().abs_upper(),
             }),
             Origin::Beyond(_) => {
-                let (u, y) = (self.free_u(larger), self.x.sub(&self.number(&mean_square(larger, smaller))));
+                let (u, y) = (self.free_u(larger), &self.x - &mean_square(larger, smaller));
                 let factor = growth(&Rational::from(larger - smaller), &y).widened(self.neglected(larger).shifted(1));
-                u.mul(&factor).mul(&self.inverse_v())
+                u * factor * self.inverse_v()
             }
         }
     }
@@ -92,9 +92,9 @@ impl Start {
         match self.origin {
             Origin::RunIn(_) => self.up_to(self.q.recip().abs_upper()),
             Origin::Beyond(_) => {
-                let y = self.x.sub(&self.number(&mean_square(larger, &-smaller.clone())));
+                let y = &self.x - &mean_square(larger, &-smaller.clone());
                 let free = growth(&-Rational::from(larger + smaller), &y);
-                free.widened(self.neglected(larger).shifted(1)).mul(&self.inverse_v())
+                free.widened(self.neglected(larger).shifted(1)) * self.inverse_v()
             }
         }
     }

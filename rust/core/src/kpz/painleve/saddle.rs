@@ -7,10 +7,10 @@ use std::f64::consts::{LN_2, TAU};
 
 use rug::Rational;
 
-use super::series::{Series, divided, exact, most_terms};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::series::{Series, most_terms};
 
 /// The integrals for `x` in one interval. The poles `W` and `W′` lie on the same side of the line.
 pub struct Integrals {
@@ -49,9 +49,9 @@ impl Rule {
         let strip = nats.sqrt() / 4.0;
         let loss = ((CLEARANCE + 1.0) * strip + 2.0).powi(2);
         let step = TAU * strip / (nats + loss);
-        let [strip_ball, step_ball] = [strip, step].map(|size| unit.mul(&Ball::from_f64(size, precision)).midpoint());
-        let (saddle, clearance) = (root.sub(w), strip_ball.mul(&Ball::from_f64(CLEARANCE, precision)));
-        let leftmost = clearance.add(spread).neg();
+        let [strip_ball, step_ball] = [strip, step].map(|size| (&unit * Ball::from_f64(size, precision)).midpoint());
+        let (saddle, clearance) = (root - w, &strip_ball * Ball::from_f64(CLEARANCE, precision));
+        let leftmost = -(&clearance + spread);
         let offset = match saddle.mid() {
             saddle_at if saddle_at >= clearance.mid() || saddle_at <= leftmost.mid() => saddle,
             saddle_at if saddle_at.is_sign_positive() => clearance,
@@ -64,26 +64,23 @@ impl Rule {
     /// A bound of the rule's error for `R = 1`, at every `y = x − W²` in `ends`.
     fn error(&self, w: &Ball, ends: [&Ball; 2]) -> Mag {
         // On Re z = W + s the integrand has the modulus exp(Ψ(s) − (W + s)η²). Ψ is convex in s and linear in y.
-        let edges = [self.offset.sub(&self.strip), self.offset.add(&self.strip)];
-        let heights = edges.iter().flat_map(|s| ends.map(|y| exponent(w, &real(s), y).re.exp().abs_upper()));
-        let (highest, least_c) = (heights.fold(Mag::ZERO, Mag::max), w.add(&edges[0]));
+        let edges = [&self.offset - &self.strip, &self.offset + &self.strip];
+        let heights = edges
+            .iter()
+            .flat_map(|s| ends.map(|y| exponent(w, &ComplexBall::from_real(s.clone()), y).re.exp().abs_upper()));
+        let (highest, least_c) = (heights.fold(Mag::ZERO, Mag::max), w + &edges[0]);
         // (1/2π)·∫e^(−cη²) ≤ 1/(2√c), and so is what the nodes left out add up to, over e^(−cη²) at the last node.
         let mass = highest.times(least_c.sqrt().recip().abs_upper()).shifted(-1);
-        let aliasing = Ball::pi(64).mul(&self.strip).div(&self.step).shifted(1).exp().sub(&Ball::from_int(1, 64));
-        let last = self.step.mul(&Ball::from_f64(self.nodes as f64 - 0.5, 64));
-        let cut = least_c.mul(&last).mul(&last).neg().exp();
-        mass.times(aliasing.recip().shifted(1).add(&cut).abs_upper())
+        let aliasing = (2 * Ball::pi(64) * &self.strip / &self.step).exp() - 1;
+        let last = &self.step * Ball::from_f64(self.nodes as f64 - 0.5, 64);
+        let cut = (-least_c * last.pow(2)).exp();
+        mass.times((2 / aliasing + cut).abs_upper())
     }
 }
 
 /// `Ψ = s³/3 + Ws² − sy`, the exponent at `z = W + s`.
 fn exponent(w: &Ball, s: &ComplexBall, y: &Ball) -> ComplexBall {
-    let third = ComplexBall { re: divided(&s.re, 3), im: divided(&s.im, 3) };
-    s.mul(&third.add(&real(w))).sub(&real(y)).mul(s)
-}
-
-fn real(value: &Ball) -> ComplexBall {
-    ComplexBall::from_real(value.clone())
+    (s * (s / 3 + w) - y) * s
 }
 
 /// One node's part of an integral is `Re(term·R·e^(rate·τ))`.
@@ -99,7 +96,8 @@ fn sums(mut nodes: Vec<Node>, precision: u32, job: &Job) -> Result<([Vec<Ball>; 
     let sum = |parts: &mut dyn Iterator<Item = Mag>| parts.fold(Mag::ZERO, Mag::plus);
     let tolerance = sum(&mut nodes.iter().map(|node| node.term.abs_upper())).shifted(-i64::from(precision));
     // What is left of e^z after k terms is at most e^|z|·|z|^k/k!.
-    let growths: Vec<_> = nodes.iter().map(|node| exact(node.rate.abs_upper(), 64).exp().abs_upper()).collect();
+    let growths: Vec<_> =
+        nodes.iter().map(|node| Ball::from_bound(node.rate.abs_upper(), 64).exp().abs_upper()).collect();
     let (mut series, mut remainder) = (<[Vec<Ball>; 5]>::default(), Mag::INFINITY);
     for k in 1..most_terms(precision) {
         job.check()?;
@@ -110,8 +108,7 @@ fn sums(mut nodes: Vec<Node>, precision: u32, job: &Job) -> Result<([Vec<Ball>; 
             terms.push(Ball::dot(products, precision));
         }
         for node in &mut nodes {
-            let product = node.term.mul(&node.rate);
-            node.term = ComplexBall { re: divided(&product.re, k), im: divided(&product.im, k) };
+            node.term = &node.term * &node.rate / k as i64;
         }
         remainder = sum(&mut nodes.iter().zip(&growths).map(|(node, &growth)| node.term.abs_upper().times(growth)));
         if remainder <= tolerance {
@@ -126,38 +123,37 @@ impl Integrals {
     pub fn new(w: &Rational, spread: &Rational, left: &Ball, width: &Ball, bits: u32, job: &Job) -> Result<Integrals> {
         let precision = left.precision();
         let (w, spread) = (Ball::from_rational(w, precision), Ball::from_rational(spread, precision));
-        let rule = Rule::new(&w, &spread, &left.add(&width.clone().shifted(-1)), bits);
+        let rule = Rule::new(&w, &spread, &(left + width / 2), bits);
         // A node has 14 balls, and takes 16 products for each term. Its exponential is worth 20 terms.
         let (count, terms) = (rule.nodes as f64, if width.is_zero() { 20.0 } else { f64::from(bits) });
         job.admit(14.0 * count * ball_bytes(precision), 16.0 * count * terms * product_cost(precision))?;
 
         // The nodes at −η give the complex conjugates, so the rule is (step/π)·Σ Re.
-        let (y, weight) = (left.sub(&w.mul(&w)), real(&rule.step.div(&Ball::pi(precision))));
+        let (y, weight) = (left - &w * &w, &rule.step / Ball::pi(precision));
         let node = |index: usize| {
             job.check()?;
-            let eta = rule.step.mul(&Ball::from_f64(index as f64 + 0.5, precision));
+            let eta = &rule.step * Ball::from_f64(index as f64 + 0.5, precision);
             let s = ComplexBall { re: rule.offset.clone(), im: eta };
-            let (z, pole) = (s.add(&real(&w)), s.recip().neg());
-            let two_poles = pole.div(&s.add(&real(&spread))).neg();
-            let factors =
-                [ComplexBall::from_int(1, precision), z.clone().neg(), z.recip().shifted(-1), pole, two_poles];
-            Ok(Node { term: exponent(&w, &s, &y).exp().mul(&weight), rate: s.mul(&real(width)).neg(), factors })
+            let (z, pole) = (&s + &w, -s.recip());
+            let two_poles = -&pole / (&s + &spread);
+            let factors = [ComplexBall::from_int(1, precision), -&z, z.recip().shifted(-1), pole, two_poles];
+            Ok(Node { term: exponent(&w, &s, &y).exp() * &weight, rate: -s * width, factors })
         };
         let nodes = (0..rule.nodes).map(node).collect::<Result<Vec<_>>>()?;
         let largest_z = nodes.last().map_or(Mag::ZERO, |node| node.factors[1].abs_upper());
         let ([airy, slope, theta, pole, two_poles], remainder) = sums(nodes, precision, job)?;
 
         // Bounds of |R| in the strip. Under the Gaussian, |z| ≤ Re z + |η| counts as Re z + 1.
-        let (strip, c) = (rule.strip.abs_upper(), w.add(&rule.offset));
-        let over = |distance: &Ball| Mag::pow2(0).over(distance.abs_lower().minus_down(strip));
-        let error = rule.error(&w, [&y, &y.add(width)]).plus(remainder);
+        let (strip, c) = (rule.strip.abs_upper(), &w + &rule.offset);
+        let over = |distance: &Ball| Mag::ONE.over(distance.abs_lower().minus_down(strip));
+        let error = rule.error(&w, [&y, &(&y + width)]).plus(remainder);
         let series = |terms, bound: Mag| Series::new(terms, error.times(bound), precision);
         Ok(Integrals {
-            airy: series(airy, Mag::pow2(0)),
-            slope: series(slope, largest_z.plus(strip).plus(Mag::pow2(0))),
+            airy: series(airy, Mag::ONE),
+            slope: series(slope, largest_z.plus(strip).plus(Mag::ONE)),
             theta: series(theta, over(&c)),
             pole: series(pole, over(&rule.offset)),
-            two_poles: series(two_poles, over(&rule.offset).times(over(&rule.offset.add(&spread)))),
+            two_poles: series(two_poles, over(&rule.offset).times(over(&(&rule.offset + &spread)))),
             is_past_poles: rule.offset.mid().is_sign_positive(),
         })
     }

@@ -3,8 +3,9 @@
 //! The formulas hold in any gauge `ε`: store `q`, `q′` and `sinh Θ` divided by `ε` and `H` by `ε²`, and `u` and `L`
 //! multiplied by `ε` and `K` by `ε²`. That keeps factors in range whose product alone is of moderate size.
 
-use super::series::Series;
-use super::{Family, Law, Quantity};
+use super::{Formula, Law};
+use crate::kpz::Quantity;
+use crate::kpz::series::Series;
 
 /// The solution of `u′ = qv − wu`, `v′ = qu` for one parameter `w`.
 pub struct Pair {
@@ -39,10 +40,12 @@ impl Ingredients {
         // As w → +∞, (u, v) tends to (0, 1) and wu to q.
         let at_infinity = Pair { u: zero.clone(), v: one, shortfall: zero };
         let pair = self.pairs.first().unwrap_or(&at_infinity);
-        match (law.family, &self.quotients) {
-            (Family::Flat, _) => self.flat(pair, quantity),
-            (Family::Empty, None) => self.empty(law, pair, quantity),
-            (Family::Empty, Some((k, l))) => self.bernoulli(law, k, l, quantity),
+        match (law.formula, &self.quotients) {
+            // With a parameter at +∞, the second of each pair of laws is the first.
+            (Formula::Flat, None) => self.flat(pair, quantity),
+            (Formula::Flat, Some((k, _))) => self.baik_rains(k, quantity),
+            (Formula::Empty, None) => self.empty(law, pair, quantity),
+            (Formula::Empty, Some((k, l))) => self.bernoulli(law, k, l, quantity),
         }
     }
 
@@ -57,6 +60,24 @@ impl Ingredients {
             Quantity::Cdf => root * root * v,
             Quantity::Sf => root_shortfall * (root + self.integer(1)) + root * root * shortfall,
             Quantity::Pdf => root * root * (gauge_squared * hazard * v + q * u),
+        }
+    }
+
+    /// `(w + w′ + d/dx) F₂·K = F₂·(vV + HK)`.
+    fn baik_rains(&self, k: &Series, quantity: Quantity) -> Series {
+        let Ingredients { gauge_squared, q, hazard, root, root_shortfall, .. } = self;
+        let (Pair { u, v, shortfall }, second) = (&self.pairs[0], &self.pairs[1]);
+        let factor = || v * &second.v + hazard * k;
+        match quantity {
+            Quantity::Cdf => root * root * factor(),
+            Quantity::Sf => {
+                let of_factor = shortfall + v * &second.shortfall - hazard * k;
+                root_shortfall * (root + self.integer(1)) + root * root * of_factor
+            }
+            Quantity::Pdf => {
+                let slope = q * (u * &second.v + v * &second.u - q * k) + hazard * u * &second.u;
+                root * root * (gauge_squared * hazard * factor() + slope)
+            }
         }
     }
 

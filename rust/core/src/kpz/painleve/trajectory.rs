@@ -3,16 +3,17 @@
 
 use rug::Rational;
 
+use super::Law;
 use super::hastings_mcleod::{State, Step};
 use super::origins::Start;
 use super::piece::{Mode, Piece, log_tilt};
 use super::plan::{Origin, Plan, Window};
 use super::relaxation::{Damping, Relaxation};
-use super::series::{Series, ends};
-use super::{Law, Quantity};
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::Quantity;
+use crate::kpz::series::{Series, ends, hull};
 
 /// With fewer right bits than this, `q` is followed no further to the left.
 const LEAST_ACCURACY: f64 = 12.0;
@@ -140,7 +141,7 @@ impl Integrals {
         let mode_depth = |track: &Track| track[last].as_ref().map(|f| f.at_right().abs_upper().plus(q).times(q));
         // 1 − v ≤ ∫qE, and qE falls at least at the rate √x − W.
         let shortfall = |w: &Rational| {
-            let gap = x.at_left().sqrt().sub(&Ball::from_rational(w, grid.precision));
+            let gap = x.at_left().sqrt() - w;
             let bound = || q.times(log_tilt(&x, w).exp().bound()).over(gap.abs_lower());
             up_to(if gap.mid().is_sign_positive() { bound() } else { Mag::INFINITY })
         };
@@ -217,28 +218,22 @@ impl Trajectory {
     /// of it, so that what cancels between them does not add to the radius.
     pub fn evaluate(&self, law: &Law, quantity: Quantity, x: &Ball, is_wide: bool) -> Ball {
         let x = x.with_precision(self.precision);
-        let is_surely = |above: bool, node: f64| {
-            let distance = x.sub(&Ball::from_f64(node, self.precision));
-            distance.mid().is_sign_positive() == above && !distance.abs_lower().is_zero()
-        };
+        let past = |node: f64| &x - Ball::from_f64(node, self.precision);
         // The pieces that x may touch lie between these two nodes.
         let (below, above) = (
-            self.nodes.partition_point(|&node| is_surely(true, node)),
-            self.nodes.partition_point(|&node| !is_surely(false, node)),
+            self.nodes.partition_point(|&node| past(node).is_positive()),
+            self.nodes.partition_point(|&node| !past(node).is_negative()),
         );
         if below == 0 || above == self.nodes.len() {
             return Ball::around_zero(Mag::INFINITY, self.precision);
         }
         let on_piece = |piece: usize| {
             let [left, right] = [piece, piece + 1].map(|node| Ball::from_f64(self.nodes[node], self.precision));
-            let tau = x.sub(&left).div(&right.sub(&left));
+            let tau = (&x - &left) / (right - left);
             let part = if is_wide { self.pieces[piece].on(&clipped(&tau)) } else { self.pieces[piece].at(&tau) };
             part.ingredients(law).value(law, quantity).range()
         };
-        (below..above).map(on_piece).fold(on_piece(below - 1), |hull, value| {
-            let distance = value.sub(&hull.midpoint()).abs_upper();
-            hull.midpoint().widened(hull.radius().max(distance))
-        })
+        (below..above).map(on_piece).fold(on_piece(below - 1), |all, value| hull(&all, &value))
     }
 }
 
@@ -247,5 +242,5 @@ fn clipped(tau: &Ball) -> Series {
     let ((low, high), end) = (ends(tau), |value| Ball::from_int(value, tau.precision()));
     let low = if *low.mid() <= 0 { end(0) } else { low };
     let high = if *high.mid() >= 1 { end(1) } else { high };
-    Series::line(&low, &high.sub(&low))
+    Series::line(&low, &(high - &low))
 }

@@ -7,14 +7,8 @@ use rug::Rational;
 use super::Law;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-
-/// At a distance `d` beyond the edge, the tail has modulus at most `size·e^(−rate·d)`.
-pub struct Tail {
-    pub edge: Rational,
-    pub size: Mag,
-    /// A lower bound.
-    rate: Mag,
-}
+use crate::kpz::moments::Tail;
+use crate::kpz::point::rational;
 
 /// `Φ = (2/3)·x^(3/2) − Wx + W³/3` at `√x = W + gap`, in floats. `e^(−Φ)` bounds `q·e^(Wx − W³/3)`.
 pub fn action(modulus: f64, gap: f64) -> f64 {
@@ -23,7 +17,7 @@ pub fn action(modulus: f64, gap: f64) -> f64 {
 
 /// `Φ` as a ball.
 pub fn exact_action(modulus: &Ball, gap: &Ball) -> Ball {
-    gap.mul(gap).mul(&modulus.add(&gap.scaled(&Rational::from((2, 3)))))
+    gap * gap * (modulus + gap.times_ratio(2, 3))
 }
 
 /// A number a little above the least positive one that passes the test, which all larger ones pass too.
@@ -36,18 +30,14 @@ pub fn least(from: f64, passes: impl Fn(f64) -> bool) -> f64 {
     f64::from_bits((value.to_bits() | ((1 << 42) - 1)) + 1)
 }
 
-pub fn rational(value: f64) -> Rational {
-    Rational::from_f64(value).expect("the planned numbers are finite")
-}
-
 fn ball(value: &Rational) -> Ball {
     Ball::from_rational(value, 64)
 }
 
-impl Tail {
+impl Law {
     /// `1 − F` on the right, from where it is about `2^(−bits)`.
-    pub fn right(law: &Law, bits: u32) -> Tail {
-        let (modulus, w) = (law.drift(), law.drift().to_f64());
+    pub(super) fn right_tail(&self, bits: u32) -> Tail {
+        let (modulus, w) = (self.drift(), self.drift().to_f64());
         let gap = rational(least(0.1 / (1.0 + w).sqrt(), |gap| {
             let x = (w + gap).powi(2);
             x >= 4.1
@@ -57,13 +47,13 @@ impl Tail {
         let edge = Rational::from(&modulus + &gap).square();
         // (9), with its factor growing by at most e^(d/edge), and Φ convex with the slope `gap`.
         let factor = ball(&(Rational::from(2) / &gap + (modulus.clone() + 1) * &edge * 2));
-        let size = factor.mul(&exact_action(&ball(&modulus), &ball(&gap)).neg().exp()).abs_upper();
+        let size = (factor * (-exact_action(&ball(&modulus), &ball(&gap))).exp()).abs_upper();
         Tail { rate: ball(&(gap - edge.clone().recip())).abs_lower(), edge, size }
     }
 
     /// `F` on the left, from where it is about `2^(−bits)`.
-    pub fn left(law: &Law, bits: u32) -> Tail {
-        let (modulus, w, nats) = (law.drift(), law.drift().to_f64(), f64::from(bits) * LN_2);
+    pub(super) fn left_tail(&self, bits: u32) -> Tail {
+        let (modulus, w, nats) = (self.drift(), self.drift().to_f64(), f64::from(bits) * LN_2);
         let drifting_nats = nats + (100.0 * (1.0 + w) * (1.0 + w * w)).ln();
         if w >= 3.0 && action(w, 2.1 - w) > drifting_nats {
             let gap = least(0.1 / w.sqrt(), |gap| gap >= w || action(w, -gap) >= drifting_nats);
@@ -71,8 +61,8 @@ impl Tail {
                 // (11), with Φ convex and falling with the slope `gap`.
                 let gap = rational(gap);
                 let edge = Rational::from(&modulus - &gap).square();
-                let factor = Rational::from(100) * (modulus.clone() + 1) * (edge.clone() + 1);
-                let size = ball(&factor).mul(&exact_action(&ball(&modulus), &ball(&gap).neg()).neg().exp());
+                let factor: Rational = Rational::from(100) * (modulus.clone() + 1) * (edge.clone() + 1);
+                let size = (-exact_action(&ball(&modulus), &-ball(&gap))).exp() * &factor;
                 return Tail { edge, size: size.abs_upper(), rate: ball(&gap).abs_lower() };
             }
         }
@@ -81,21 +71,9 @@ impl Tail {
             3.0 * s.powi(3) / 80.0 - s.powf(1.5) / 4.0 - (s * s * (1.0 + w)).ln() + w * s + w.powi(3) / 3.0 >= nats
         });
         let (s, w) = (Ball::from_f64(depth, 64), ball(&modulus));
-        let exponent = s.mul(&s.sqrt()).shifted(-2).sub(&s.pow(3).scaled(&Rational::from((3, 80))));
-        let tilt = w.mul(&s).add(&w.pow(3).scaled(&Rational::from((1, 3))));
-        let size = s.mul(&s).mul(&ball(&(modulus + 1))).mul(&exponent.sub(&tilt).exp()).abs_upper();
+        let exponent = &s * s.sqrt() / 4 - s.pow(3) * 3 / 80;
+        let tilt = &w * &s + w.pow(3) / 3;
+        let size = (s.pow(2) * (w + 1) * (exponent - tilt).exp()).abs_upper();
         Tail { edge: rational(-depth), size, rate: Mag::pow2(-1) }
-    }
-
-    /// At least the integral of `k·|x − centre|^(k−1)` times the tail, by `∫ d^j e^(−rate·d) ≤ k^j / rate^(j+1)`.
-    pub fn moment(&self, k: u32, centre: &Rational) -> Mag {
-        let reach = Mag::new(k.into(), 0).over(self.rate);
-        let distance = ball(&Rational::from(&self.edge - centre)).abs_upper();
-        self.size.times(reach).times(distance.plus(reach).pow((k - 1).into()))
-    }
-
-    /// `1 − tail`, anywhere beyond the edge.
-    pub fn complement(&self, precision: u32) -> Ball {
-        Ball::from_int(1, precision).widened(self.size)
     }
 }

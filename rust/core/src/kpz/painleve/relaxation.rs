@@ -2,10 +2,10 @@
 //!
 //! The rate may be huge. A polynomial is found by whatever means suit the rate, and its residual bounds its error.
 
-use super::series::{Series, convolution, divided, ends, has_converged, most_terms};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::series::{Series, convolution, ends, has_converged, most_terms};
 
 pub enum Damping {
     /// The damping is `source·y`, where the true source and the true `y` are positive.
@@ -23,7 +23,7 @@ pub struct Relaxation {
 
 /// Bounds of `e^(−decay)` and of `∫e^(−decay·τ)` over [0, 1].
 fn propagation(decay: &Ball) -> (Mag, Mag) {
-    let (kept, one) = (decay.clone().neg().exp().abs_upper(), Mag::pow2(0));
+    let (kept, one) = ((-decay).exp().abs_upper(), Mag::ONE);
     let is_fast = decay.mid().is_sign_positive() && decay.abs_lower() > one;
     (kept, if is_fast { one.over(decay.abs_lower()) } else { kept.max(one) })
 }
@@ -33,7 +33,7 @@ impl Relaxation {
     /// A start with the midpoint 0 is taken as a mere bound, and as no guide to the polynomial.
     pub fn solve(&self, start: &Ball, job: &Job) -> Result<(Series, Ball)> {
         let precision = self.source.precision();
-        let speed = self.rate.abs_upper().plus(Mag::pow2(0));
+        let speed = self.rate.abs_upper().plus(Mag::ONE);
         let size = self.source.bound().over(speed).max(start.midpoint().abs_upper());
         let tolerance = size.shifted(-i64::from(precision)).max(self.source.error().over(speed).shifted(-8));
         let p = self.guess(start, tolerance, job)?;
@@ -45,15 +45,15 @@ impl Relaxation {
 
         // The error e = y − P obeys e′ = −decay·e − residual. The decay is rate + damping, and in Riccati's equation
         // it has the further part source·y ≥ 0.
-        let offset = start.sub(&p.at_left()).abs_upper();
-        let mut decay = ends(&damping.range()).0.add(&self.rate);
+        let offset = (start - p.at_left()).abs_upper();
+        let mut decay = ends(&damping.range()).0 + &self.rate;
         let (kept, exposure) = propagation(&decay);
-        let error = offset.times(kept.max(Mag::pow2(0))).plus(residual.times(exposure));
+        let error = offset.times(kept.max(Mag::ONE)).plus(residual.times(exposure));
         if let Damping::Riccati = self.damping {
             // Now that y is known to be near P, that part is near source·P.
             let further = ends(&damping.range().widened(self.source.bound().times(error))).0;
             if further.mid().is_sign_positive() {
-                decay = decay.add(&further);
+                decay += further;
             }
         }
         let (kept, exposure) = propagation(&decay);
@@ -73,9 +73,9 @@ impl Relaxation {
         match &self.damping {
             Damping::Riccati => {
                 let twice = self.source.term(0).shifted(1);
-                self.rate.mul(&self.rate).add(&twice.mul(&twice)).sqrt().midpoint()
+                (self.rate.pow(2) + twice.pow(2)).sqrt().midpoint()
             }
-            Damping::Linear(damping) => self.rate.add(&damping.term(0)).midpoint(),
+            Damping::Linear(damping) => (&self.rate + damping.term(0)).midpoint(),
         }
     }
 
@@ -109,8 +109,8 @@ impl Relaxation {
                 }
                 Damping::Linear(damping) => damping.terms(),
             };
-            let loss = convolution(damping, &terms, k, tolerance, precision).midpoint().add(&self.rate.mul(&terms[k]));
-            terms.push(divided(&self.source.term(k).sub(&loss), k + 1).midpoint());
+            let loss = convolution(damping, &terms, k, tolerance, precision).midpoint() + &self.rate * &terms[k];
+            terms.push(((self.source.term(k) - loss) / (k as i64 + 1)).midpoint());
             if k >= source.len() && has_converged(&terms, tolerance.shifted(-6)) {
                 break;
             }
@@ -126,8 +126,8 @@ impl Relaxation {
         let mut terms = vec![Ball::from_int(0, precision); len.max(1)];
         // The root of the frozen equation.
         terms[0] = match self.damping {
-            Damping::Riccati => self.source.term(0).shifted(1).div(&self.rate.add(frozen)).midpoint(),
-            Damping::Linear(_) => self.source.term(0).mul(&inverse).midpoint(),
+            Damping::Riccati => (self.source.term(0) * 2 / (&self.rate + frozen)).midpoint(),
+            Damping::Linear(_) => (self.source.term(0) * &inverse).midpoint(),
         };
         for _ in 0..rounds {
             job.check()?;
@@ -137,9 +137,8 @@ impl Relaxation {
             let lack = &self.source - loss - y.polynomial_derivative(1);
             let (mut change, mut largest) = (Ball::from_int(0, precision), Mag::ZERO);
             for (k, term) in terms.iter_mut().enumerate().rev() {
-                let carried = change.mul(&Ball::from_int(k as i64 + 1, precision));
-                change = lack.term(k).sub(&carried).mul(&inverse).midpoint();
-                (*term, largest) = (term.add(&change).midpoint(), largest.max(change.abs_upper()));
+                change = ((lack.term(k) - change * (k as i64 + 1)) * &inverse).midpoint();
+                (*term, largest) = ((&*term + &change).midpoint(), largest.max(change.abs_upper()));
             }
             if largest <= tolerance.max(lack.error().times(inverse.abs_upper())).shifted(4) {
                 break;

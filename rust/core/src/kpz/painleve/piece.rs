@@ -4,9 +4,9 @@ use rug::Rational;
 
 use super::Law;
 use super::formulas::{Ingredients, Pair};
-use super::series::Series;
 use crate::ball::{Ball, Enclosure};
 use crate::field::Field;
+use crate::kpz::series::Series;
 
 /// What belongs to one parameter, of modulus `W`.
 pub struct Mode {
