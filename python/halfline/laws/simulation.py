@@ -49,13 +49,8 @@ def _warn_if_long(operations: float) -> None:
     durations.warn_if_long("the simulation", operations, "fewer samples or an earlier time cost less")
 
 
-def _simulator(process: Process) -> Simulator:
-    lattice = None if process.lattice is None else (process.lattice.first, process.lattice.period)
-    return Simulator((process.alpha, process.q, process.gamma), process.t, process.initial, lattice, process.bernoulli)
-
-
 def _configurations(process: Process, size: int, frames: int, seed: int) -> list[Sites]:
-    simulator = _simulator(process)
+    simulator = Simulator(process.core)
     _warn_if_long(simulator.sample_operations(size, frames))
     with progress.task():
         return simulator.sample(size, frames, _key(seed))
@@ -71,7 +66,7 @@ def trajectory(process: Process, frames: Any, seed: Any) -> Trajectory:
         history = _configurations(process, 1, _rows(frames, "frames", 1), seed)
         return Trajectory(process.t, (process.initial, *history), seed)
     with progress.task():
-        moments, labels, sites = _simulator(process).jumps(_key(seed))
+        moments, labels, sites = Simulator(process.core).jumps(_key(seed))
     return Trajectory(process.t, Replay(process.initial, Jumps(moments * float(process.t), labels, sites)), seed)
 
 
@@ -89,7 +84,7 @@ def _time(value: Any, end: Fraction) -> Fraction:
 
 
 def simulate(law: Parameters, size: Any, sites: Any, seed: Any, times: Any) -> Simulation:
-    size, simulator = _rows(size, "size", 1), _simulator(process_of(law))
+    size, simulator = _rows(size, "size", 1), Simulator(process_of(law).core)
     sites = tuple(arguments.site(site) for site in _listed(sites, "sites"))
     times = () if times is None else tuple(_time(time, law.t) for time in _listed(times, "times"))
     looks, seed = (size, sites, (law.t, *times)), seed_of(seed)

@@ -1,12 +1,12 @@
 //! The simulator.
 
 use halfline::simulation::{self, Survey};
-use halfline::{Process, Start};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::convert::Exact;
+use crate::process::Process;
 use crate::runner::answer;
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
@@ -16,7 +16,7 @@ type Integers<'py> = Bound<'py, PyArray1<i64>>;
 type Looks = (usize, Vec<u32>, Vec<Exact>);
 
 #[pyclass(frozen, module = "halfline._core")]
-pub struct Simulator(Process);
+pub struct Simulator(halfline::Process);
 
 impl Simulator {
     fn survey(&self, (size, sites, times): Looks) -> Survey<'_> {
@@ -28,16 +28,8 @@ impl Simulator {
 #[pymethods]
 impl Simulator {
     #[new]
-    fn new(
-        rates: (Exact, Exact, Exact),
-        t: Exact,
-        initial: Vec<u32>,
-        lattice: Option<(u32, u32)>,
-        bernoulli: Option<Exact>,
-    ) -> Self {
-        let periodic = lattice.map(|(first, period)| Start::Periodic { first, period });
-        let start = periodic.or(bernoulli.map(|density| Start::Bernoulli(density.0))).unwrap_or(Start::Finite(initial));
-        Simulator(Process::asep(rates.0.0, rates.1.0, rates.2.0, t.0).starting_from(start))
+    fn new(process: &Process) -> Self {
+        Simulator(process.0.clone())
     }
 
     fn sample_operations(&self, py: Python, size: usize, frames: usize) -> PyResult<f64> {
