@@ -18,7 +18,7 @@ FLOAT_DIGITS = 17
 """A Ball with these digits rounds to a double with a right last place."""
 
 _LOG_GUARD_DIGITS = 3
-_REAL_LOSS_PER_ROW, _COMPLEX_LOSS_PER_ROW, _LEAST_LOSS = 0.7, 1.0, 8
+_REAL_LOSS_PER_ROW, _COMPLEX_LOSS_PER_ROW, _LEAST_LOSS = 0.7, 1.2, 8
 """In bits. A rectangle grows more than an interval does."""
 
 

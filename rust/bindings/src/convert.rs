@@ -1,10 +1,10 @@
 //! Python's integers and fractions. They move as bytes: Python refuses long decimal strings.
 
 use pyo3::exceptions::PyTypeError;
-use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBytes, PyInt, PyType};
+use pyo3::{ffi, intern};
 use rug::integer::Order;
 use rug::{Integer, Rational};
 
@@ -18,25 +18,37 @@ pub fn fraction_type(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
 pub fn word(value: &Bound<PyAny>) -> PyResult<Result<i64, bool>> {
     let mut overflow = 0;
     // SAFETY: the object is alive, and the thread is attached. Unlike `extract`, this raises nothing for a long integer.
-    let word = unsafe { pyo3::ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
+    let word = unsafe { ffi::PyLong_AsLongLongAndOverflow(value.as_ptr(), &mut overflow) };
     match (word == -1).then(|| PyErr::take(value.py())).flatten() {
         Some(error) => Err(error),
         None => Ok(if overflow == 0 { Ok(word) } else { Err(overflow < 0) }),
     }
 }
 
+/// `value.to_bytes(len, "little")`. The safe call would make a bound method and a tuple, and take twice as long.
+fn to_bytes<'py>(value: &Bound<'py, PyAny>, len: usize) -> PyResult<Bound<'py, PyAny>> {
+    let py = value.py();
+    let (name, len, order) = (intern!(py, "to_bytes"), len.into_pyobject(py)?, intern!(py, "little"));
+    let end = std::ptr::null_mut::<ffi::PyObject>();
+    // SAFETY: the objects are alive, a null ends the arguments, and the call gives a new reference or sets an error.
+    unsafe {
+        let bytes = ffi::PyObject_CallMethodObjArgs(value.as_ptr(), name.as_ptr(), len.as_ptr(), order.as_ptr(), end);
+        Bound::from_owned_ptr_or_err(py, bytes)
+    }
+}
+
 /// An `int`, or any other library's integer.
 pub fn integer(value: &Bound<PyAny>) -> PyResult<Integer> {
     let py = value.py();
-    let is_int = value.is_instance_of::<PyInt>();
-    let value = if is_int { value.clone() } else { value.call_method0(intern!(py, "__index__"))? };
+    // SAFETY: the object is alive, and the call gives a new reference or sets an error.
+    let value = unsafe { Bound::from_owned_ptr_or_err(py, ffi::PyNumber_Index(value.as_ptr()))? };
     let is_negative = match word(&value)? {
         Ok(word) => return Ok(word.into()),
         Err(is_negative) => is_negative,
     };
     let modulus = if is_negative { value.neg()? } else { value };
     let bits: usize = modulus.call_method0(intern!(py, "bit_length"))?.extract()?;
-    let bytes = modulus.call_method1(intern!(py, "to_bytes"), (8 * bits.div_ceil(64), intern!(py, "little")))?;
+    let bytes = to_bytes(&modulus, 8 * bits.div_ceil(64))?;
     let (bytes, mut modulus) = (bytes.cast::<PyBytes>()?.as_bytes(), Integer::new());
     // SAFETY: these are whole words within the bytes, and they need no alignment.
     unsafe { modulus.assign_digits_unaligned(bytes.as_ptr().cast::<u64>(), bytes.len() / 8, Order::LsfLe) };

@@ -15,6 +15,9 @@ use crate::errors::to_python;
 /// A precision for sizes, which only meet tolerances.
 pub const ROUGH_BITS: u32 = 64;
 
+/// Bits of a quotient beyond the working precision, so that cutting it off adds next to nothing to the rounding.
+const QUOTIENT_GUARD_BITS: u64 = 16;
+
 /// The real ball `numerator / denominator · 2^exponent ± radius`.
 ///
 /// The fraction is not in lowest terms: finding them would take longer than all the rest of reading an entry.
@@ -80,8 +83,8 @@ impl Part {
         let Some(denominator) = &self.denominator else {
             return Ball::from_dyadic(&self.numerator, self.exponent, Mag::ZERO, precision);
         };
-        // The quotient has a word more than the ball keeps, and is short by less than its last unit.
-        let bits = u64::from(precision) + 64 + denominator.significant_bits_64();
+        // The quotient is longer than the precision, and short by less than its last unit.
+        let bits = u64::from(precision) + QUOTIENT_GUARD_BITS + denominator.significant_bits_64();
         let shift = bits.saturating_sub(self.numerator.significant_bits_64());
         let scaled = Integer::from(&self.numerator << shift as usize);
         let (quotient, remainder): (Integer, Integer) = scaled.div_rem_ref(denominator).into();
