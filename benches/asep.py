@@ -10,12 +10,9 @@ from measure import agree, peak_memory, race, report, timed
 from scipy.sparse.linalg import expm_multiply
 
 import halfline as hl
-from halfline.laws.starts import process_of
-from halfline.routes.master import variables
-from halfline.routes.master.solver import Solver, accuracy
-from halfline.routes.questions import Transition
 
 Windows = list[tuple[int, int]]
+"""By label, the lowest and the highest site that a solution follows it on, where 0 is absence."""
 
 
 def _on_scipy(windows: Windows, law: hl.Law, x: tuple[int, ...]) -> tuple[float, int]:
@@ -45,21 +42,15 @@ def _on_scipy(windows: Windows, law: hl.Law, x: tuple[int, ...]) -> tuple[float,
     return expm_multiply(generator, (states == start).astype(float))[np.searchsorted(states, end)], len(states)
 
 
-def _last_windows(law: hl.Law, x: tuple[int, ...], digits: int) -> Windows:
-    """The states that our final pass uses."""
-    process, efforts = process_of(law), []
-    solver, plan = Solver(process), partial(variables.transition, process, Transition(x))
-    estimate = solver.estimate
-    solver.estimate = lambda plan, effort: efforts.append(effort) or estimate(plan, effort)
-    solver.sharp(plan, digits, 0)
-    return plan(0).equations[0].in_core().windows(accuracy(efforts[-1]))
-
-
 def master_equation() -> None:
-    """6 particles at t = 3, α = 1, q = 1/2, 10 digits, against expm_multiply on the same states"""
-    for initial, x in [((), (9, 7, 5, 3, 2, 1)), ((11, 9, 7, 5, 3, 1), (13, 10, 8, 6, 3, 2))]:
+    """6 particles at t = 3, α = 1, q = 1/2, 10 digits, against expm_multiply on the states that those need"""
+    for initial, x, ceilings in [
+        ((), (9, 7, 5, 3, 2, 1), (24, 17, 13, 10, 8, 6)),
+        ((11, 9, 7, 5, 3, 1), (13, 10, 8, 6, 3, 2), (28, 22, 18, 15, 12, 10)),
+    ]:
+        windows = [(1 if initial else 0, ceiling) for ceiling in ceilings]
         law = hl.ASEP(1, "1/2").at(3, initial)
-        sides = race(partial(law.probability, x, digits=10), partial(_on_scipy, _last_windows(law, x, 10), law, x))
+        sides = race(partial(law.probability, x, digits=10), partial(_on_scipy, windows, law, x))
         (ours, value), (theirs, (expected, states)) = sides
         agree(math.isclose(value, expected, rel_tol=1e-7))
         report(f"from {initial}", ours, theirs, 3, f"{states:,} states")

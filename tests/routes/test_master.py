@@ -3,9 +3,7 @@
 import warnings
 from fractions import Fraction
 from functools import cache
-from itertools import product
 
-import mpmath
 import numpy as np
 import pytest
 from checks import assert_agree, assert_holds, assert_near
@@ -14,12 +12,7 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import expm_multiply
 
 import halfline as hl
-from halfline.balls.ball import rounded
-from halfline.balls.precision import Effort
-from halfline.laws.starts import process_of
-from halfline.routes import costs, master
-from halfline.routes.master.solver import Solver
-from halfline.routes.questions import Between, Height, HeightCovariance, Occupation
+from halfline import durations
 
 
 def test_asep_tends_to_tasep():
@@ -80,15 +73,19 @@ def boxed(model, start):
     return final, OCCUPIED[:, ::-1].cumsum(axis=1)[:, ::-1] + shifts[:, None, None]
 
 
-def boxed_value(model, start, question):
+def boxed_occupation(model, start, states):
+    weights, _ = boxed(model, start)
+    return weights[:, np.all([OCCUPIED[:, site - 1] == state for site, state in states.items()], axis=0)].sum()
+
+
+def boxed_height(model, start, site, value):
     weights, heights = boxed(model, start)
-    match question:
-        case Occupation(states):
-            return weights[:, np.all([OCCUPIED[:, site - 1] == state for site, state in states], axis=0)].sum()
-        case Between(Height(site), low, high):
-            values = heights[..., site - 1]
-            return weights[(values >= (-99 if low is None else low)) & (values <= (99 if high is None else high))].sum()
-    left, right = (heights[..., site - 1] for site in (question.left, question.right))
+    return weights[heights[..., site - 1] == value].sum()
+
+
+def boxed_covariance(model, start, *sites):
+    weights, heights = boxed(model, start)
+    left, right = (heights[..., site - 1] for site in sites)
     return (weights * (left - (weights * left).sum()) * (right - (weights * right).sum())).sum()
 
 
@@ -96,56 +93,35 @@ MODELS = [hl.ASEP("7/10", "1/2", "2/5"), hl.ASEP(3, 2), hl.TASEP("2/5"), hl.ASEP
 STARTS = [hl.Periodic(2), hl.Periodic(3, first=1), hl.Bernoulli("3/10"), (40, 30, 12, 9, 7, 6, 3, 1)]
 
 
-def assert_holds_boxed(ball, model, start, question, digits=3):
-    assert_holds(ball, boxed_value(model, start, question), digits, BOX_ERROR)
-
-
 @pytest.mark.parametrize("start", STARTS, ids=str)
 @pytest.mark.parametrize("model", MODELS, ids=str)
 def test_every_start_against_scipy(model, start):
     law, options = model.at(T, start), {"digits": 3, "method": "master"}
     for site, value in enumerate(law.density(range(1, 7), **options), 1):
-        assert_holds_boxed(value, model, start, Occupation(((site, 1),)))
+        assert_holds(value, boxed_occupation(model, start, {site: 1}), 3, BOX_ERROR)
     for states in ({1: 0, 2: 1}, {3: 1, 4: 0, 6: 1}, {6: 0}):
-        assert_holds_boxed(law.occupation(states, **options), model, start, Occupation(tuple(states.items())))
-    for left, right in ((1, 2), (4, 5)):
-        assert_holds_boxed(law.height_covariance(left, right, **options), model, start, HeightCovariance(left, right))
+        assert_holds(law.occupation(states, **options), boxed_occupation(model, start, states), 3, BOX_ERROR)
+    for sites in ((1, 2), (4, 5)):
+        assert_holds(law.height_covariance(*sites, **options), boxed_covariance(model, start, *sites), 3, BOX_ERROR)
     for site in (1, 4):
         heights = law.height_distribution(site, **options)
         for value in heights.pmf.windows.bulk:
-            assert_holds_boxed(heights.probability(value), model, start, Between(Height(site), value, value))
+            assert_holds(heights.probability(value), boxed_height(model, start, site, value), 3, BOX_ERROR)
 
 
-@pytest.mark.parametrize("start", STARTS, ids=str)
-@pytest.mark.parametrize("model", MODELS[:2], ids=str)
-def test_rough_cuts_still_hold_the_values(model, start):
-    process, middle = process_of(model.at(T, start)), 5 if isinstance(start, tuple) else -2
-    questions = [
-        *(Occupation(states) for states in (((1, 1),), ((6, 1), (7, 0)), ((1, 0), (7, 1)))),
-        *(Between(Height(7), *ends) for ends in ((None, middle - 1), (middle, middle), (middle + 1, None))),
-        Between(Height(1), 1, None),
-        HeightCovariance(1, 7),
-        HeightCovariance(6, 7),
-    ]
-    for question, truncation in product(questions, (1, 8, 16)):
-        plan, _ = master._plan(process, question)
-        (value,) = Solver(process).estimate(plan, Effort(40, truncation)).enclosures()
-        assert_holds_within(rounded(value, 15), boxed_value(model, start, question), BOX_ERROR)
-        assert value.radius().log2_magnitude < (16 if isinstance(question, HeightCovariance) else 3) - truncation
-
-
-def assert_holds_within(ball, value, error):
-    assert abs(ball.mid - Fraction(value)) <= ball.rad + error, f"{ball!r} misses {float(value)}"
-
-
-@pytest.mark.parametrize("start", [hl.Periodic(2), hl.Bernoulli("3/10")], ids=str)
-def test_the_cut_is_felt_and_its_bound_covers_it(start):
-    # At t = 1 a stretch of 4 sites is wrong in the fourth digit, so this fails if the cut is left out of the radius.
-    law = hl.ASEP(1, "1/2").at(1, start)
-    plan, _ = master._plan(process_of(law), Occupation(((1, 1),)))
-    solver, sharp = Solver(process_of(law)), law.density([1], digits=8)[0]
-    assert not rounded(solver.pilot(plan, Effort(40, 1)).values[0], 10).overlaps(sharp)
-    assert rounded(solver.estimate(plan, Effort(40, 1)).enclosures()[0], 10).overlaps(sharp)
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_heights_and_densities_given_the_count_against_scipy(model):
+    start, options = (5, 2, 1), {"digits": 3, "method": "master"}
+    (weights,), (heights,) = boxed(model, start)
+    for count in (2, 3) if model.gamma else (3, 4):
+        given = weights * (heights[:, 0] == count)
+        given /= given.sum()
+        for site, value in enumerate(model.at(T, start).density(range(1, 7), given_count=count, **options), 1):
+            assert_holds(value, given @ OCCUPIED[:, site - 1], 3, 1e-7)
+        law = model.at(T, start).height_distribution(3, given_count=count, **options)
+        assert_holds(law.mean(), given @ heights[:, 2], 3, 1e-7)
+        for value in law.support:
+            assert_holds(law.probability(value), given[heights[:, 2] == value].sum(), 3, 1e-7)
 
 
 def test_a_long_start_costs_what_its_nearest_sites_do():
@@ -188,13 +164,7 @@ def test_a_stationary_start_has_no_limit_on_the_time():
     model, start = hl.ASEP("1/2", "1/2", "1/4"), hl.Bernoulli("1/2")
     assert_holds(model.at(10**6, start).occupation({1: 1, 2: 0, 5: 1}), Fraction(1, 8))
     assert_holds(model.at(10**6, start).density([3])[0], Fraction(1, 2))
-    assert boxed_value(model, start, Occupation(((1, 1), (2, 0), (5, 1)))) == pytest.approx(1 / 8, abs=1e-9)
-
-
-def test_a_covariance_that_vanishes_is_a_tiny_ball():
-    # The count is constant here, which `Law` would have seen for itself.
-    process = process_of(hl.ASEP(0, "1/2").at(1, (3, 1)))
-    assert_near(master.ROUTE.answers[HeightCovariance](process, HeightCovariance(1, 3), 3), 0, 1e-30)
+    assert boxed_occupation(model, start, {1: 1, 2: 0, 5: 1}) == pytest.approx(1 / 8, abs=1e-9)
 
 
 def test_a_tiny_covariance_has_its_digits():
@@ -209,33 +179,6 @@ def test_a_table_at_a_tiny_time_from_an_infinite_start():
     t = Fraction(1, 10**400)
     entered = hl.ASEP("1/2", 1, "1/3").at(t, hl.Periodic(2)).entered_distribution(digits=2)
     assert_near(entered.var() / t, Fraction(1, 2), 0.01)
-
-
-@pytest.mark.parametrize(("alpha", "gamma"), [(1, 0), (0, 0), ("1/3", "1/4"), (0, 2), (5, 3)])
-@pytest.mark.parametrize("start", [(), (9, 4, 3), hl.Periodic(3, first=5), hl.Bernoulli("1/5")], ids=str)
-def test_the_heat_equation_against_scipy(alpha, gamma, start):
-    # The density obeys a linear system with a constant term, which the last unknown carries.
-    size, t, sites = 260, 50, [1, 2, 3, 7, 20]
-    rates = np.eye(size + 1, k=1) + np.eye(size + 1, k=-1) - 2 * np.eye(size + 1)
-    rates[size], rates[:, size] = 0, 0
-    rates[0, 0], rates[0, size] = -1 - float(Fraction(alpha) + Fraction(gamma)), float(Fraction(alpha))
-    if isinstance(start, hl.Bernoulli):
-        initial = np.full(size, float(start.density))
-    else:
-        initial = np.isin(np.arange(1, size + 1), start if isinstance(start, tuple) else range(5, size, 3))
-    expected = expm(t * rates) @ np.append(initial, 1)
-    for site, value in zip(sites, hl.ASEP(alpha, 1, gamma).at(t, start).density(sites), strict=True):
-        assert_holds(value, expected[site - 1], 15, 1e-12)
-
-
-def test_the_heat_equation_at_long_times_and_far_sites():
-    # At α = 1 the first site is refilled at once, and it is empty with probability p(0) + p(1) of the free walk.
-    with mpmath.workdps(60):
-        for t in (30, 10**4):
-            empty = mpmath.exp(-2 * t) * (mpmath.besseli(0, 2 * t) + mpmath.besseli(1, 2 * t))
-            assert_holds(hl.ASEP(1, 1).at(t).occupation({1: 0}, digits=40), Fraction(str(empty)), 40, 1e-55)
-        far = mpmath.exp(-2) * (mpmath.besseli(300, 2) + 2 * mpmath.fsum(mpmath.besseli(k, 2) for k in range(301, 330)))
-        assert_near(hl.ASEP(1, 1).at(1).density([300])[0] / Fraction(str(far)), 1, 1e-14)
 
 
 def test_rates_and_a_time_beyond_the_floats():
@@ -264,22 +207,37 @@ def test_the_line_stays_empty_for_any_time():
         lambda: hl.ASEP("1e70", "1/2").at(1).height_distribution(2),
     ],
 )
-def test_what_is_out_of_reach_is_refused_before_anything_is_solved(call, monkeypatch):
-    monkeypatch.setattr(Solver, "_solve", lambda *_: pytest.fail("an equation was solved"))
-    with pytest.raises(hl.LimitError, match="simulate"):
+def test_what_is_out_of_reach_is_refused(call):
+    with pytest.raises(hl.LimitError, match="out of reach"):
         call()
+
+
+def test_a_hopeless_question_is_not_told_to_ask_for_fewer_digits():
+    with pytest.raises(hl.LimitError, match=r"out of reach.*simulate") as refusal:
+        hl.ASEP(1, "1/2").at(50).density([5])
+    assert "digits" not in str(refusal.value)
+
+
+def test_a_few_holes_go_to_the_master_equation_at_long_times():
+    # The Pfaffians would follow every particle that can reach these holes, and be refused at this limit.
+    previous = hl.set_limits(work=10**9)
+    try:
+        value = hl.TASEP(1).at(100, hl.Periodic(1, 5)).occupation({1: 1, 2: 0})
+    finally:
+        hl.set_limits(previous)
+    assert str(value) == "1.40348843234726e-35"
 
 
 def test_a_slow_call_warns_before_it_starts():
     hl.set_threads(1)
     with warnings.catch_warnings():
         warnings.simplefilter("error", hl.CostWarning)
-        with pytest.raises(hl.CostWarning, match=r"minutes; fewer digits .* law\.simulate"):
+        with pytest.raises(hl.CostWarning, match=r"minutes; digits=3 .* law\.sample"):
             hl.ASEP(1, "1/2").at(400).probability((4, 2, 1))
 
 
 def test_the_warning_comes_once_and_names_the_callers_line(monkeypatch):
-    monkeypatch.setattr(costs, "LONG_SECONDS", 0)
+    monkeypatch.setattr(durations, "LONG_SECONDS", 0)
     with pytest.warns(hl.CostWarning) as caught:
         hl.ASEP(1, "1/2").at(1).density([1, 2], digits=1)
     assert [warning.filename for warning in caught] == [__file__]

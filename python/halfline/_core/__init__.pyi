@@ -7,7 +7,6 @@ from halfline._core.kernel import *
 from halfline._core.kpz import *
 from halfline._core.laguerre import *
 from halfline._core.law import *
-from halfline._core.markov import *
 from halfline._core.matrices import *
 from halfline._core.method import *
 from halfline._core.modulus import *

@@ -9,7 +9,7 @@ from halfline.balls.ball import bits_for
 from halfline.errors import LimitError
 from halfline.inputs import exact
 from halfline.results.sources import Depths
-from halfline.routes import contour, fredholm, laguerre, legacy, master, painleve, paper, pfaffian
+from halfline.routes import contour, fredholm, laguerre, legacy, painleve, paper, pfaffian
 from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
 from halfline.routes.questions import Height, Position, Question, Survival, Tabulation, Transition
@@ -28,8 +28,6 @@ _LEGACY = [
     pfaffian.ROUTE,
     # ·
     laguerre.ROUTE,
-    # ·
-    master.ROUTE,
     # ·
     contour.ROUTE,
 ]

@@ -12,7 +12,6 @@ mod kernel;
 mod kpz;
 mod laguerre;
 mod law;
-mod markov;
 mod matrices;
 mod method;
 mod modulus;
@@ -39,7 +38,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     kpz::register(module)?;
     laguerre::register(module)?;
     law::register(module)?;
-    markov::register(module)?;
     matrices::register(module)?;
     method::register(module)?;
     modulus::register(module)?;

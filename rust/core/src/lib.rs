@@ -63,4 +63,4 @@ pub use process::{Process, Rates, Start};
 pub use rug;
 
 /// Every method that answers questions about a [`Process`].
-pub const METHODS: &[method::Method] = &[painleve::METHOD];
+pub const METHODS: &[method::Method] = &[painleve::METHOD, markov::METHOD];

@@ -1,5 +1,7 @@
 //! The Poisson law: its weights, bounds of its tails, and guesses at them. No time grows with the mean.
 
+use std::f64::consts::TAU;
+
 use rug::{Float, Integer, Rational};
 
 use crate::ball::{Ball, Enclosure, Mag};
@@ -57,7 +59,13 @@ pub(crate) fn tail(mean: &Rational, count: i64) -> Mag {
 
 /// A count that a Poisson variable reaches with probability below `2^(−bits)`, and a bound of that probability.
 pub(crate) fn reach(mean: &Rational, bits: u32) -> (i64, Mag) {
-    let count = least(1, |count| tail(mean, count).exponent() <= -i64::from(bits));
+    // The bound in floats is right to a count or two, which saves all but a few of its evaluations in balls.
+    let ln_mean = crate::rough::ln(mean);
+    let prefactor_bits = |n: f64| ((TAU * n).sqrt() * (1.0 - ln_mean.exp() / (n + 1.0))).max(1.0).log2();
+    let guess = least(1, |count| tail_bits(ln_mean, count as f64) + prefactor_bits(count as f64) > f64::from(bits));
+    let is_rare = |count| tail(mean, count).exponent() <= -i64::from(bits);
+    let enough = least(guess, is_rare);
+    let count = enough + 1 - least(1, |fewer| fewer >= enough || !is_rare(enough - fewer));
     (count, tail(mean, count))
 }
 

@@ -7,20 +7,14 @@ use halfline::ball::{Ball, Enclosure};
 use halfline::bethe::{Contour, Eigenfunction};
 use halfline::field::{Field, Gaussian};
 use halfline::job::Job;
-use halfline::markov::{Accuracy, Observable, Process};
 use halfline::pfaffian::{Tuning, pfaffian};
 use halfline::residue::residue_sum;
 use halfline::rug::Rational;
 use halfline::tasep::Kernel;
+use halfline::{Process, Start, markov};
 
 fn ratio(numerator: i32, denominator: i32) -> Rational {
     Rational::from((numerator, denominator))
-}
-
-fn master(process: &Process, x: &[u32], truncation: u32, rounding: u32) -> Ball {
-    let accuracy = Accuracy { truncation, absolute: rounding, relative: rounding };
-    let solution = process.solve(&Observable::Configuration(x.to_vec()), accuracy, &Job::default()).unwrap();
-    solution.values[0].clone().widened(solution.neglected)
 }
 
 #[test]
@@ -52,18 +46,9 @@ fn the_master_equation_in_every_width_gives_the_pfaffian() {
     let matrix = kernel.q(&rows, &job).unwrap().bordered(&columns, &corner, &job).unwrap();
     let decay = Ball::from_rational(&-(t.clone() * &alpha), 1200).exp();
     let expected = pfaffian(&matrix, &Tuning::default(), &job).unwrap().scaled(&alpha).mul(&decay).neg();
-    let process = Process { alpha, q: 0.into(), gamma: 0.into(), t, initial: vec![2, 1] };
-    for bits in [36, 90, 150, 220, 330, 470, 900] {
-        assert_agree(&master(&process, &[4, 2, 1], bits, bits), &expected, f64::from(bits) - 20.0);
-    }
-}
-
-#[test]
-fn a_rough_truncation_still_holds_the_value() {
-    let process = Process { alpha: 2.into(), q: ratio(3, 2), gamma: ratio(1, 2), t: ratio(2, 3), initial: vec![4, 1] };
-    let sharp = master(&process, &[3, 2], 60, 70);
-    for truncation in [1, 4, 10, 20] {
-        assert_agree(&master(&process, &[3, 2], truncation, 70), &sharp, f64::from(truncation) - 10.0);
+    let process = Process::tasep(alpha, t).starting_from(Start::Finite(vec![2, 1]));
+    for bits in [30, 70, 130, 200, 310, 450, 900] {
+        assert_agree(&markov::probability(&process, &[4, 2, 1], bits, &job).unwrap(), &expected, bits.into());
     }
 }
 
@@ -73,7 +58,8 @@ fn the_contour_sum_approaches_the_master_equation() {
     let contour = Contour { x: vec![3, 1], y: vec![1], t: t.clone(), alpha: alpha.clone(), q: q.clone() };
     let circle = contour.circle(60, &Job::default()).unwrap();
     let sum = contour.sum(circle.nodes, &circle.radius, 200, &Job::default()).unwrap();
-    let expected = master(&Process { alpha, q, gamma: 0.into(), t, initial: vec![1] }, &[3, 1], 80, 90);
+    let process = Process::asep(alpha, q, 0, t).starting_from(Start::Finite(vec![1]));
+    let expected = markov::probability(&process, &[3, 1], 80, &Job::default()).unwrap();
     assert!(sum.sub(&expected).abs_upper() <= circle.error && circle.error.log2() <= -60.0);
 }
 

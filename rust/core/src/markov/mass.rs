@@ -3,7 +3,7 @@
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
 
 /// What [`Mass::from_ball`] may lose: a unit by rounding down, one taken off, and one for the ball's radius.
 pub(super) const CONVERSION_UNITS: f64 = 3.0;
@@ -13,8 +13,52 @@ pub(super) const PRODUCT_UNITS: f64 = 16.0;
 /// below one unit.
 pub(super) const GUARD_BITS: u32 = 96;
 
+/// Masses of these many bits are arrays. Longer ones are GMP's integers.
+const ARRAY_BITS: [u32; 5] = [128, 192, 256, 384, 512];
+
+/// The bits of the shortest fixed-point mass that has at least so many.
+pub(super) fn fixed_bits(least: u32) -> u32 {
+    ARRAY_BITS.into_iter().find(|&bits| bits >= least).unwrap_or(least.next_multiple_of(64))
+}
+
+/// Evaluates `$body` with `$mass` standing for the fixed-point mass of `$bits` bits.
+macro_rules! with_fixed_mass {
+    ($bits:expr, $mass:ident => $body:expr) => {
+        with_fixed_mass!($bits, $mass => $body; 2 3 4 6 8)
+    };
+    ($bits:expr, $mass:ident => $body:expr; $($words:literal)*) => {
+        match $bits / 64 {
+            $($words => {
+                type $mass = [u64; $words];
+                $body
+            })*
+            _ => {
+                type $mass = rug::Integer;
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_fixed_mass;
+
+/// The bytes of a fixed-point mass of so many bits, or of an `f64` for `None`.
+pub(super) fn bytes(bits: Option<u32>) -> f64 {
+    bits.map_or(8.0, |bits| if ARRAY_BITS.contains(&bits) { f64::from(bits / 8) } else { ball_bytes(bits) })
+}
+
+/// About the machine operations of a new mass that is made by so many products and sums, by a fit.
+pub(super) fn operations(bits: Option<u32>, products: f64, sums: f64) -> f64 {
+    let Some(bits) = bits else { return products + 0.4 * sums };
+    let words = f64::from(bits / 64);
+    if ARRAY_BITS.contains(&bits) {
+        words * (sums + 1.5 * products * words)
+    } else {
+        products * (300.0 + product_cost(bits)) + sums * (60.0 + words)
+    }
+}
+
 /// `f64` rounds to nearest. The other forms count units of `2^(−bits)` and round down.
-pub(super) trait Mass: Clone + Send + Sync {
+pub(super) trait Mass: Clone + Send + Sync + 'static {
     const ZERO: Self;
     const IS_FLOAT: bool = false;
 
@@ -22,6 +66,8 @@ pub(super) trait Mass: Clone + Send + Sync {
     fn from_ball(value: &Ball, bits: u32) -> Self;
     fn to_ball(&self, bits: u32) -> Ball;
     fn add(&mut self, other: &Self);
+    /// In fixed point, a run of sums and differences is exact if its last result lies in [0, 1).
+    fn sub(&mut self, other: &Self);
     /// Adds `a·b`, off by at most [`PRODUCT_UNITS`] or 2 roundings.
     fn add_product(&mut self, a: &Self, b: &Self, bits: u32);
 
@@ -45,6 +91,10 @@ impl Mass for f64 {
     #[inline(always)]
     fn add(&mut self, other: &Self) {
         *self += other;
+    }
+
+    fn sub(&mut self, other: &Self) {
+        *self -= other;
     }
 
     #[inline(always)]
@@ -75,6 +125,10 @@ impl Mass for Integer {
         *self += other;
     }
 
+    fn sub(&mut self, other: &Self) {
+        *self -= other;
+    }
+
     fn add_product(&mut self, a: &Self, b: &Self, bits: u32) {
         *self += Integer::from(a * b) >> bits;
     }
@@ -97,9 +151,18 @@ impl<const WORDS: usize> Mass for [u64; WORDS] {
     #[inline(always)]
     fn add(&mut self, other: &Self) {
         let mut carry = 0;
-        for (limb, &other) in self.iter_mut().zip(other) {
-            let sum = u128::from(*limb) + u128::from(other) + carry;
-            (*limb, carry) = (sum as u64, sum >> 64);
+        for k in 0..WORDS {
+            let sum = u128::from(self[k]) + u128::from(other[k]) + carry;
+            (self[k], carry) = (sum as u64, sum >> 64);
+        }
+    }
+
+    #[inline(always)]
+    fn sub(&mut self, other: &Self) {
+        let mut borrow = 0;
+        for k in 0..WORDS {
+            let difference = i128::from(self[k]) - i128::from(other[k]) + borrow;
+            (self[k], borrow) = (difference as u64, difference >> 64);
         }
     }
 

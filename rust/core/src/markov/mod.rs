@@ -1,106 +1,170 @@
-//! The exclusion process as a Markov chain: its master equation, certified.
+//! The master equation: every question, for all rates and starts, from the generator alone.
 //!
-//! Particles jump right at rate 1 and left at rate `q`, enter site 1 at rate `α` and leave it at rate `γ`.
+//! Its cost is exponential in the number of particles that matter, so it is for short times and few particles. The
+//! symmetric process, `q = 1`, is the exception: there the states of a few sites and the covariance of two heights
+//! obey closed equations, whose cost is a power of the time.
 //!
-//! A [`Problem`] is solved by `uniformization`, on the cheaper of two numberings of the configurations: by the
-//! `windows` of the labels (`states`, `generator`), or by the bits of all sites up to a wall (`masks`).
-//! At `q = 1` the density needs no configurations (`diffusion`). docs/theory/master-equation.md proves the bounds.
+//! ```
+//! use halfline::{Job, Process, Start, markov};
+//!
+//! let job = Job::default();
+//! let process = Process::asep(1, (1, 2), (1, 5), (1, 2)).starting_from(Start::Periodic { first: 2, period: 2 });
+//! let law = markov::entered_law(&process, 10, &job)?;
+//! assert!(law.mean().accuracy() >= 10.0);
+//!
+//! let both = markov::occupation(&Process::asep(1, 1, 0, 200), &[(3, true), (10, true)], 50, &job)?;
+//! assert!((both.mid().to_f64() - 0.540607405474360).abs() < 1e-15);
+//! # Ok::<(), halfline::Error>(())
+//! ```
+//!
+//! docs/theory/master-equation.md proves the bounds.
 
+// A `stretch` is the part of the half-line that matters. `variables`, `occupations` and `covariance` turn a question
+// into an `equation` or several on such stretches, and the `solver` finds the truncation, from the guesses in `depths`
+// and `journeys`. `diffusion` has the closed equations.
+mod covariance;
+mod deprecated;
+mod depths;
 mod diffusion;
-mod generator;
-mod masks;
+mod equation;
+mod journeys;
 mod mass;
-mod observable;
-mod problem;
-mod rates;
-mod rounding;
-mod states;
-mod tails;
-mod uniformization;
-mod windows;
+mod occupations;
+mod size;
+mod solver;
+mod stretch;
+#[cfg(test)]
+mod tests;
+mod variables;
 
-pub use observable::Observable;
-pub use problem::{Accuracy, Problem, Size, Solution};
-pub use tails::poisson_reach;
+#[allow(deprecated)]
+pub use deprecated::{InfiniteStart, Observable, Problem, Process, poisson_reach};
+pub use equation::{Accuracy, Solution};
+pub use size::Size;
 
 #[allow(deprecated)]
 pub use crate::simulation::{Jump, deprecated::Statistics};
 
-use rug::Rational;
+use self::solver::{Found, Pass, Solver};
+use crate::ball::Ball;
+use crate::law::{Law, stored_bits};
+use crate::method::{Method, Offer, Request};
+use crate::precision::{Goal, refine};
+use crate::question::{Question, Variable};
+use crate::{Job, Result};
 
-use crate::job::{Job, Result, require};
+/// The master equation, which the Python package calls `"master"`.
+pub const METHOD: Method = Method { name: "master", obstacle, offer };
 
-/// The process from one start up to one time.
-#[derive(Clone, Debug)]
-pub struct Process {
-    pub alpha: Rational,
-    pub q: Rational,
-    pub gamma: Rational,
-    pub t: Rational,
-    /// Decreasing sites: label 1 is the rightmost particle.
-    pub initial: Vec<u32>,
+/// `−log₂` of a probability of which nothing is known.
+const TYPICAL_DEPTH: f64 = 6.0;
+
+fn obstacle(process: &crate::Process, question: &Question) -> Option<&'static str> {
+    let has_closed_equations = process.rates.q == 1 && process.is_finite();
+    (matches!(question, Question::HeightVariance(_)) && !has_closed_equations)
+        .then_some("gives a variance without its law only at q = 1, from a finite start")
 }
 
-/// A start with infinitely many particles. Where one is given, it stands in place of [`Process::initial`].
-#[derive(Clone, Debug)]
-pub enum InfiniteStart {
-    /// The sites `first`, `first + period`, and so on.
-    Periodic { first: u32, period: u32 },
-    /// Each site is occupied with this probability, independently.
-    Bernoulli(Rational),
-}
-
-/// The expected numbers of rings, up to the time, of one clock of each kind.
-#[derive(Clone, Copy, Debug)]
-struct ClockMeans {
-    right: f64,
-    left: f64,
-    entry: f64,
-    exit: f64,
-}
-
-/// Sites, the time and numbers of steps stay below this, so that a sum of several fits in 32 bits.
-const LARGEST: u32 = 1 << 27;
-
-fn check_sites(sites: &[u32]) -> Result<()> {
-    require(sites.iter().all(|site| (1..LARGEST).contains(site)), || "sites must lie between 1 and 2^27".into())
-}
-
-fn check_configuration(sites: &[u32]) -> Result<()> {
-    require(sites.is_sorted_by(|a, b| a > b), || "the sites of a configuration must decrease".into())?;
-    check_sites(sites)
-}
-
-impl InfiniteStart {
-    fn check(&self) -> Result<()> {
-        match self {
-            InfiniteStart::Periodic { first, period } => check_sites(&[*first, *period]),
-            InfiniteStart::Bernoulli(density) => {
-                require(*density >= 0 && *density <= 1, || "a density must lie between 0 and 1".into())
+fn offer(request: &Request, job: &Job) -> Result<Offer> {
+    let Request { process, question, bits } = request.clone();
+    let stationary = occupations::stationary_density(&process).cloned();
+    match (question, stationary) {
+        (Question::Transition(sites), _) if sites.is_empty() && process.starts_empty() && process.rates.gamma == 0 => {
+            let stays_empty = move |job: &Job| {
+                refine(Goal::relative(bits), job, |effort| Ok(process.no_entry(effort.working(0.0, job)?)))
+            };
+            Ok(Offer::new(0.0, stays_empty))
+        }
+        (Question::Density { sites, .. }, Some(density)) => {
+            Ok(Offer::new(0.0, move |_| Ok(vec![Ball::from_rational(&density, stored_bits(bits)); sites.len()])))
+        }
+        (Question::Occupation(states), Some(density)) => {
+            Ok(Offer::new(0.0, move |_| Ok(occupations::independent(&density, &states, stored_bits(bits)))))
+        }
+        (question, _) => {
+            let Some(closed) = diffusion::offer(request, job) else { return by_configurations(request, job) };
+            if matches!(question, Question::Density { .. } | Question::HeightVariance(_)) {
+                return closed;
             }
+            // Many sites, or a tiny value at a short time, may be cheaper without closed equations.
+            Size::cheaper(closed, by_configurations(request, job), Offer::operations)
         }
     }
 }
 
-impl Process {
-    fn check(&self) -> Result<()> {
-        let none_negative = [&self.alpha, &self.q, &self.gamma, &self.t].iter().all(|&value| *value >= 0);
-        require(none_negative, || "the rates and the time must not be negative".into())?;
-        require(self.t < LARGEST, || "the time must be below 2^27".into())?;
-        check_configuration(&self.initial)
+/// The offer by the law of the whole configuration on some stretches.
+fn by_configurations(request: &Request, job: &Job) -> Result<Offer> {
+    match request.question.clone() {
+        Question::Law { variable, depths } => variables::law_offer(request, variable, depths, job),
+        Question::Density { sites, count } => occupations::density_offer(request, &sites, count, job),
+        question => {
+            let mut solver = Solver::new(&request.process, request.bits);
+            let last_effort =
+                solver::goal(request.bits, depths::of(&request.process, &question).max(TYPICAL_DEPTH)).first_effort();
+            let operations = solver.operations(&[(question.clone(), last_effort)], job)?;
+            Ok(Offer::new(operations, move |job| Ok(solver.numbers(&question, job)?.swap_remove(0))))
+        }
     }
+}
 
-    /// None underflows to 0, which would rule its jumps out, and no sum of them overflows.
-    fn clock_means(&self) -> ClockMeans {
-        let [right, left, entry, exit] = [&Rational::from(1), &self.q, &self.alpha, &self.gamma]
-            .map(|rate| Rational::from(rate * &self.t))
-            .map(|mean| if mean.is_zero() { 0.0 } else { mean.to_f64().clamp(1e-300, 1e295) });
-        ClockMeans { right, left, entry, exit }
+/// What one pass finds for a question.
+fn find(pass: &mut Pass, question: &Question) -> Result<Found> {
+    match *question {
+        Question::Transition(ref sites) => pass.transition(sites),
+        Question::Survival { ref floors, count, is_given } => pass.survival(floors, count, is_given),
+        Question::Between { variable, low, high } => pass.between(variable, low, high),
+        Question::Law { variable, .. } => pass.law(variable, [None, None]),
+        Question::Density { ref sites, count } => pass.density(sites, count),
+        Question::Occupation(ref states) => pass.occupation(states),
+        Question::HeightCovariance { left, right } => pass.covariance(left, right),
+        Question::HeightVariance(site) => pass.covariance(site, site),
     }
+}
 
-    /// The probabilities of the observable's events at a time `t > 0`, on the whole half-line.
-    pub fn solve(&self, observable: &Observable, accuracy: Accuracy, job: &Job) -> Result<Solution> {
-        Problem { process: self.clone(), wall: None, random_start: None, observable: observable.clone() }
-            .solve(accuracy, job)
-    }
+/// The law of the number of particles that have entered, less those that have left.
+///
+/// # Errors
+/// If the process is not valid, the work is out of reach or past the job's limits, or the job is cancelled.
+pub fn entered_law(process: &crate::Process, bits: u32, job: &Job) -> Result<Law> {
+    METHOD.entered_law(process, bits, job)
+}
+
+/// The law of the height at a site.
+///
+/// # Errors
+/// As for [`entered_law`], and if the site is 0.
+pub fn height_law(process: &crate::Process, site: u32, bits: u32, job: &Job) -> Result<Law> {
+    METHOD.law(process, Variable::height(site), bits, job)
+}
+
+/// The probability that the occupied sites are exactly these, which decrease.
+///
+/// # Errors
+/// As for [`entered_law`], and if the start is infinite or the sites do not decrease.
+pub fn probability(process: &crate::Process, sites: &[u32], bits: u32, job: &Job) -> Result<Ball> {
+    METHOD.number(process, Question::Transition(sites.into()), bits, job)
+}
+
+/// The probability that each of these increasing sites is occupied.
+///
+/// # Errors
+/// As for [`entered_law`], and if the sites do not increase.
+pub fn densities(process: &crate::Process, sites: &[u32], bits: u32, job: &Job) -> Result<Vec<Ball>> {
+    METHOD.densities(process, sites, bits, job)
+}
+
+/// The probability that these increasing sites are all in their states, where `true` is occupied.
+///
+/// # Errors
+/// As for [`densities`].
+pub fn occupation(process: &crate::Process, states: &[(u32, bool)], bits: u32, job: &Job) -> Result<Ball> {
+    METHOD.number(process, Question::Occupation(states.into()), bits, job)
+}
+
+/// The covariance of the heights at two sites, `left < right`.
+///
+/// # Errors
+/// As for [`densities`].
+pub fn height_covariance(process: &crate::Process, left: u32, right: u32, bits: u32, job: &Job) -> Result<Ball> {
+    METHOD.number(process, Question::HeightCovariance { left, right }, bits, job)
 }

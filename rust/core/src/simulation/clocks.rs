@@ -14,7 +14,7 @@ pub(super) const MARGIN: u32 = 24;
 
 /// The expected numbers of rings, up to the time, of one clock of each kind.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ClockMeans {
+pub(crate) struct ClockMeans {
     pub right: f64,
     pub left: f64,
     pub entry: f64,
@@ -38,7 +38,7 @@ impl ClockMeans {
     }
 
     /// About the jumps of one history.
-    pub fn expected_jumps(self, start: Crowd) -> f64 {
+    pub(super) fn expected_jumps(self, start: Crowd) -> f64 {
         let ClockMeans { right, left, entry, exit } = self;
         // One that enters is there for half of the time, and a particle is free to jump for about two thirds.
         let movers = (start.particles + self.expected_entries() / 2.0) * 2.0 / 3.0;
@@ -48,12 +48,12 @@ impl ClockMeans {
     }
 
     /// About the machine operations of one history by Gillespie's method.
-    pub fn history_operations(self, start: Crowd) -> f64 {
+    pub(super) fn history_operations(self, start: Crowd) -> f64 {
         HISTORY_OPERATIONS + JUMP_OPERATIONS * (self.expected_jumps(start) + start.particles / 4.0)
     }
 
     /// About the machine operations of one history on the lattice.
-    pub fn lattice_operations(self, start: Crowd) -> f64 {
+    pub(super) fn lattice_operations(self, start: Crowd) -> f64 {
         let ClockMeans { right, left, entry, exit } = self;
         let mean_length = start.leader + (right - left).max(0.0) / 2.0 + 2.0 * right.sqrt() + f64::from(MARGIN);
         HISTORY_OPERATIONS + TICK_OPERATIONS * (mean_length * (1.0 + right.max(left)) + entry.max(exit))

@@ -3,9 +3,9 @@
 #![allow(deprecated)]
 
 use super::{Jump, Observations, Survey};
+use crate::Error;
 use crate::job::{Job, Result};
 use crate::markov::{InfiniteStart, Process};
-use crate::{Error, Rates, Start};
 
 /// What [`Process::statistics`] gathers.
 #[deprecated(since = "0.3.0", note = "use `simulation::Observations`")]
@@ -21,16 +21,6 @@ pub struct Statistics {
     pub jumps: u64,
 }
 
-fn successor(process: &Process, start: Option<&InfiniteStart>) -> crate::Process {
-    let Process { alpha, q, gamma, t, initial } = process.clone();
-    let finite = crate::Process { rates: Rates { alpha, q, gamma }, t, start: Start::Finite(initial) };
-    match start.cloned() {
-        None => finite,
-        Some(InfiniteStart::Periodic { first, period }) => finite.starting_from(Start::Periodic { first, period }),
-        Some(InfiniteStart::Bernoulli(density)) => finite.starting_from(Start::Bernoulli(density)),
-    }
-}
-
 impl Process {
     /// About the machine operations of [`Process::sample`].
     ///
@@ -39,7 +29,7 @@ impl Process {
     /// As for [`super::sample_operations`].
     #[deprecated(since = "0.3.0", note = "use `simulation::sample_operations`")]
     pub fn sample_operations(&self, size: usize, frames: usize, job: &Job) -> Result<f64> {
-        super::sample_operations(&successor(self, None), size, frames, job).map_err(Error::narrowed)
+        super::sample_operations(&self.successor(None), size, frames, job).map_err(Error::narrowed)
     }
 
     /// The configurations of `size` independent histories, each at the ends of `frames` equal spans of time.
@@ -49,7 +39,7 @@ impl Process {
     /// As for [`super::sample`].
     #[deprecated(since = "0.3.0", note = "use `simulation::sample`")]
     pub fn sample(&self, size: usize, frames: usize, seed: u64, job: &Job) -> Result<Vec<Vec<u32>>> {
-        super::sample(&successor(self, None), size, frames, seed, job).map_err(Error::narrowed)
+        super::sample(&self.successor(None), size, frames, seed, job).map_err(Error::narrowed)
     }
 
     /// Every jump of the first history that [`Process::sample`] makes from this seed.
@@ -59,7 +49,7 @@ impl Process {
     /// As for [`super::jumps`].
     #[deprecated(since = "0.3.0", note = "use `simulation::jumps`")]
     pub fn jumps(&self, seed: u64, job: &Job) -> Result<Vec<Jump>> {
-        super::jumps(&successor(self, None), seed, job).map_err(Error::narrowed)
+        super::jumps(&self.successor(None), seed, job).map_err(Error::narrowed)
     }
 
     /// About the machine operations of [`Process::statistics`].
@@ -75,7 +65,7 @@ impl Process {
         sites: &[u32],
         job: &Job,
     ) -> Result<f64> {
-        Survey::new(&successor(self, start), size).at_sites(sites).operations(job).map_err(Error::narrowed)
+        Survey::new(&self.successor(start), size).at_sites(sites).operations(job).map_err(Error::narrowed)
     }
 
     /// What `size` independent histories show at the boundary and at these sites, which may be in any order.
@@ -92,7 +82,7 @@ impl Process {
         seed: u64,
         job: &Job,
     ) -> Result<Statistics> {
-        let seen = super::observe(&Survey::new(&successor(self, start), size).at_sites(sites), seed, job);
+        let seen = super::observe(&Survey::new(&self.successor(start), size).at_sites(sites), seed, job);
         let Observations { entered, heights, occupied, jumps } = seen.map_err(Error::narrowed)?;
         Ok(Statistics { entered, heights, occupied, jumps })
     }

@@ -24,6 +24,7 @@ mod lattice;
 mod observations;
 mod samples;
 
+pub(crate) use clocks::ClockMeans;
 pub use history::Jump;
 pub use observations::{Observations, Survey, observe};
 pub use samples::{jumps, sample, sample_operations};

@@ -1,11 +1,9 @@
 //! All configurations of the sites up to a wall. Bit `k` of a state's number is site `k + 1`, so its neighbours
 //! follow from the number and no generator is stored.
 
-use rayon::prelude::*;
-
-use super::mass::Mass;
 use super::rates::{Coefficients, Shape};
 use crate::job::{Job, Result};
+use crate::markov::mass::Mass;
 
 /// States that differ only on the first sites form a group, and share their moves on the other sites.
 const GROUP_SITES: u32 = 3;
@@ -69,7 +67,7 @@ impl Masks {
     /// Writes `P·old`.
     pub fn step<T: Mass>(&self, old: &[T], new: &mut [T], p: &Coefficients<T>, job: &Job) -> Result<()> {
         let (old, new) = (old[..self.len()].as_chunks().0, new[..self.len()].as_chunks_mut().0);
-        new.par_chunks_mut(TASK).enumerate().try_for_each(|(task, groups)| {
+        job.for_chunks(new, TASK, |task, groups| {
             groups.iter_mut().zip(task * TASK..).try_for_each(|(target, group)| {
                 *target = self.step_group(group, old, p);
                 job.check()

@@ -2,9 +2,9 @@
 
 use rug::Rational;
 
-use super::Process;
-use super::mass::{GUARD_BITS, Mass};
+use crate::Rates;
 use crate::ball::Ball;
+use crate::markov::mass::{GUARD_BITS, Mass};
 
 /// All that decides the rate at which a configuration is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,11 +22,11 @@ impl Shape {
         4 * self.clusters as usize + 2 * usize::from(self.touches_wall) + usize::from(self.touches_boundary)
     }
 
-    pub fn leaving_rate(self, process: &Process) -> Rational {
+    pub fn leaving_rate(self, rates: &Rates) -> Rational {
         let right_jumps = self.clusters - u32::from(self.touches_wall);
         let left_jumps = self.clusters - u32::from(self.touches_boundary);
-        let through_boundary = if self.touches_boundary { &process.gamma } else { &process.alpha };
-        Rational::from(&process.q * left_jumps) + right_jumps + through_boundary
+        let through_boundary = if self.touches_boundary { &rates.gamma } else { &rates.alpha };
+        Rational::from(&rates.q * left_jumps) + right_jumps + through_boundary
     }
 }
 
@@ -41,17 +41,17 @@ pub(super) struct Coefficients<T> {
 }
 
 impl<T: Mass> Coefficients<T> {
-    pub fn new(process: &Process, shapes: &[Shape], clock: &Rational, bits: u32) -> Self {
+    pub fn new(rates: &Rates, shapes: &[Shape], clock: &Rational, bits: u32) -> Self {
         let share = |rate: &Rational| {
             T::from_ball(&Ball::from_rational(&Rational::from(rate / clock), bits + GUARD_BITS), bits)
         };
         let mut stays = vec![T::ZERO; shapes.iter().map(|shape| shape.index() + 1).max().unwrap_or(0)];
         for shape in shapes {
-            stays[shape.index()] = share(&(clock - shape.leaving_rate(process)));
+            stays[shape.index()] = share(&(clock - shape.leaving_rate(rates)));
         }
         // A rate above the clock belongs to a move that no state makes.
         let [right, left, entry, exit] =
-            [&Rational::from(1), &process.q, &process.alpha, &process.gamma].map(|rate| share(rate.min(clock)));
+            [&Rational::from(1), &rates.q, &rates.alpha, &rates.gamma].map(|rate| share(rate.min(clock)));
         Coefficients { right, left, entry, exit, stays, bits }
     }
 

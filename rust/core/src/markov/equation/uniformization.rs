@@ -9,14 +9,15 @@ use rustc_hash::FxHashMap;
 
 use super::generator::{FLOAT_LANES, Generator};
 use super::masks::Masks;
-use super::mass::{GUARD_BITS, Mass};
 use super::rates::{Coefficients, Shape};
 use super::rounding::{Rounding, SUMMANDS};
 use super::states::States;
-use super::{Observable, Problem};
+use super::{Equation, Events};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::markov::mass::{GUARD_BITS, Mass};
+use crate::poisson;
 
 /// Masses written between two looks at the job while a vector is first filled.
 const FILLED_AT_ONCE: usize = 1 << 20;
@@ -58,7 +59,7 @@ struct Sum<T> {
 }
 
 pub(super) struct Chain<'a> {
-    pub problem: &'a Problem,
+    pub equation: &'a Equation,
     pub space: Space,
     pub shapes: Vec<Shape>,
     pub clock: Rational,
@@ -80,19 +81,19 @@ impl Chain<'_> {
 
     /// The law on the states, and a bound of the mass that leaked from it, both up to rounding.
     fn evolve<T: Mass>(&self, bits: u32, job: &Job) -> Result<(Vec<T>, Mag)> {
-        let (process, precision) = (&self.problem.process, bits + GUARD_BITS);
-        let p = Coefficients::<T>::new(process, &self.shapes, &self.clock, bits);
+        let (process, precision) = (&self.equation.process, bits + GUARD_BITS);
+        let p = Coefficients::<T>::new(&process.rates, &self.shapes, &self.clock, bits);
         let mean = Rational::from(&self.clock * &process.t);
         // π(steps), by a product that can be interrupted.
-        let mut weight = Ball::from_rational(&mean, precision).neg().exp();
+        let mut weight = poisson::decay(&mean, precision);
         for n in 1..=self.steps {
             job.check()?;
             weight = weight.scaled(&Rational::from(&mean / n));
         }
         let (mut old, mut new, mut leak_rate) = (self.zeros::<T>(job)?, self.zeros::<T>(job)?, Mag::ZERO);
-        let start = self.space.number(&process.initial);
+        let (start, random_start) = (self.space.number(process.initial()), self.equation.random_start());
         for n in (0..=self.steps).rev() {
-            if let (Space::Masks(masks), Some(by_count)) = (&self.space, &self.problem.random_start) {
+            if let (Space::Masks(masks), Some(by_count)) = (&self.space, &random_start) {
                 let weighted: Vec<_> = by_count.iter().map(|mass| T::from_ball(&weight.scaled(mass), bits)).collect();
                 masks.add_by_count(&mut old, &weighted);
             } else {
@@ -114,7 +115,7 @@ impl Chain<'_> {
 
     /// The mass of each event.
     fn observe<T: Mass>(&self, law: &[T], bits: u32, job: &Job) -> Result<Vec<Ball>> {
-        if let Observable::Configuration(sites) = &self.problem.observable {
+        if let Events::Configuration(sites) = &self.equation.events {
             return Ok(vec![law[self.space.number(sites)].to_ball(bits)]);
         }
         let (label_parts, parts) = match &self.space {
@@ -124,7 +125,7 @@ impl Chain<'_> {
         let sums = job.map(parts, 1, |part| {
             let mut sums = FxHashMap::<usize, Sum<T>>::default();
             let mut add = |number: usize, sites: &[u32]| {
-                self.problem.observable.events(sites, |event| {
+                self.equation.events_of(sites, |event| {
                     let empty = || Sum { recent: T::ZERO, summands: 0, earlier: Ball::zero() };
                     let sum = sums.entry(event).or_insert_with(empty);
                     sum.recent.add(&law[number]);

@@ -4,20 +4,18 @@
 //! errors add too.
 
 use super::Accuracy;
-use super::mass::{CONVERSION_UNITS, PRODUCT_UNITS};
-use crate::ball::{Mag, ball_bytes, product_cost};
+use crate::ball::Mag;
+use crate::markov::mass::{CONVERSION_UNITS, PRODUCT_UNITS, fixed_bits};
 
 /// Masses added in their own form before the sum goes into a ball.
 pub(super) const SUMMANDS: usize = 256;
 /// A new mass has one product each for staying, right jumps, left jumps and the boundary.
-const PRODUCTS: f64 = 4.0;
+pub(super) const PRODUCTS: f64 = 4.0;
 /// Besides its sum of sources, an `f64` mass meets two roundings in a coefficient, one in the product, and one in
 /// the addition of each of the [`PRODUCTS`] and of the start.
 const FLOAT_ROUNDINGS: f64 = 2.0 + 1.0 + PRODUCTS + 1.0;
 /// `f64` masses serve only while what they lose by underflow is far below the absolute accuracy.
 const FLOAT_ABSOLUTE_BITS: u32 = 900;
-/// Masses of these many words are arrays. Longer ones are GMP's integers.
-const ARRAY_WORDS: [u32; 5] = [2, 3, 4, 6, 8];
 
 pub(super) struct Rounding {
     /// The bits of a fixed-point mass; `None` for `f64`.
@@ -42,28 +40,7 @@ impl Rounding {
             return Rounding { bits: None, relative, absolute: Mag::new(units, -1073) };
         }
         // The mass that leaks is read off at every step, which multiplies its error by the steps once more.
-        let words = (accuracy.absolute + (units * (steps + 1.0)).log2() as u32 + 2).div_ceil(64);
-        let bits = 64 * ARRAY_WORDS.into_iter().find(|&fixed| fixed >= words).unwrap_or(words);
+        let bits = fixed_bits(accuracy.absolute + (units * (steps + 1.0)).log2() as u32 + 2);
         Rounding { bits: Some(bits), relative: Mag::ZERO, absolute: Mag::new(units, -i64::from(bits)) }
-    }
-
-    fn is_array(words: u32) -> bool {
-        ARRAY_WORDS.contains(&words)
-    }
-
-    pub fn mass_bytes(&self) -> f64 {
-        let bits = self.bits.unwrap_or(64);
-        if self.bits.is_none() || Self::is_array(bits / 64) { f64::from(bits / 8) } else { ball_bytes(bits) }
-    }
-
-    /// About the machine operations of one new mass that has this many sources, by a fit.
-    pub fn mass_operations(&self, sources: f64) -> f64 {
-        let Some(bits) = self.bits else { return 4.0 + 0.4 * sources };
-        let words = f64::from(bits / 64);
-        if Self::is_array(bits / 64) {
-            words * (sources + 6.0 * words)
-        } else {
-            PRODUCTS * (300.0 + product_cost(bits)) + sources * (60.0 + words)
-        }
     }
 }

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
 use rug::Rational;
 
-use super::Problem;
-use super::mass::Mass;
+use super::Equation;
 use super::rates::{Coefficients, Shape};
 use super::states::States;
-use super::tails::poisson_tail;
 use crate::ball::{Ball, Enclosure, Mag, MagSum};
 use crate::job::{Job, Result};
+use crate::markov::mass::Mass;
+use crate::{Process, poisson};
 
 /// A block is closed once it has this many states, and a task has blocks of about twice as many in all.
 const BLOCK: usize = 2048;
@@ -56,18 +55,18 @@ struct Leaks {
 }
 
 impl Leaks {
-    fn new(problem: &Problem, states: &States) -> Self {
-        let process = &problem.process;
+    fn new(equation: &Equation, states: &States) -> Self {
+        let Process { rates, t, .. } = &equation.process;
         let [past_floor, entry, exit] =
-            [&process.q, &process.alpha, &process.gamma].map(|rate| Ball::from_rational(rate, 64).abs_upper());
-        let left_rings = Rational::from(&process.q * &process.t);
-        let chance_to_return = |k: usize| match problem.target().and_then(|sites| sites.get(k)) {
+            [&rates.q, &rates.alpha, &rates.gamma].map(|rate| Ball::from_rational(rate, 64).abs_upper());
+        let left_rings = Rational::from(&rates.q * t);
+        let chance_to_return = |k: usize| match equation.target().and_then(|sites| sites.get(k)) {
             // The label's own clock of left jumps must ring often enough.
-            Some(site) => poisson_tail(&left_rings, states.windows[k].ceiling + 1 - site),
-            None => Mag::pow2(0),
+            Some(site) => poisson::tail(&left_rings, (states.windows[k].ceiling + 1 - site).into()),
+            None => Mag::ONE,
         };
         let past_ceiling = (0..states.windows.len()).map(chance_to_return).collect();
-        let is_last_entry_harmless = problem.last_count().is_some_and(|count| count <= states.windows.len());
+        let is_last_entry_harmless = equation.last_count().is_some_and(|count| count <= states.windows.len());
         let last_entry = if is_last_entry_harmless { Mag::ZERO } else { entry };
         Leaks { past_ceiling, past_floor, entry, last_entry, exit }
     }
@@ -175,9 +174,9 @@ impl Generator {
     }
 
     /// The states must number fewer than 2³², with fewer than 2¹⁶ labels.
-    pub fn new(problem: &Problem, states: &States, job: &Job) -> Result<Self> {
+    pub fn new(equation: &Equation, states: &States, job: &Job) -> Result<Self> {
         let offsets = (0..=states.counts().end).map(|count| states.offset(count)).collect();
-        let builder = Builder { states, wall: problem.wall, leaks: Leaks::new(problem, states), offsets };
+        let builder = Builder { states, wall: equation.wall, leaks: Leaks::new(equation, states), offsets };
         let parts = states.parts();
         let built = job.map(parts.len(), 1, |part| {
             let (mut blocks, mut block, mut shapes) = (Vec::new(), Block::default(), BTreeSet::new());
@@ -209,13 +208,17 @@ impl Generator {
     pub fn step<T: Mass>(&self, old: &[T], new: &mut [T], p: &Coefficients<T>, job: &Job) -> Result<Mag> {
         let (mut rest, mut first, mut work) = (new, 0, Vec::new());
         for block in &self.blocks {
-            work.push((block, first, rest.split_off_mut(..block.len).expect("the blocks cover the states")));
+            work.push((block, first, rest.split_off_mut(..block.len).expect("the blocks cover the states"), Mag::ZERO));
             first += block.len;
         }
         let blocks_per_task = (work.len() * 2 * BLOCK / old.len()).max(1);
         let step = if T::IS_FLOAT { Block::step::<T, FLOAT_LANES> } else { Block::step::<T, 1> };
-        let each = |(block, first, target)| job.check().map(|()| step(block, first, old, target, p));
-        let leaks = work.into_par_iter().with_min_len(blocks_per_task).map(each).collect::<Result<Vec<_>>>()?;
-        Ok(leaks.into_iter().fold(Mag::ZERO, Mag::plus))
+        job.for_chunks(&mut work, blocks_per_task, |_, blocks| {
+            blocks.iter_mut().try_for_each(|(block, first, target, leak)| {
+                *leak = step(block, *first, old, target, p);
+                job.check()
+            })
+        })?;
+        Ok(work.into_iter().fold(Mag::ZERO, |sum, (.., leak)| sum.plus(leak)))
     }
 }
