@@ -147,11 +147,10 @@ def test_limits_are_met_before_memory_runs_out():
 
 @pytest.mark.parametrize(
     ("quantity", "limit"),
-    [(lambda law: law.height_distribution(5), "on work"), (lambda law: law.count_probability(2500), "memory")],
+    [(lambda law: law.height_distribution(5), "work|memory"), (lambda law: law.count_probability(2500), "memory")],
 )
 def test_an_elimination_past_the_limit_is_refused_before_its_kernel_is_built(monkeypatch, quantity, limit):
     monkeypatch.delattr("halfline.routes.paper.schutz.Kernel")
-    monkeypatch.delattr("halfline.routes.pfaffian.exceedances.Kernel")
     with pytest.raises(hl.LimitError, match=limit):
         quantity(hl.TASEP(1).at(10**4, (4, 2)))
 

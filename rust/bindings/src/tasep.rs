@@ -1,6 +1,7 @@
 //! TASEP's Pfaffians with no condition on the count. Each kernel must have the pole `1 − α`.
+#![allow(deprecated)]
 
-use halfline::tasep::{self, Condition, Events, Goal, Heights, Ladder};
+use halfline::tasep::{Condition, Events, Goal, Heights, Ladder};
 use pyo3::prelude::*;
 
 use crate::convert::Exact;
@@ -40,13 +41,7 @@ fn height_exceedances(
     Ok(values.into_iter().map(reals).collect())
 }
 
-#[pyfunction]
-fn left_behind(py: Python, t: Exact, density: Exact, site: i64, precision: u32) -> PyResult<Vec<Real>> {
-    run(py, |job| tasep::left_behind(&t.0, &density.0, site, precision, job)).map(reals)
-}
-
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(event_probabilities, module)?)?;
-    module.add_function(wrap_pyfunction!(height_exceedances, module)?)?;
-    module.add_function(wrap_pyfunction!(left_behind, module)?)
+    module.add_function(wrap_pyfunction!(height_exceedances, module)?)
 }

@@ -56,6 +56,7 @@ pub mod simulation;
 pub mod sparse;
 pub mod table;
 pub mod tasep;
+pub mod window;
 
 pub use error::{Error, Result};
 pub use job::Job;
@@ -63,4 +64,4 @@ pub use process::{Process, Rates, Start};
 pub use rug;
 
 /// Every method that answers questions about a [`Process`].
-pub const METHODS: &[method::Method] = &[painleve::METHOD, markov::METHOD];
+pub const METHODS: &[method::Method] = &[painleve::METHOD, tasep::METHOD, window::METHOD, markov::METHOD];

@@ -90,6 +90,9 @@ impl Kernel {
     /// column `p`, then `u_M, …, u_1`. With it comes the corner.
     ///
     /// With no condition on the count, an event on `n` labels has the columns of the count `n − 1`.
+    ///
+    /// # Errors
+    /// If a site is out of range, the count is too small, the work is past the job's limits, or it is cancelled.
     pub fn border(
         &mut self,
         rows: &[Row],

@@ -1,6 +1,6 @@
 //! Events on the first particles from any start, as minors of one matrix that are nested in the number of labels.
 //!
-//! In Theorem 4 of docs/theory/tasep-proofs.md every entry changes with that number `n`. docs/theory/heights.md rewrites it so that label
+//! In the leading-particles theorem of docs/theory/tasep-proofs.md every entry changes with that number `n`. docs/theory/heights.md rewrites it so that label
 //! `k` only adds two indices to those of the labels ahead: its *row*, and a *partner*. With `M` initial particles,
 //! the row of `X(k) ≥ s` is `(M+1−k, s)`, and that of `X(k) = s` is `(M−k, s)`. The partner is
 //!
@@ -14,7 +14,6 @@
 
 use rug::{Integer, Rational};
 
-use super::empty_line::is_reversal_odd;
 use super::q::Block;
 use super::{Kernel, Row, check_rows};
 use crate::ball::Ball;
@@ -31,6 +30,7 @@ use crate::pfaffian::{self, Tuning};
 pub struct Condition {
     /// The place of the condition on the label ahead.
     pub after: Option<usize>,
+    /// From 1 on.
     pub site: i64,
     /// Whether the particle is on the site. Otherwise it is on it or beyond.
     pub is_exact: bool,
@@ -41,6 +41,7 @@ pub struct Condition {
 pub struct Events {
     /// By decreasing site.
     pub initial: Vec<i64>,
+    /// Each comes after the one that it continues.
     pub conditions: Vec<Condition>,
 }
 
@@ -128,6 +129,11 @@ impl<'a> Layout<'a> {
     }
 }
 
+/// Whether `(−1)^(n(n−1)/2)` is negative.
+fn is_reversal_odd(n: usize) -> bool {
+    n % 4 >= 2
+}
+
 /// The partner of the `j`-th label to enter, from the values of `b`.
 fn partner(j: usize, b: impl Fn(usize) -> Ball) -> Ball {
     if j % 2 == 1 { b(j) } else { b(j - 2).sub(&b(j)) }
@@ -193,8 +199,7 @@ impl Kernel {
         Ok(minors.iter().zip(&layout.own).map(|(minor, member)| minor.mul(&prefactors[entered(member)])).collect())
     }
 
-    /// The probability of each condition's event, in each tree. The pole must be `1 − α`.
-    pub fn events(&mut self, trees: &[Events], job: &Job) -> Result<Vec<Vec<Ball>>> {
+    fn trees(&mut self, trees: &[Events], job: &Job) -> Result<Vec<Vec<Ball>>> {
         let layouts: Vec<_> = trees.iter().map(Layout::new).collect::<Result<_>>()?;
         for layout in &layouts {
             pfaffian::admit(layout.members.len(), self.precision, &Tuning::default(), job)?;
@@ -206,4 +211,21 @@ impl Kernel {
         self.free.fill(layouts.iter().flat_map(Layout::free_rows), job)?;
         job.map(layouts.len(), 1, |k| self.probabilities(&layouts[k], job))
     }
+}
+
+/// The probability of each condition's event in each tree, for TASEP with this entry rate at this time. The working
+/// precision must allow for a loss of some ten bits for each label.
+///
+/// # Errors
+/// If the rate or the time is negative, a tree is not valid, the work is past the job's limits, or it is cancelled.
+pub fn event_probabilities(
+    alpha: &Rational,
+    t: &Rational,
+    trees: &[Events],
+    precision: u32,
+    job: &Job,
+) -> crate::Result<Vec<Vec<Ball>>> {
+    require(*alpha >= 0, || "the entry rate must not be negative".into())?;
+    // With no condition on the count the pole of the rows is 1 − α.
+    Ok(Kernel::new(t.clone(), 1u32 - alpha.clone(), precision)?.trees(trees, job)?)
 }

@@ -2,13 +2,12 @@
 //!
 //! A sweep for it would take `2bt` steps, which is too many at a large entry rate. But then the pole at `b` gives
 //! nearly all of it, `e^(−t) b^(−x) (1−1/b)^(−i)`. For `b ≥ 4` the rest is the integral over `|w| = b/2`. On that
-//! circle `|1−1/w|^(−i) ≤ 2^|i|`, `|w/(w−b)| ≤ 1`, and `|w/(w−ν)| ≤ 2` for a second pole `ν`. So the rest is at most
-//! `e^(−t) b^(−x) 2^(x+|i|+1) e^(−bt/2)`.
+//! circle `|1−1/w|^(−i) ≤ 2^|i|` and `|w/(w−b)| ≤ 1`. So the rest is at most `e^(−t) b^(−x) 2^(x+|i|) e^(−bt/2)`.
 
 use rug::Rational;
 
 use super::Row;
-use super::table::{Poles, Table};
+use super::table::Table;
 use crate::ball::{Ball, Enclosure};
 use crate::field::Field;
 use crate::job::{Job, Result};
@@ -22,7 +21,8 @@ const MOST_BITS: f64 = 1e12;
 
 pub(super) struct Mirror {
     t: Rational,
-    poles: Poles,
+    /// `b`.
+    pole: Rational,
     precision: u32,
     table: Table,
     /// At most `−log₂ e^(−bt/2)`, if `b ≥ 4`.
@@ -32,18 +32,18 @@ pub(super) struct Mirror {
 }
 
 impl Mirror {
-    /// The residues of the rows with these poles.
-    pub fn new(t: &Rational, poles: Poles, precision: u32) -> Self {
-        let poles = Poles { first: 1u32 - poles.first, ..poles };
-        let bits = BITS_PER_UNIT_OF_BT * Rational::from(t * &poles.first).to_f64();
-        let circle_bits = (poles.first >= 4).then_some(bits.min(MOST_BITS) as i64);
-        let table = Table::new(t, poles.clone(), precision);
-        Mirror { t: t.clone(), poles, precision, table, circle_bits, decay: Ball::zero() }
+    /// The residues of the rows with this pole.
+    pub fn new(t: &Rational, pole: Rational, precision: u32) -> Self {
+        let pole = 1u32 - pole;
+        let bits = BITS_PER_UNIT_OF_BT * Rational::from(t * &pole).to_f64();
+        let circle_bits = (pole >= 4).then_some(bits.min(MOST_BITS) as i64);
+        let table = Table::new(t, pole.clone(), precision);
+        Mirror { t: t.clone(), pole, precision, table, circle_bits, decay: Ball::zero() }
     }
 
     /// `log₂` of the bound of the rest against `e^(−t) b^(−x)`, if that is below the precision.
     fn log2_rest(&self, (i, x): Row) -> Option<i64> {
-        let log2_rest = x + i.abs() + 1 - self.circle_bits?;
+        let log2_rest = x + i.abs() - self.circle_bits?;
         (log2_rest + i.abs() < -i64::from(self.precision)).then_some(log2_rest)
     }
 
@@ -51,7 +51,7 @@ impl Mirror {
     pub fn fill(&mut self, rows: impl Iterator<Item = Row>, job: &Job) -> Result<()> {
         let swept: Vec<_> = rows.filter(|&row| self.log2_rest(row).is_none()).collect();
         if !swept.is_empty() && self.decay.is_zero() {
-            self.decay = poisson::decay(&Rational::from(&self.t * &self.poles.first), self.precision);
+            self.decay = poisson::decay(&Rational::from(&self.t * &self.pole), self.precision);
         }
         self.table.fill(swept.into_iter(), job)
     }
@@ -60,12 +60,9 @@ impl Mirror {
         let Some(log2_rest) = self.log2_rest(row) else { return self.table[row].mul(&self.decay) };
         // A power loses as many bits as its exponent has.
         let precision = self.precision + 32;
-        let inverse = self.poles.first.clone().recip();
+        let inverse = self.pole.clone().recip();
         let scale = Ball::from_rational(&inverse, precision).pow(x).mul(&poisson::decay(&self.t, precision));
-        let mut residue = scale.mul(&Ball::from_rational(&(1u32 - inverse.clone()), precision).pow(-i));
-        if let Some(second) = &self.poles.second {
-            residue = residue.scaled(&(1u32 - inverse * second).recip());
-        }
+        let residue = &scale * Ball::from_rational(&(1u32 - inverse), precision).pow(-i);
         residue.widened(scale.abs_upper().shifted(log2_rest)).with_precision(self.precision)
     }
 }

@@ -1,28 +1,40 @@
-//! The kernels of the half-space TASEP, in whole blocks, and the Pfaffians that need no condition on the count.
+//! The half-space TASEP: its heights, densities and positions from every start, and the kernels of the paper's theorems.
 //!
-//! A row `(i, x)` stands for `f(w) = w^(i−x) e^(t(w−1)) / ((w−a)(w−1)^i)`. Then `p_i(x) = ∮ f`, and `q` is the double
-//! integral of `(u−w)/(1−u−w)` against two rows. The contours enclose every finite pole.
+//! [`height_law`], [`densities`] and [`position_law`] take a [`crate::Process`] and the bits wanted, and [`METHOD`]
+//! answers any such question. At long times [`crate::window`] is far quicker.
 //!
-//! The *pole* `a` is the entry rate `α` in the paper's formulas, where `q = Q/α²`. It is `1 − α`, which may be
-//! negative, in those with no condition on the count. docs/theory/tasep-formulas.md has the formulas, and docs/theory/heights.md their
-//! evaluation.
+//! A [`Kernel`] has the entries of the paper's Pfaffians, in whole blocks. A row `(i, x)` stands for
+//! `f(w) = w^(i−x) e^(t(w−1)) / ((w−a)(w−1)^i)`. Then `p_i(x) = ∮ f`, and `q` is the double integral of `(u−w)/(1−u−w)`
+//! against two rows. The contours enclose every finite pole. The *pole* `a` is the entry rate `α` in the paper's formulas,
+//! where `q = Q/α²`. docs/theory/tasep-formulas.md has the formulas, and docs/theory/heights.md their evaluation.
 
 mod antidiagonal;
 mod bernoulli;
+mod bond;
 mod border;
-mod empty_line;
+mod density;
+mod deprecated;
 mod events;
-mod ladder;
+mod exceedances;
+mod heights;
+mod losses;
+mod method;
 mod mirror;
 mod polynomial;
+mod positions;
 mod q;
+mod rates;
+mod series;
 mod table;
 
 pub use bernoulli::left_behind;
-pub use empty_line::Heights;
-pub use events::{Condition, Events};
-pub use ladder::{Goal, Ladder};
+#[allow(deprecated)]
+pub use deprecated::{Goal, Heights, Ladder};
+pub use events::{Condition, Events, event_probabilities};
+pub use method::{METHOD, densities, height_law, position_law};
+pub(crate) use method::{obstacle as one_site_obstacle, offer as one_site_offer};
 pub use polynomial::{phi, theta};
+pub(crate) use series::Rows;
 
 use rug::Rational;
 use rustc_hash::FxHashMap;
@@ -30,13 +42,13 @@ use rustc_hash::FxHashMap;
 use crate::ball::Ball;
 use crate::job::{Job, Result, require};
 use mirror::Mirror;
-use table::{Poles, Table};
+use table::Table;
 
 /// An index and a site.
 pub type Row = (i64, i64);
 
 /// Keeps every sum of a few indices and sites, and every Poisson count, inside 32 bits.
-const LARGEST: i64 = 1 << 27;
+const LARGEST: i64 = crate::process::LARGEST as i64;
 
 /// The kernels at one time, pole and precision. Values that one block needed serve the next.
 pub struct Kernel {
@@ -57,13 +69,17 @@ fn check_rows(rows: &[Row]) -> Result<()> {
 }
 
 impl Kernel {
+    /// The kernels at this time and pole, at a working precision.
+    ///
+    /// # Errors
+    /// If the time is negative, or it or its product with the pole is 2²⁷ or more.
     pub fn new(t: Rational, pole: Rational, precision: u32) -> Result<Self> {
         require(t >= 0, || "the time must not be negative".into())?;
         require(t < LARGEST && Rational::from(&t * &pole) < LARGEST, || "t and α·t must be below 2^27".into())?;
         Ok(Kernel {
-            p: Table::new(&t, Poles::single(pole.clone()), precision),
-            mirror: Mirror::new(&t, Poles::single(pole.clone()), precision),
-            free: Table::new(&t, Poles::single(Rational::new()), precision),
+            p: Table::new(&t, pole.clone(), precision),
+            mirror: Mirror::new(&t, pole.clone(), precision),
+            free: Table::new(&t, Rational::new(), precision),
             seeds: FxHashMap::default(),
             t,
             pole,
@@ -72,6 +88,9 @@ impl Kernel {
     }
 
     /// `p_i(x)` for each row, of any index and site.
+    ///
+    /// # Errors
+    /// If an index or a site is past 2²⁷, the work is past the job's limits, or the job is cancelled.
     pub fn p(&mut self, rows: &[Row], job: &Job) -> Result<Vec<Ball>> {
         check_rows(rows)?;
         self.p.fill(rows.iter().copied(), job)?;

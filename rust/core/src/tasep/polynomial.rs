@@ -15,6 +15,9 @@ fn rising(degree: i64, x: i64, precision: u32) -> Ball {
 }
 
 /// `θ_(m−k)(x)` in row `m < degrees`, with a column for each `(k, x)`: the k-th backward difference of `θ_m`.
+///
+/// # Errors
+/// If an index or a site is past 2²⁷, the work is past the job's limits, or the job is cancelled.
 pub fn theta(degrees: usize, columns: &[Row], precision: u32, job: &Job) -> Result<Matrix<Ball>> {
     check_rows(columns)?;
     job.admit(degrees as f64 * columns.len() as f64 * ball_bytes(precision), 0.0)?;
@@ -22,6 +25,9 @@ pub fn theta(degrees: usize, columns: &[Row], precision: u32, job: &Job) -> Resu
 }
 
 /// `φ_(i,j](x, z) = binom(z−x+j−i−1, j−i−1)` from each `(i, x)` to each `(j, z)`; 0 unless `i < j` and `x ≤ z`.
+///
+/// # Errors
+/// If an index or a site is past 2²⁷, the work is past the job's limits, or the job is cancelled.
 pub fn phi(rows: &[Row], columns: &[Row], precision: u32, job: &Job) -> Result<Matrix<Ball>> {
     check_rows(rows).and(check_rows(columns))?;
     job.admit(rows.len() as f64 * columns.len() as f64 * ball_bytes(precision), 0.0)?;

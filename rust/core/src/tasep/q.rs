@@ -25,7 +25,7 @@ use crate::matrix::{Matrix, Skew};
 const NEAR_THE_BOUNDARY: i64 = 64;
 
 /// `±p(first)·p(second)`, negative if the flag is set.
-pub(super) type Product = (Row, Row, bool);
+type Product = (Row, Row, bool);
 
 fn r_products((i, x): Row, (j, y): Row, negated: bool) -> [Product; 2] {
     [((i, x - 1), (j, y), negated), ((i, x), (j, y - 1), !negated)]
@@ -41,7 +41,7 @@ fn index_walk((i, x): Row, (j, y): Row, steps: i64, negated: bool) -> impl Itera
 }
 
 /// The products of the `y` steps from site to site, which leave `(−1)^y q_(i+y,j)(x+y, 0)`.
-pub(super) fn boundary_walk((i, x): Row, (j, y): Row, negated: bool) -> impl Iterator<Item = Product> + Clone {
+fn boundary_walk((i, x): Row, (j, y): Row, negated: bool) -> impl Iterator<Item = Product> + Clone {
     (0..y).flat_map(move |k| r_products((i + k + 1, x + k + 1), (j, y - k), negated ^ (k % 2 == 1)))
 }
 
@@ -218,12 +218,18 @@ impl Kernel {
     }
 
     /// `q` between these rows. Their sites must be positive, but for one row `(0, 0)`.
+    ///
+    /// # Errors
+    /// If an index or a site is past 2²⁷, the work is past the job's limits, or the job is cancelled.
     pub fn q(&mut self, rows: &[Row], job: &Job) -> Result<Skew<Ball>> {
         self.prepare(&[Block::skew(rows)], rows.iter().copied(), job)?;
         Skew::from_upper_rows(self.entries(Block::skew(rows), job)?)
     }
 
     /// `q` from each of `rows` to each of `columns`.
+    ///
+    /// # Errors
+    /// If an index or a site is past 2²⁷, the work is past the job's limits, or the job is cancelled.
     pub fn q_block(&mut self, rows: &[Row], columns: &[Row], job: &Job) -> Result<Matrix<Ball>> {
         self.prepare(&[Block::between(rows, columns)], std::iter::empty(), job)?;
         Matrix::from_rows(columns.len(), self.entries(Block::between(rows, columns), job)?)

@@ -25,23 +25,9 @@ const NEAR: i64 = 64;
 /// Poisson weights carry this many more bits, for the roundings of a long sweep.
 const GUARD_BITS: u32 = 32;
 
-/// The poles of a row other than 0 and 1.
-#[derive(Clone)]
-pub(super) struct Poles {
-    pub first: Rational,
-    /// A pole `ν` between 0 and 1, which multiplies the series by `1/(1−νz)` and the first radius by 2.
-    pub second: Option<Rational>,
-}
-
-impl Poles {
-    pub fn single(first: Rational) -> Self {
-        Poles { first, second: None }
-    }
-}
-
 pub(super) struct Table {
     t: Rational,
-    poles: Poles,
+    pole: Rational,
     precision: u32,
     values: FxHashMap<Row, Ball>,
 }
@@ -58,13 +44,11 @@ impl Index<Row> for Table {
 struct Column {
     site: i64,
     weight: Ball,
-    /// `p_0` without the second pole.
-    simple: Ball,
     rising: Vec<Ball>,
     falling: Vec<Ball>,
 }
 
-/// `p_0` without the second pole, on the sites from `first` on at which it was found upwards.
+/// `p_0` on the sites from `first` on at which it was found upwards.
 #[derive(Default)]
 struct Upward {
     first: i64,
@@ -78,8 +62,8 @@ impl Upward {
 }
 
 impl Table {
-    pub fn new(t: &Rational, poles: Poles, precision: u32) -> Self {
-        Table { t: t.clone(), poles, precision, values: FxHashMap::default() }
+    pub fn new(t: &Rational, pole: Rational, precision: u32) -> Self {
+        Table { t: t.clone(), pole, precision, values: FxHashMap::default() }
     }
 
     /// The first site from `2t·max(1, pole)` on at which the terms of `p_index(site)` have fallen by `bits`.
@@ -106,7 +90,7 @@ impl Table {
 
     /// The site `|a|·t` for a negative pole, up to which `p_0` runs upwards.
     fn turning_site(&self) -> Option<f64> {
-        (self.poles.first < 0).then(|| -Rational::from(&self.poles.first * &self.t).to_f64())
+        (self.pole < 0).then(|| -Rational::from(&self.pole * &self.t).to_f64())
     }
 
     /// A site far enough up for the bound there to vanish, at this precision, in `p_index(site)`.
@@ -114,7 +98,7 @@ impl Table {
         if self.t.is_zero() {
             return site.max(0) + 1;
         }
-        let (index, modulus) = (index + i64::from(self.poles.second.is_some()), self.poles.first.clone().abs());
+        let modulus = self.pole.clone().abs();
         let bits = f64::from(self.precision) + index as f64 + 16.0;
         let Some(turning_site) = self.turning_site() else { return self.end_of_series(&modulus, index, site, bits) };
         // A negative pole makes `p` smaller than `U` by up to `1 + |a|`.
@@ -129,8 +113,8 @@ impl Table {
             return Ok(Upward::default());
         }
         job.admit((last - first) as f64 * ball_bytes(precision), last as f64 * self.step_cost(1))?;
-        let mut value = poisson::decay(&((1u32 - self.poles.first.clone()) * &self.t), precision);
-        let (mut weight, inverse) = (poisson::decay(&self.t, precision), self.poles.first.clone().recip());
+        let mut value = poisson::decay(&((1u32 - self.pole.clone()) * &self.t), precision);
+        let (mut weight, inverse) = (poisson::decay(&self.t, precision), self.pole.clone().recip());
         let mut values = Vec::with_capacity((last - first + 1) as usize);
         for site in 0..=last {
             job.check()?;
@@ -151,10 +135,9 @@ impl Table {
     fn start(&self, site: i64, lowest: i64, highest: i64) -> Column {
         let weight = poisson::weight(&self.t, site as u32, self.precision + GUARD_BITS);
         let bounded = |factors: i64| Ball::around_zero(weight.abs_upper().shifted(factors), self.precision);
-        let poles = 1 + i64::from(self.poles.second.is_some());
-        let rising = (0..=highest).map(|i| bounded(i + poles)).collect();
+        let rising = (0..=highest).map(|i| bounded(i + 1)).collect();
         let falling = vec![Ball::around_zero(Mag::INFINITY, self.precision); -lowest as usize];
-        Column { site, simple: bounded(1), rising, falling, weight }
+        Column { site, rising, falling, weight }
     }
 
     /// Moves one site down. A negative index is right once `differences` has held for that many steps.
@@ -164,12 +147,8 @@ impl Table {
             false => column.weight.scaled(&(Rational::from(column.site.max(0)) / &self.t)),
         };
         column.site -= 1;
-        let downward = || column.simple.scaled(&self.poles.first).add(&column.weight).with_precision(self.precision);
-        column.simple = upward.get(column.site).cloned().unwrap_or_else(downward);
-        let mut newer = match &self.poles.second {
-            Some(second) => column.rising[0].scaled(second).add(&column.simple),
-            None => column.simple.clone(),
-        };
+        let downward = || (&column.rising[0] * &self.pole + &column.weight).with_precision(self.precision);
+        let mut newer = upward.get(column.site).cloned().unwrap_or_else(downward);
         let mut older = std::mem::replace(&mut column.rising[0], newer.clone());
         for value in column.falling.iter_mut().filter(|_| differences) {
             newer = newer.sub(&older);
