@@ -72,8 +72,8 @@ class Tabulated(rv_discrete):  # type: ignore[misc]
         rows = np.arange(len(self._masses))
         centre = rows @ self._masses
         second, third, fourth = ((rows - centre) ** order @ self._masses for order in (2, 3, 4))
-        shape = (third / second**1.5, fourth / second**2 - 3) if second else (np.nan, np.nan)
-        return self.a + centre, second, *shape
+        skewness, kurtosis = (third / second**1.5, fourth / second**2 - 3) if second else (np.nan, np.nan)
+        return self.a + centre, second, skewness, kurtosis
 
     def _munp(self, order: int) -> float:
         return float((self.a + np.arange(len(self._masses), dtype=float)) ** order @ self._masses)

@@ -12,7 +12,7 @@ from halfline.results.sources import Depths
 from halfline.routes import contour, fredholm, laguerre, legacy, painleve, paper, pfaffian
 from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
-from halfline.routes.questions import Height, Position, Question, Survival, Tabulation, Transition
+from halfline.routes.questions import COUNT, Between, Position, Question, Survival, Tabulation, Transition
 
 A = TypeVar("A")
 
@@ -86,13 +86,9 @@ class Choice(Generic[A]):
         return math.inf if best is None else best[1].operations
 
     def check_method(self) -> list[Route]:
-        """The routes that apply, or an error that says why none does and what would."""
+        """The routes that apply, or an error that says why none does and what would. `auto` always has "master"."""
         if routes := self._applying():
             return routes
-        if self.method == "auto":
-            raise ValueError(
-                "; ".join(["no exact method gives this for these rates and this start", *self._simulation()])
-            )
         # Routes that share a name divide the questions, so the obstacle that matters is one that they all have.
         obstacles = [route.obstacle(self.process, self.question) for route in self._named()]
         advice = self._other_method(math.inf) or self._simulation()
@@ -115,21 +111,22 @@ class Choice(Generic[A]):
                     refusals[route] = str(refusal)
                 else:
                     return result
-        causes = [f'By method="{route.name}", {cause}' for route, cause in refusals.items()]
-        advice = self._advice(math.inf)
-        raise LimitError(
-            ". ".join(["this is out of reach", *causes, *([f"Instead, {'; '.join(advice)}"] if advice else [])])
-        )
+        causes = {route.name: f'By method="{route.name}", {cause}' for route, cause in refusals.items()}
+        sentences = ["this is out of reach", *causes.values()]
+        if advice := self._advice(math.inf):
+            sentences.append(f"Instead, {'; '.join(advice)}")
+        raise LimitError(". ".join(sentences))
 
     def _advice(self, operations: float) -> list[str]:
         """What takes fewer operations than these. Each piece is tried on the offers before it is given."""
-        fewer = [f"digits={_FEW_DIGITS} costs far less"] if self._with_few_digits().operations() < operations else []
-        return [*self._other_method(operations), *(fewer if self.digits > _FEW_DIGITS else []), *self._simulation()]
+        would_fewer_digits_do = self.digits > _FEW_DIGITS and self._with_few_digits().operations() < operations
+        fewer_digits = [f"digits={_FEW_DIGITS} costs far less"] if would_fewer_digits_do else []
+        return [*self._other_method(operations), *fewer_digits, *self._simulation()]
 
     def _other_method(self, operations: float) -> list[str]:
-        others = [route for route in replace(self, method="auto")._applying() if route.name != self.method]
-        best = self._cheapest(others, {}) if self.method != "auto" else None
-        return [f'method="{best[0].name}" works here'] if best and best[1].operations < operations else []
+        others = (name for name in METHODS if self.method != "auto" and name not in ("auto", self.method, *_CHECKS))
+        able = next((name for name in others if replace(self, method=name).operations() < operations), None)
+        return [f'method="{able}" works here'] if able else []
 
     def _with_few_digits(self) -> "Choice[Any]":
         question: Question[Any] = self.question
@@ -139,11 +136,11 @@ class Choice(Generic[A]):
         return Choice(self.process, question, min(self.digits, _FEW_DIGITS), self.method)
 
     def _simulation(self) -> list[str]:
-        process, variable = self.process, getattr(self.question, "variable", self.question)
-        if process.t * max(1, process.q) > _LONGEST_SIMULATED_TIME:
+        if self.process.t * max(1, self.process.q) > _LONGEST_SIMULATED_TIME:
             return []
-        needs_labels = isinstance(variable, Position | Survival | Transition) or getattr(variable, "count", None)
-        call = (
-            "sample(size)" if needs_labels else "simulate(size)" if variable == Height(1) else "simulate(size, sites)"
-        )
+        subject = self.question.variable if isinstance(self.question, Between | Tabulation) else self.question
+        if isinstance(subject, Position | Survival | Transition) or getattr(subject, "count", None) is not None:
+            call = "sample(size)"
+        else:
+            call = "simulate(size)" if subject == COUNT else "simulate(size, sites)"
         return [f"law.{call} estimates what is not rare, by simulation"]

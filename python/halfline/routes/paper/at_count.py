@@ -137,13 +137,10 @@ def offer(process: Process, question: Between | Tabulation | Density, digits: in
     if isinstance(question, Density):
         # No more labels pass a site than have had the time to.
         labels = sum(min(count, max(float(process.t) - site, 0) / 2 + _LABELS_IN_A_MATRIX) for site in question.sites)
-        operations, run = (
-            labels * schutz.operations(process, count, digits),
-            partial(_density, process, question, digits),
-        )
-    else:
-        values = count if isinstance(question.variable, Height) else float(process.t) + _SITES_IN_A_MATRIX
-        each = schutz.operations(process, count, digits, _tail_loss(process, question.depths.above))
-        operations, run = values * each, partial(_window, process, question, digits)  # type: ignore[assignment]
+        operations = labels * schutz.operations(process, count, digits)
+        limits.check("work", operations, "the work on these densities")
+        return Offer(operations, partial(_density, process, question, digits))
+    values = count if isinstance(question.variable, Height) else float(process.t) + _SITES_IN_A_MATRIX
+    operations = values * schutz.operations(process, count, digits, _tail_loss(process, question.depths.above))
     limits.check("work", operations, "the work on this law")
-    return Offer(operations, run)
+    return Offer(operations, partial(_window, process, question, digits))
