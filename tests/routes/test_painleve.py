@@ -14,7 +14,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import halfline as hl
-from halfline._core import Recurrence
 
 HALF, NEAR = Fraction(1, 2), Fraction(1, 10**20)
 RATES = [Fraction(1, 10**6), NEAR, HALF - NEAR, HALF, HALF + NEAR, 1 - NEAR, Fraction(1), 1 + NEAR, Fraction(1000)]
@@ -152,19 +151,6 @@ def test_densities_0_and_1():
     assert_exactly(law_of(0, 50, HALF).entered_probability(0), 1)
 
 
-@pytest.mark.parametrize("alpha", [Fraction(1, 5), Fraction(4, 5), Fraction(3)], ids=float)
-def test_every_plan_gives_an_enclosure(alpha):
-    """Short balls and MPFR's, upwards and downwards, hold what a run at a very high precision finds."""
-    starts = [(None, None), (1, None), (2, None), *((None, r) for r in (Fraction(1, 5), Fraction(4, 5), HALF))]
-    for first, density in starts:
-        recurrence = Recurrence(400, alpha, first, density)
-        exact = recurrence.between(105, 105, (106, 2048, [(0, 0), (0, 0)]))
-        for precision, steps in product((192, 256, 320, 448, 512), ((0, 0), (60, 108), (0, 250))):
-            found = recurrence.between(105, 105, (106, precision, [steps, steps]))
-            assert (found - exact).sign == 0
-            assert found.accuracy > 40 or steps != (0, 250)
-
-
 def largest_eigenvalue_at_most(t, matrix):
     """By de Bruijn's formula the probability is a Pfaffian of integrals up to t, over the same up to infinity."""
 
@@ -244,8 +230,13 @@ def test_a_probability_below_the_range_of_numbers_spoils_nothing_else():
     ("call", "cause"),
     [
         (lambda: hl.ASEP(1, HALF).at(1).count_distribution(method="painleve"), "q = 0"),
-        (lambda: hl.TASEP(1).at(1).height_distribution(2, method="painleve"), "only the count"),
-        (lambda: hl.TASEP(1).at(1, [3]).count_distribution(method="painleve"), "needs the empty line"),
+        (lambda: hl.TASEP(1).at(1).position_distribution(2, method="painleve"), "only the count"),
+        (lambda: hl.TASEP(1).at(1).occupation({1: 1, 2: 1, 3: 1}, method="painleve"), "pairs of sites"),
+        (lambda: hl.TASEP(1).at(1).density([1000], method="painleve"), "near the boundary"),
+        (lambda: hl.TASEP(0).at(1, [1]).density([1], method="painleve"), "alpha > 0"),
+        (lambda: hl.TASEP(1).at(1, [3]).height_distribution(2, method="painleve"), "needs the empty line"),
+        (lambda: hl.TASEP(1).at(1, hl.Periodic(2)).density([1], method="painleve"), "only the number entered"),
+        (lambda: hl.TASEP(1).at(1, hl.Periodic(3)).entered_distribution(method="painleve"), "period 2"),
     ],
 )
 def test_what_it_does_not_answer(call, cause):
@@ -260,6 +251,31 @@ def test_limits():
             law.entered_probability(n)
     with pytest.raises(hl.LimitError, match="work"):
         law.entered_probability(2_600_000, digits=10**5, method="painleve")
-    hl.set_limits(memory=10**8)
+
+
+@pytest.mark.parametrize(("alpha", "start"), [(1, "empty"), ("0.99", "odd"), ("7/10", "3/10")])
+def test_the_bulk_needs_little_memory_and_the_left_tail_comes_on_demand(alpha, start):
+    hl.set_limits(memory=10**6)
+    entered = law_of(alpha, 200_000, start).entered_distribution()
+    assert_tight(entered.mean())
+    assert_tight(entered.kurtosis())
     with pytest.raises(hl.LimitError, match="memory"):
-        law.count_distribution()
+        entered.to_pandas()
+    hl.set_limits(hl.Limits())
+    assert_agree(entered.pmf[1000], law_of(alpha, 200_000, start).entered_probability(1000))
+    assert len(entered.to_pandas()) == len(entered.support) > 50_000
+
+
+def test_a_cgf_that_rests_on_the_far_tail():
+    entered = hl.TASEP(0.5).at(10**4, hl.Bernoulli(0.3)).entered_distribution()
+    assert_holds(entered.cgf(0.1), "251.439740696731", error=Fraction(1, 10**12))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("threads", [1, 8])
+def test_a_tail_that_takes_minutes_is_warned_of(threads):
+    """Threads do not help the recurrence, so they must not shorten the estimate."""
+    entered = hl.TASEP(1).at(10**6).entered_distribution()
+    hl.set_threads(threads)
+    with pytest.raises(hl.CostWarning, match=r"take (\d|1\d) minutes"):
+        entered.sf(300_000)

@@ -10,7 +10,6 @@ from halfline._core.law import *
 from halfline._core.matrices import *
 from halfline._core.method import *
 from halfline._core.modulus import *
-from halfline._core.painleve import *
 from halfline._core.precision import *
 from halfline._core.process import *
 from halfline._core.real import *

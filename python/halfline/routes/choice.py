@@ -9,7 +9,7 @@ from halfline.balls.ball import bits_for
 from halfline.errors import LimitError
 from halfline.inputs import exact
 from halfline.results.sources import Depths
-from halfline.routes import contour, fredholm, laguerre, legacy, painleve, paper, pfaffian
+from halfline.routes import contour, fredholm, laguerre, legacy, paper, pfaffian
 from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Position, Question, Survival, Tabulation, Transition
@@ -23,8 +23,6 @@ _CHECKS = ("fredholm", "contour")
 
 # When a route has moved into the crate, delete its line here; the crate's METHODS are found without one.
 _LEGACY = [
-    painleve.ROUTE,
-    # ·
     pfaffian.ROUTE,
     # ·
     laguerre.ROUTE,
@@ -102,9 +100,9 @@ class Choice(Generic[A]):
         with progress.task():
             while best := self._cheapest(routes, refusals):
                 route, offer = best
-                if durations.is_long(offer.operations):
+                if durations.is_long(offer.occupied):
                     advice = self._advice(offer.operations / 2) or ["Ctrl-C stops it"]
-                    durations.warn_if_long(f'method="{route.name}"', offer.operations, "; ".join(advice))
+                    durations.warn_if_long(f'method="{route.name}"', offer.occupied, "; ".join(advice))
                 try:
                     result: A = offer.run()
                 except LimitError as refusal:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from halfline import _core
+from halfline import _core, durations
 from halfline.balls.ball import bits_for, rounded
 from halfline.routes.process import Process
 from halfline.routes.questions import Question
@@ -17,6 +17,13 @@ class Offer:
     operations: float
     """The estimated machine operations."""
     run: Callable[[], Any]
+    serial: float = 0
+    """Those of the operations that cannot be shared among threads."""
+
+    @property
+    def occupied(self) -> float:
+        """The operations that the threads could do in the time of this offer, in which some of them wait."""
+        return self.operations + self.serial * (durations.useful_threads() - 1)
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,6 @@ def of_core(method: _core.Method) -> Route:
                 return [rounded(value, digits) for value in answer]
             return rounded(answer, digits) if isinstance(answer, _core.Real) else answer
 
-        return Offer(planned.operations, run)
+        return Offer(planned.operations, run, planned.serial)
 
     return Route(method.name, lambda process, question: method.obstacle(process.core, question), offer)

@@ -15,7 +15,6 @@ mod law;
 mod matrices;
 mod method;
 mod modulus;
-mod painleve;
 mod precision;
 mod process;
 mod reader;
@@ -41,7 +40,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     matrices::register(module)?;
     method::register(module)?;
     modulus::register(module)?;
-    painleve::register(module)?;
     precision::register(module)?;
     process::register(module)?;
     real::register(module)?;

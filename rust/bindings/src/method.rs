@@ -31,7 +31,7 @@ impl Method {
     fn offer(&self, process: &Process, asked: &Bound<PyAny>, bits: u32, most: f64) -> PyResult<Offer> {
         let request = Request { process: process.0.clone(), question: question(asked)?, bits };
         let offer = plan(asked.py(), most, |job| self.0.offer(request, job))?;
-        Ok(Offer { operations: offer.operations(), unused: Mutex::new(Some(offer)) })
+        Ok(Offer { operations: offer.operations(), serial: offer.serial_operations(), unused: Mutex::new(Some(offer)) })
     }
 }
 
@@ -39,6 +39,8 @@ impl Method {
 pub struct Offer {
     #[pyo3(get)]
     operations: f64,
+    #[pyo3(get)]
+    serial: f64,
     unused: Mutex<Option<method::Offer>>,
 }
 

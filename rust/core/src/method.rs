@@ -54,22 +54,33 @@ type Run = Box<dyn FnOnce(&Job) -> Result<Answer> + Send>;
 /// What an answer would cost by one method, and a way to get it.
 pub struct Offer {
     operations: f64,
+    serial: f64,
     run: Run,
 }
 
 impl Offer {
     pub(crate) fn new<T: Into<Answer>>(operations: f64, run: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Self {
-        Offer { operations, run: Box::new(|job| run(job).map(Into::into)) }
+        Offer { operations, serial: 0.0, run: Box::new(|job| run(job).map(Into::into)) }
+    }
+
+    /// The same offer, of whose operations so many cannot be shared among threads.
+    pub(crate) fn with_serial(self, serial: f64) -> Self {
+        Offer { serial, ..self }
     }
 
     /// The same offer, with a last step on its answer.
     pub(crate) fn then(self, step: impl FnOnce(Answer) -> Answer + Send + 'static) -> Self {
-        Offer::new(self.operations, move |job| (self.run)(job).map(step))
+        Offer::new(self.operations, move |job| (self.run)(job).map(step)).with_serial(self.serial)
     }
 
     /// The estimated machine operations. One thread does about 1.4·10⁹ of them in a second.
     pub fn operations(&self) -> f64 {
         self.operations
+    }
+
+    /// Those of the operations that more threads do not make quicker.
+    pub fn serial_operations(&self) -> f64 {
+        self.serial
     }
 
     /// Does the work.

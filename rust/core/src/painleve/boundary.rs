@@ -15,7 +15,7 @@ use crate::ball::{Ball, Enclosure};
 use crate::field::Field;
 use crate::job::Limit;
 use crate::law::{Depths, Extent, stored_bits};
-use crate::method::{Offer, Request};
+use crate::method::{Answer, Offer, Request};
 use crate::precision::{Effort, Goal, MOST_BITS, refine};
 use crate::question::{Question, Variable};
 use crate::{Job, Process, Result, Start, poisson, rough};
@@ -162,13 +162,11 @@ impl<'a> Attempt<'a> {
 
 /// The offer for a question that has [`sites_of`].
 pub(super) fn offer(request: &Request, job: &Job) -> Result<Offer> {
-    let (goal, request) = (Goal::relative(request.bits), request.clone());
-    let operations = Attempt::new(&request, goal.first_effort(), job)?.plan.operations;
-    let is_profile = matches!(request.question, Question::Density { .. });
-    let run = move |job: &Job| refine(goal, job, |effort| Attempt::new(&request, effort, job)?.run(&request, job));
-    Ok(if is_profile {
-        Offer::new(operations, run)
-    } else {
-        Offer::new(operations, move |job| Ok(run(job)?.remove(0)))
-    })
+    let (goal, asked) = (Goal::relative(request.bits), request.clone());
+    let first_plan = Attempt::new(request, goal.first_effort(), job)?.plan;
+    Ok(first_plan.offer(move |job| {
+        let mut numbers = refine(goal, job, |effort| Attempt::new(&asked, effort, job)?.run(&asked, job))?;
+        let is_profile = matches!(asked.question, Question::Density { .. });
+        Ok(if is_profile { Answer::Numbers(numbers) } else { Answer::Number(numbers.remove(0)) })
+    }))
 }

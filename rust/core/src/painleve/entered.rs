@@ -32,6 +32,7 @@ pub(super) fn formula(start: &Start) -> Option<Formula> {
 }
 
 /// A height, as `offset` plus the number that enter from a start.
+#[derive(Clone)]
 pub(super) struct Entered {
     t: Rational,
     alpha: Rational,
@@ -72,13 +73,14 @@ impl Entered {
     }
 
     /// The offer for its law.
-    pub fn law(self, depths: Depths, bits: u32, job: &Job) -> Result<Offer> {
-        let operations = self.plan_law(depths, bits, depths.goal(bits).first_effort(), job)?.0.operations;
-        Ok(Offer::new(operations, move |job| {
+    pub fn law(&self, depths: Depths, bits: u32, job: &Job) -> Result<Offer> {
+        let ((first_plan, ..), entered) =
+            (self.plan_law(depths, bits, depths.goal(bits).first_effort(), job)?, self.clone());
+        Ok(first_plan.offer(move |job| {
             refine_window(bits, depths, job, |effort| {
-                let (plan, span, cut) = self.plan_law(depths, bits, effort, job)?;
+                let (plan, span, cut) = entered.plan_law(depths, bits, effort, job)?;
                 let mut window = plan.windows(&[cut.near], &span, stored_bits(bits), job)?.remove(0);
-                window.first += self.offset;
+                window.first += entered.offset;
                 Ok(window)
             })
         }))
@@ -91,7 +93,7 @@ impl Entered {
     }
 
     /// The offer for the probability of the values `low..=high`, of which some are possible.
-    pub fn between(self, low: Option<i64>, high: Option<i64>, bits: u32, job: &Job) -> Result<Offer> {
+    pub fn between(&self, low: Option<i64>, high: Option<i64>, bits: u32, job: &Job) -> Result<Offer> {
         let level = |value: i64| (value - self.offset) as usize;
         let first = low.map_or(0, level);
         // So far out, the large deviations are close.
@@ -100,10 +102,10 @@ impl Entered {
         }
         let levels: Vec<_> = [first].into_iter().chain(high.map(|high| level(high) + 1)).collect();
         let goal = Goal::relative(bits);
-        let operations = self.plan_levels(&levels, goal.first_effort(), job)?.0.operations;
-        Ok(Offer::new(operations, move |job| {
+        let ((first_plan, _), entered) = (self.plan_levels(&levels, goal.first_effort(), job)?, self.clone());
+        Ok(first_plan.offer(move |job| {
             refine(goal, job, |effort| {
-                let (plan, cut) = self.plan_levels(&levels, effort, job)?;
+                let (plan, cut) = entered.plan_levels(&levels, effort, job)?;
                 plan.between(&levels, &cut.near, job)
             })
         }))

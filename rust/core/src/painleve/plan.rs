@@ -10,6 +10,7 @@ use crate::ball::number::RealBall;
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
 use crate::job::Limit;
 use crate::law::{Depths, Window, stored_bits};
+use crate::method::{Answer, Offer};
 use crate::precision::Effort;
 use crate::{Job, Result};
 
@@ -52,7 +53,9 @@ pub(super) struct Plan<'a> {
     first_step: usize,
     last_level: usize,
     delays: Option<Delays<'a>>,
-    pub operations: f64,
+    operations: f64,
+    /// Those of the walks.
+    serial: f64,
 }
 
 /// What a plan is asked for. It is `rows` levels in `runs` runs of consecutive ones.
@@ -89,12 +92,18 @@ impl<'a> Plan<'a> {
         let mut operations = PLANNING_COST + recurrence.operations(&schedule) + rows as f64 * product_cost(stored);
         let mut bytes = recurrence.bytes(&schedule) + rows as f64 * ball_bytes(stored);
         operations += delays.as_ref().map_or(0.0, Delays::operations);
+        let serial = operations;
         for shape in shapes.iter().filter(|_| recurrence.formula == Formula::Finite) {
             operations += runs * shape.operations(rows, schedule.precision);
             bytes += shape.bytes(rows, schedule.precision, job);
         }
         job.admit(bytes, operations)?;
-        Ok(Plan { recurrence, schedule, first_step, last_level, delays, operations })
+        Ok(Plan { recurrence, schedule, first_step, last_level, delays, operations, serial })
+    }
+
+    /// The offer of a computation whose first attempt this is.
+    pub fn offer<T: Into<Answer>>(&self, run: impl FnOnce(&Job) -> Result<T> + Send + 'static) -> Offer {
+        Offer::new(self.operations, run).with_serial(self.serial)
     }
 
     /// For [`Self::windows`], from starts of these shapes.
