@@ -1,9 +1,13 @@
 """The certified limit laws, against Fredholm determinants in floats."""
 
+from functools import partial
+
 import numpy as np
+from matplotlib.figure import Figure
 from measure import agree, race, report, timed
 from numpy.typing import NDArray
 from scipy.special import airy
+from scipy.stats import gamma
 
 from halfline import kpz
 
@@ -57,4 +61,28 @@ def limit_laws() -> None:
         report(job, timed(call)[0])
 
 
-GROUPS = {"limits": limit_laws}
+def for_scipy() -> None:
+    """Tracy–Widom GUE as a SciPy distribution on 10⁶ points, against SciPy's own gamma distribution."""
+    report("making it", timed(lambda: afresh(kpz.GUE.to_scipy))[0])
+    gue, peer = kpz.GUE.to_scipy(), gamma(79.6595, loc=-9.81961, scale=0.101037)
+    levels = np.random.default_rng(1).uniform(size=10**6)
+    points = gue.ppf(levels)
+    for name, argument in (("cdf", points), ("ppf", levels)):
+        calls = (partial(getattr(law, name), argument) for law in (gue, peer))
+        (ours, values), (theirs, rough) = race(*calls, seconds=1)
+        agree(np.median(abs(values - rough)) < 1e-3)
+        report(name, ours, theirs)
+
+
+def half_space() -> None:
+    """The half-space crossover at w = 0, to 15 digits."""
+    for u in (1, 10):
+        report(f"cdf(−1) at u = {u}", race(partial(kpz.half_space(u, 0).cdf, -1), seconds=0.5)[0][0])
+    law = kpz.half_space(1, 0)
+    moments = race(lambda: (afresh(law.mean), law.var(), law.skew(), law.kurtosis()), seconds=0)
+    report("four moments at u = 1", moments[0][0])
+    for law in (kpz.half_space(1, 0), kpz.half_space(2.4, 0), kpz.half_space(1, 0, 0)):
+        report(f"picture of {law}", race(partial(afresh, law.plot, Figure().subplots()), seconds=0)[0][0])
+
+
+GROUPS = {"limits": limit_laws, "scipy": for_scipy, "half-space": half_space}

@@ -10,10 +10,10 @@ from halfline.cli.columns import Columns
 from halfline.cli.reports import Report
 from halfline.inputs import arguments, exact
 
-SUMMARY = "a Tracy-Widom or crossover law"
+SUMMARY = "a Tracy-Widom, Baik-Rains or crossover law"
 EXAMPLE = "GOE --x -3..2"
 
-_LAWS = "GOE, GUE, GSE, empty:W, flat:W or bernoulli:W:W2"
+_LAWS = "GOE, GUE, GSE, empty:W, flat:W, bernoulli:W:W2, half_space:U:W[:W2] or baik_rains[:W1:W2]"
 
 
 def add_question(parser: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_question(parser: ArgumentParser) -> None:
 
 def _law(text: str) -> kpz.LimitLaw:
     name, *words = text.lower().split(":")
-    match name, [math.inf if word == "inf" else word for word in words]:
+    match name.replace("-", "_"), [math.inf if word == "inf" else word for word in words]:
         case "goe" | "gue" | "gse", []:
             return {"goe": kpz.GOE, "gue": kpz.GUE, "gse": kpz.GSE}[name]
         case "empty", [w]:
@@ -36,6 +36,12 @@ def _law(text: str) -> kpz.LimitLaw:
             return kpz.flat(w)
         case "bernoulli", [w, w2]:
             return kpz.bernoulli(w, w2)
+        case "half_space", [u, w, *start] if len(start) <= 1:
+            return kpz.half_space(u, w, *start)
+        case "baik_rains", []:
+            return kpz.BAIK_RAINS
+        case "baik_rains", [w1, w2]:
+            return kpz.baik_rains(w1, w2)
     raise ValueError(f"the law must be {_LAWS}, not {exact.brief(text)}")
 
 

@@ -9,11 +9,12 @@ name, and `GAUSSIAN` has mean 0 and variance 1. `Law.limit` chooses the one that
 -1.771086807411601625988714 1.87590609947703e-28
 """
 
+import math
 from fractions import Fraction
 
 from halfline.inputs import exact
 from halfline.inputs.exact import Number
-from halfline.kpz.families import BaikRains, Crossover, Gaussian, Maximum, TracyWidom, parameter
+from halfline.kpz.families import BaikRains, Crossover, Gaussian, HalfSpace, Maximum, TracyWidom, parameter
 from halfline.kpz.limit_law import LimitLaw, clear_cache, core_law
 
 GOE: LimitLaw = TracyWidom(1)
@@ -102,6 +103,47 @@ def bernoulli(w: Number, w2: Number) -> LimitLaw:
     return Crossover("bernoulli", parameter(w, "w"), parameter(w2, "w2"))
 
 
+def half_space(u: Number, w: Number, w2: Number = math.inf) -> LimitLaw:
+    """The half-space Airy crossover: the limit law of the height at a site of order `t^(2/3)`.
+
+    It is that of `((t − s + 1)²/(4t) − height)/σ` at the site s, where `σ = (t/16)^(1/3)`.
+
+    Its `cdf`, `sf`, `pdf` and `ppf` enclose those of a Fredholm Pfaffian series. That the series is the limit of the
+    finite laws is checked and not proved. The bounds of the moments rest on that, and so does the result for a Ball
+    with a radius, so those have `certified == False`.
+
+    Parameters
+    ----------
+    u : number
+        The distance `(s − 1)/(8σ²)`. At 0 the law is `empty(w)` or `bernoulli(w, w2)`. As it grows, the law tends to
+        `baik_rains(w + u, w2 − u)`, which from the empty line is `flat(w + u)`, and at a fixed `w` is GUE.
+    w : number or math.inf
+        `4σ(α − 1/2)`.
+    w2 : number or math.inf
+        `4σ(1/2 − density)` for a Bernoulli start, which is stationary at `w2 = −w`. The empty line has +∞.
+
+    Returns
+    -------
+    LimitLaw
+        Its values are slow for a large `u` with `w2 ≤ −2`, and where `w + w2` is far below 0. A call that would take
+        long gives a `CostWarning` or a `LimitError` first.
+
+    Raises
+    ------
+    ValueError
+        If `u` is negative, or a parameter is NaN, or finite and above 1e100 in modulus.
+
+    Examples
+    --------
+    >>> print(half_space(1, math.inf).cdf(-1), half_space(0.5, -0.5, 0.5).cdf(0))
+    0.889053843866770 0.519732543704849
+    """
+    distance, first, second = exact.fraction(u, "u"), parameter(w, "w"), parameter(w2, "w2")
+    if distance == 0:
+        return Crossover("empty" if second is None else "bernoulli", first, second)
+    return _checked(HalfSpace(distance, first, second))
+
+
 def baik_rains(w1: Number, w2: Number) -> LimitLaw:
     """The Baik–Rains law: that of a height far from the boundary, where a fan between two densities closes.
 
@@ -178,5 +220,6 @@ __all__ = [
     "clear_cache",
     "empty",
     "flat",
+    "half_space",
     "maximum",
 ]

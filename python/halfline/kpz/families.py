@@ -55,6 +55,30 @@ class Crossover(LimitLaw):
 
 
 @dataclass(frozen=True, repr=False)
+class HalfSpace(LimitLaw):
+    """The law at the scaled distance `u > 0` from the boundary. None stands for +∞."""
+
+    u: Fraction
+    w: Fraction | None
+    w2: Fraction | None
+
+    _PICTURE_BITS = 12
+
+    def _new_core_law(self) -> KpzLaw:
+        return KpzLaw.half_space(self.u, self.w, self.w2)
+
+    @property
+    def _parameters(self) -> list[Fraction | None]:
+        return [self.u, self.w] if self.w2 is None else [self.u, self.w, self.w2]
+
+    def __repr__(self) -> str:
+        return f"kpz.half_space({_typed(*self._parameters)})"
+
+    def __str__(self) -> str:
+        return f"half_space({_shown(*self._parameters)})"
+
+
+@dataclass(frozen=True, repr=False)
 class BaikRains(LimitLaw):
     """The law far from the boundary, between two densities. None stands for +∞."""
 

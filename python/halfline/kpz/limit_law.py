@@ -156,7 +156,7 @@ class LimitLaw(Stored, ABC):
     def pdf_floats(self, x: Any) -> Any:
         """The density as floats, for pictures. It is 0.0 where a float underflows, and costs nothing there.
 
-        It has 13 digits, but for `half_space` only 4. `to_scipy` has 13 for every law.
+        It has 13 digits, but for `half_space` only 3. `to_scipy` has 13 for every law.
 
         Parameters
         ----------

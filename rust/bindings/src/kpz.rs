@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use halfline::kpz::{self, FloatLaw, Law, LimitLaw, Maximum, Parameter, Point, Quantity, Statistic};
+use halfline::kpz::{self, FloatLaw, HalfSpace, Law, LimitLaw, Maximum, Parameter, Point, Quantity, Statistic};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -64,6 +64,11 @@ impl KpzLaw {
     #[staticmethod]
     fn baik_rains(w1: Option<Exact>, w2: Option<Exact>) -> PyResult<Self> {
         wrapped(Law::baik_rains(parameter(w1), parameter(w2)))
+    }
+
+    #[staticmethod]
+    fn half_space(u: Exact, w: Option<Exact>, w2: Option<Exact>) -> PyResult<Self> {
+        wrapped(HalfSpace::new(u.0, parameter(w), parameter(w2)))
     }
 
     #[staticmethod]

@@ -58,6 +58,8 @@ impl FloatLaw {
         require((8..=Self::MOST_BITS).contains(&bits), || format!("the bits must be from 8 to {}", Self::MOST_BITS))?;
         let (left, right) = law.bulk(1);
         let (distance, width) = (right.to_f64().abs(), ((right - left).to_f64() / 5.0).log2().round().exp2());
+        // Few digits need no more terms across twice the width.
+        let width = if bits <= Self::MOST_BITS / 2 { 2.0 * width } else { width };
         if width < 4096.0 * f64::EPSILON * distance {
             return Err(too_narrow());
         }
@@ -223,7 +225,7 @@ impl FloatLaw {
             while !pending.is_empty() {
                 let nodes: Vec<_> =
                     pending.iter().flat_map(|(_, interval)| interval.nodes(count)).map(Point::from).collect();
-                let values = self.law.approximate(&[tail, Quantity::Pdf], &nodes, self.bits + 6, job)?;
+                let values = self.law.approximate(&[tail, Quantity::Pdf], &nodes, self.bits + 4, job)?;
                 let by_interval = values[TAIL].chunks(count).zip(values[DENSITY].chunks(count));
                 for ((owner, interval), (tails, densities)) in std::mem::take(&mut pending).into_iter().zip(by_interval)
                 {

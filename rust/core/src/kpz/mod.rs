@@ -5,6 +5,7 @@
 //! | [`GOE`], [`GUE`], [`GSE`] | Tracy–Widom, on the classical scales |
 //! | [`GAUSSIAN`] | The standard normal law |
 //! | [`Law`] | The crossovers at the boundary, and Baik–Rains, from Painlevé II |
+//! | [`HalfSpace`] | The crossover from those to the laws of the bulk, at a distance from the boundary |
 //! | [`Maximum`] | The larger of two independent variables, which is the law at a shock |
 //!
 //! Each is a [`LimitLaw`]: the bits wanted go in, and certified balls come out. [`FloatLaw`] serves any of them on
@@ -22,8 +23,10 @@
 //! # Ok::<(), halfline::Error>(())
 //! ```
 
+mod cache;
 mod deprecated;
 mod floats;
+mod half_space;
 mod limit_law;
 mod maximum;
 mod moments;
@@ -35,13 +38,15 @@ mod quantiles;
 mod series;
 mod tracy_widom;
 
+pub use cache::clear_cache;
 #[allow(deprecated)]
 pub use deprecated::Family;
 pub use floats::FloatLaw;
+pub use half_space::HalfSpace;
 pub use limit_law::{LimitLaw, Quantity, Statistic};
 pub use maximum::Maximum;
 pub use normal::Gaussian;
-pub use painleve::{Law, Store, clear_cache};
+pub use painleve::{Law, Store};
 pub use point::{Parameter, Point};
 pub use tracy_widom::TracyWidom;
 

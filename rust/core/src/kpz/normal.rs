@@ -25,6 +25,25 @@ fn upper_tail(x: &Ball) -> Ball {
     moved(value, x, z.radius().shifted(1))
 }
 
+/// `P(X > x)` over the density at `x`.
+pub(super) fn mills_ratio(x: &Ball) -> Ball {
+    let precision = x.precision();
+    if x.mid().is_sign_negative() || x.mid().to_f64().powi(2) < 2.0 * f64::from(precision) {
+        return upper_tail(x) * (x.pow(2) / 2).exp() * root_of_two_pi(precision);
+    }
+    // The asymptotic series errs by at most its first neglected term (DLMF 7.12(i)). The least is below e^(−precision).
+    let (ratio, mut term, mut sum) = (-x.pow(-2), x.recip(), Ball::zero());
+    let tolerance = term.abs_upper().shifted(-i64::from(precision));
+    for k in 0..i64::from(precision) {
+        if term.abs_upper() <= tolerance {
+            break;
+        }
+        sum += &term;
+        term *= &ratio * (2 * k + 1);
+    }
+    sum.widened(term.abs_upper())
+}
+
 /// From one of the three functions at a point of `x` to its values within `distance` of that point. Their slopes are
 /// at most 1/2, and their logarithmic slopes at most `|x| + 2`, since `P(X > x) ≥ 2·density/(x + √(x² + 4))`.
 fn moved(value: Ball, x: &Ball, distance: Mag) -> Ball {

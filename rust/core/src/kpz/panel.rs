@@ -115,12 +115,13 @@ impl Panel {
     /// The tail and the density, by Clenshaw's recurrence.
     pub fn at(&self, x: f64) -> [Scaled; 2] {
         let tau = (x - self.interval.middle()) / self.interval.half_width();
+        let step = |term: f64, next: f64, after: f64| term - after + 2.0 * tau * next;
         let (mut next, mut after) = ([0.0; 2], [0.0; 2]);
         for term in self.terms[1..].iter().rev() {
-            (next, after) = ([TAIL, DENSITY].map(|k| term[k] - after[k] + 2.0 * tau * next[k]), next);
+            (next, after) = ([step(term[0], next[0], after[0]), step(term[1], next[1], after[1])], next);
         }
-        [TAIL, DENSITY]
-            .map(|k| Scaled { log: self.terms[0][k] - after[k] + tau * next[k], exponent: self.exponents[k] })
+        let value = |k: usize| Scaled { log: self.terms[0][k] - after[k] + tau * next[k], exponent: self.exponents[k] };
+        [value(TAIL), value(DENSITY)]
     }
 
     /// The `x` at which the tail has this logarithm, by Newton's method.
@@ -128,7 +129,8 @@ impl Panel {
         let (Interval { left, right }, [at_left, at_right]) = (self.interval, self.log_tails);
         let mut x = (left + (right - left) * (log_level - at_left) / (at_right - at_left)).clamp(left, right);
         for _ in 0..MOST_NEWTON_STEPS {
-            let [tail, density] = self.at(x).map(Scaled::ln);
+            let [tail, density] = self.at(x);
+            let (tail, density) = (tail.ln(), density.ln());
             let step = (tail - log_level) * (tail - density).exp().copysign(at_right - at_left);
             x = (x - step).clamp(left, right);
             // The next step would be about the square of this one.

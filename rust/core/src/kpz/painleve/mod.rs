@@ -17,12 +17,11 @@ mod tails;
 mod trajectory;
 
 use rug::Rational;
-use store::with_shared;
-pub use store::{Store, clear_cache};
+pub use store::Store;
 
 use super::limit_law::in_range;
 use super::moments::Outline;
-use super::{LimitLaw, Parameter, Point, Quantity};
+use super::{LimitLaw, Parameter, Point, Quantity, cache};
 use crate::ball::Ball;
 use crate::job::require;
 use crate::{Job, Result};
@@ -116,14 +115,14 @@ impl Law {
 impl LimitLaw for Law {
     fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
         let points: Vec<_> = points.iter().map(|x| x.ball(bits)).collect();
-        with_shared(|store| {
+        cache::with_store(|store| {
             let values = |&quantity| in_range(quantity, self.evaluate(quantity, &points, bits, store, job)?);
             quantities.iter().map(values).collect()
         })
     }
 
     fn enclose_moments(&self, bits: u32, job: &Job) -> Result<[Ball; 4]> {
-        Ok(self.outline(bits, job)?.moments(job)?)
+        cache::moments(self, bits, || Ok(self.outline(bits, job)?.moments(job)?))
     }
 
     fn bulk(&self, bits: u32) -> (Rational, Rational) {
@@ -136,6 +135,6 @@ impl LimitLaw for Law {
     }
 
     fn outline(&self, bits: u32, job: &Job) -> Result<Outline> {
-        Ok(with_shared(|store| self.outline_from(bits, store, job))?)
+        Ok(cache::with_store(|store| self.outline_from(bits, store, job))?)
     }
 }

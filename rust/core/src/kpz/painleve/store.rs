@@ -1,6 +1,6 @@
 //! Solved trajectories, kept for the next call.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::Law;
 use super::plan::Window;
@@ -9,31 +9,6 @@ use crate::job::{Job, Result};
 
 /// The most trajectories that a store holds.
 const MOST_TRAJECTORIES: usize = 64;
-
-/// How often a call tries the lock of the shared store before it goes without.
-const LOCK_ATTEMPTS: usize = 1000;
-
-/// The store behind [`LimitLaw`](crate::kpz::LimitLaw). A call works on a clone, so it is locked only for a moment.
-static SHARED: Mutex<Store> = Mutex::new(Store::new());
-
-/// Nothing waits for the lock: in a forked child, its holder may be a thread that is not there.
-fn locked<T>(action: impl FnOnce(&mut Store) -> T) -> Option<T> {
-    let guard = (0..LOCK_ATTEMPTS).find_map(|_| SHARED.try_lock().inspect_err(|_| std::thread::yield_now()).ok());
-    guard.map(|mut store| action(&mut store))
-}
-
-/// The result of work on the shared store.
-pub fn with_shared<T>(work: impl FnOnce(&mut Store) -> T) -> T {
-    let mut store = locked(|shared| shared.clone()).unwrap_or_default();
-    let result = work(&mut store);
-    locked(|shared| shared.absorb(store));
-    result
-}
-
-/// Frees the solutions of Painlevé II that the laws keep for their next call, which take up to [`Store::BYTES`].
-pub fn clear_cache() {
-    locked(std::mem::take);
-}
 
 /// The trajectories last used, within [`Store::BYTES`]. A clone shares them.
 #[derive(Clone, Default)]
