@@ -108,13 +108,6 @@ def test_lemma_2_3_eigenvector(y, q):
     assert_agree(flow, (energy(W, q) - ALPHA) * here)
 
 
-@pytest.mark.parametrize(("x", "expected"), [((3, 1), 1), ((3, 2), 0), ((2, 1), 0), ((4, 2, 1), 0)])
-def test_lemma_2_4_orthogonality(x, expected):
-    """At t = 0 the contour integral is δ. The law decides that case without it, so the sum is called directly."""
-    value = hl._core.contour_sum((x, (3, 1), 0, ALPHA, Q), 21, hl._core.Real(1).shifted(-24), 600)
-    assert (value - expected).log2_magnitude < -100
-
-
 @pytest.mark.parametrize("y", [(), (6,), (7, 4), (6, 4, 3), (5, 4, 3, 2)])
 def test_lemma_3_9_pfaffian_at_q_0(y):
     n, m = len(W), len(y)

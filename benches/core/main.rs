@@ -1,5 +1,6 @@
 //! The core crate's own timings. `compare.py` has the ratios to other libraries.
 
+mod asep;
 mod markov;
 mod painleve;
 

@@ -5,12 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from checks import assert_agree
-from hypothesis import given
-from hypothesis import strategies as st
 
 import halfline as hl
-from halfline import _core
-from halfline.balls.ball import unwrap
 
 F = Fraction
 
@@ -52,36 +48,6 @@ def test_contour_with_five_particles():
 )
 def test_lopsided_rates_and_sites(alpha, q, t, initial, x):
     check_against_the_master_equation(hl.ASEP(alpha, q).at(t, initial), x)
-
-
-@st.composite
-def transitions(draw):
-    """(x, y, t, α, q)"""
-    x = draw(st.sets(st.integers(1, 6), min_size=1, max_size=3))
-    y = draw(st.sets(st.integers(1, 5), max_size=len(x)))
-    t, alpha, q = (
-        draw(st.sampled_from(values))
-        for values in ([F(1, 20), F(1), F(2)], [F(1, 10), F(2, 5), F(2)], [F(1, 5), F(9, 10), F(2)])
-    )
-    return sorted(x, reverse=True), sorted(y, reverse=True), t, alpha, q
-
-
-@given(transitions(), st.sampled_from([1, 5, 12, 30]))
-def test_a_loose_bound_holds_the_sharp_value(transition, bits):
-    x, y, t, alpha, q = transition
-    nodes, radius, error, precision = _core.contour_circle(transition, bits)
-    total = _core.contour_sum(transition, nodes, radius, precision + 100)
-    sharp = unwrap(hl.ASEP(alpha, q).at(t, y).probability(x, method="master", digits=25))
-    assert error.log2_magnitude <= -bits
-    assert (total.widened(error) - sharp).sign == 0
-
-
-def test_too_low_a_precision_only_widens_the_sum():
-    transition = ((3, 1), (2,), 3, 1, 1 + F(1, 10**25))
-    nodes, radius, _, precision = _core.contour_circle(transition, 20)
-    sharp = _core.contour_sum(transition, nodes, radius, precision + 64)
-    assert sharp.accuracy > 20
-    assert all((_core.contour_sum(transition, nodes, radius, bits) - sharp).sign == 0 for bits in (64, 128, 256))
 
 
 @pytest.mark.parametrize(("t", "x"), [(10**6, (1,)), (1, range(1, 9)), (1, range(1, 5000)), (1, (10**6, 1))])

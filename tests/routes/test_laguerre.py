@@ -13,9 +13,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import halfline as hl
-from halfline import _core
 from halfline.balls.ball import unwrap
-from halfline.routes import laguerre
 
 F = Fraction
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "asep_values.json").read_text())
@@ -71,26 +69,6 @@ def test_tasep(alpha):
         assert_agree(ours.probability(n), theirs.probability(n))
 
 
-@given(rates(), st.sampled_from([2, 12, 40]), st.integers(0, 14), st.sampled_from([1, 4, 12, 30]))
-def test_loose_truncations_hold_the_sharp_values(rates, t, last, bits):
-    loose, sharp = (_core.newton_series((*rates, t), last, wanted) for wanted in (bits, 70))
-    precision = 4 * sharp.precision
-    for wide, narrow in zip(loose.probabilities(precision), sharp.probabilities(precision), strict=True):
-        assert wide.radius().log2_magnitude <= -bits
-        assert narrow.radius().log2_magnitude <= -70
-        assert (wide - narrow).sign == 0
-
-
-@pytest.mark.parametrize("rates", [(1, F(1, 2), 0), (F(1, 10), F(1, 5), F(1, 3)), (F(1, 5), 0, 1)])
-def test_too_low_a_precision_only_widens_the_balls(rates):
-    series = _core.newton_series((*rates, 150), 40, 60)
-    sharp = series.probabilities(2 * series.precision)
-    for precision in range(64, series.precision, 24):
-        assert all(
-            (wide - narrow).sign == 0 for wide, narrow in zip(series.probabilities(precision), sharp, strict=True)
-        )
-
-
 def test_a_tiny_probability_is_sharpened_when_it_is_asked_for():
     whole = hl.ASEP(1, "1/5").at(150).count_distribution(digits=8)
     assert whole.pmf.windows.first.at(1).accuracy < 0
@@ -106,7 +84,6 @@ def test_a_tiny_probability_is_sharpened_when_it_is_asked_for():
 
 def test_a_result_depends_neither_on_earlier_calls_nor_on_threads():
     def found(counts, threads):
-        laguerre._kept_counts.cache_clear()
         hl.set_threads(threads)
         return {n: unwrap(hl.ASEP(1, "1/2", "1/4").at(60).count_probability(n)).parts() for n in counts}
 
@@ -141,7 +118,7 @@ def test_the_line_stays_empty_in_closed_form():
     ("rates", "t"), [((1, "0.9999"), 100), ((1, "1/2", 10**9), 100), (("1e700", "1/2"), 100), ((1, "1/2"), 10**6)]
 )
 def test_sizes_past_the_limits_are_refused_before_any_work(rates, t):
-    with pytest.raises(hl.LimitError, match="simulate"):
+    with pytest.raises(hl.LimitError, match="out of reach"):
         hl.ASEP(*rates).at(t).count_distribution(**LAGUERRE)
 
 
@@ -160,7 +137,7 @@ def test_a_long_call_warns_before_it_starts():
             hl.ASEP(1, "1/2").at(6000).count_distribution()
 
 
-@pytest.mark.parametrize(("q", "t", "method"), [("1/2", 30, "laguerre"), ("0.99", "1/2", "master")])
+@pytest.mark.parametrize(("q", "t", "method"), [("1/5", 100, "laguerre"), ("0.99", 30, "krylov")])
 def test_auto_takes_the_cheaper_route(q, t, method):
     law = hl.ASEP(1, q).at(t)
     assert law.count_distribution(digits=8).pmf == law.count_distribution(digits=8, method=method).pmf

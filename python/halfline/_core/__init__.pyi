@@ -5,7 +5,6 @@ from halfline._core.entries import *
 from halfline._core.floats import *
 from halfline._core.kernel import *
 from halfline._core.kpz import *
-from halfline._core.laguerre import *
 from halfline._core.law import *
 from halfline._core.matrices import *
 from halfline._core.method import *

@@ -1,11 +1,7 @@
 from collections.abc import Sequence
 
-from halfline._core.real import Exact, Number, Real
+from halfline._core.real import Exact, Number
 
-_Transition = tuple[Sequence[int], Sequence[int], Exact, Exact, Exact]
-
-def contour_circle(transition: _Transition, bits: int) -> tuple[int, Real, Real, int]: ...
-def contour_sum(transition: _Transition, nodes: int, radius: Real, precision: int) -> Real: ...
 def eigenfunction(
     y: Sequence[int], w: Sequence[tuple[Exact, Exact]], rates: tuple[Exact, Exact], precision: int, literal: bool
 ) -> Number: ...

@@ -9,7 +9,7 @@ from halfline.balls.ball import bits_for
 from halfline.errors import LimitError
 from halfline.inputs import exact
 from halfline.results.sources import Depths
-from halfline.routes import contour, fredholm, laguerre, legacy, paper, pfaffian
+from halfline.routes import fredholm, legacy, paper, pfaffian
 from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Position, Question, Survival, Tabulation, Transition
@@ -25,9 +25,7 @@ _CHECKS = ("fredholm", "contour")
 _LEGACY = [
     pfaffian.ROUTE,
     # ·
-    laguerre.ROUTE,
     # ·
-    contour.ROUTE,
 ]
 
 ROUTES = sorted(

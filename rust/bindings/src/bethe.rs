@@ -1,7 +1,6 @@
-//! Sums over signed permutations, and the contour integral.
+//! Sums over signed permutations.
 
-use halfline::ball::{Ball, Enclosure};
-use halfline::bethe::{self, Circle, Contour, Eigenfunction};
+use halfline::bethe::{self, Eigenfunction};
 use halfline::field::Gaussian;
 use pyo3::prelude::*;
 
@@ -35,28 +34,7 @@ pub fn signed_permutation(n: usize, number: usize) -> Vec<usize> {
     bethe::signed_permutation(n, number)
 }
 
-/// `(x, y, t, α, q)`.
-type Transition = (Vec<i64>, Vec<i64>, Exact, Exact, Exact);
-
-fn contour((x, y, t, alpha, q): Transition) -> Contour {
-    Contour { x, y, t: t.0, alpha: alpha.0, q: q.0 }
-}
-
-/// The nodes and the radius of a sum that errs by at most `2^(−bits)`, the bound of its error, and a precision for it.
-#[pyfunction]
-pub fn contour_circle(py: Python, transition: Transition, bits: u32) -> PyResult<(usize, Real, Real, u32)> {
-    let Circle { nodes, radius, error, precision } = run(py, |job| contour(transition).circle(bits, job))?;
-    Ok((nodes, Real(radius), Real(Ball::around_zero(error, 64)), precision))
-}
-
-#[pyfunction]
-pub fn contour_sum(py: Python, transition: Transition, nodes: usize, radius: &Real, precision: u32) -> PyResult<Real> {
-    run(py, |job| contour(transition).sum(nodes, &radius.0, precision, job)).map(Real)
-}
-
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(contour_circle, module)?)?;
-    module.add_function(wrap_pyfunction!(contour_sum, module)?)?;
     module.add_function(wrap_pyfunction!(eigenfunction, module)?)?;
     module.add_function(wrap_pyfunction!(signed_permutation, module)?)
 }

@@ -10,7 +10,6 @@ mod errors;
 mod floats;
 mod kernel;
 mod kpz;
-mod laguerre;
 mod law;
 mod matrices;
 mod method;
@@ -35,7 +34,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     floats::register(module)?;
     kernel::register(module)?;
     kpz::register(module)?;
-    laguerre::register(module)?;
     law::register(module)?;
     matrices::register(module)?;
     method::register(module)?;

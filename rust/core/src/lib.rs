@@ -21,12 +21,14 @@
 
 pub mod ball;
 pub mod bethe;
+mod current;
 #[allow(dead_code)]
 mod error;
 pub mod field;
 #[allow(dead_code)]
 pub mod job;
 pub mod kpz;
+pub mod krylov;
 pub mod laguerre;
 #[allow(dead_code)]
 pub mod law;
@@ -35,6 +37,7 @@ pub mod matrix;
 #[allow(dead_code)]
 pub mod method;
 mod modular;
+mod newton;
 mod pack;
 pub mod painleve;
 pub mod pfaffian;
@@ -64,4 +67,5 @@ pub use process::{Process, Rates, Start};
 pub use rug;
 
 /// Every method that answers questions about a [`Process`].
-pub const METHODS: &[method::Method] = &[painleve::METHOD, tasep::METHOD, window::METHOD, markov::METHOD];
+pub const METHODS: &[method::Method] =
+    &[painleve::METHOD, tasep::METHOD, window::METHOD, laguerre::METHOD, krylov::METHOD, markov::METHOD, bethe::METHOD];

@@ -6,9 +6,9 @@ use crate::ball::{Ball, Mag, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::law::{Extent, Window, stored_bits};
 use crate::method::{Answer, Offer, Request};
-use crate::precision::below_the_floor;
+use crate::precision::{Goal, below_the_floor, refine};
 use crate::question::{Question, Variable};
-use crate::{Job, Result};
+use crate::{Job, Process, Result};
 
 /// How a method plans what is left to it.
 type Plan = fn(&Request, &Job) -> Result<Offer>;
@@ -19,6 +19,14 @@ fn exactly(value: impl Into<Rational>, bits: u32) -> Ball {
 
 fn at_once(answer: impl Into<Answer> + Send + 'static) -> Result<Offer> {
     Ok(Offer::new(0.0, |_| Ok(answer)))
+}
+
+/// The offer of `e^(−αt)`. Without exits, that is the probability that the empty line stays empty.
+pub(crate) fn no_entry(process: &Process, bits: u32) -> Offer {
+    let process = process.clone();
+    Offer::new(0.0, move |job| {
+        refine(Goal::relative(bits), job, |effort| Ok(process.no_entry(effort.working(0.0, job)?)))
+    })
 }
 
 /// The offer for a valid request. The method is asked only for what is not settled.

@@ -13,6 +13,7 @@ use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::{Field, Gaussian};
 use crate::job::{Job, Result, require};
 use crate::pack::{LANES, pack_bytes, pack_cost};
+use crate::poisson;
 
 /// The terms are added in so many interleaved sums, whatever the threads are.
 const TASKS: usize = 64;
@@ -24,10 +25,15 @@ const PRODUCTS_A_FUNCTION: f64 = 100.0;
 /// The transition probability from the decreasing sites `y` to `x`, with no exits.
 #[derive(Clone, Debug)]
 pub struct Contour {
+    /// The sites at time `t`.
     pub x: Vec<i64>,
+    /// The sites at time 0, which are no more.
     pub y: Vec<i64>,
+    /// The time.
     pub t: Rational,
+    /// The rate of entry.
     pub alpha: Rational,
+    /// The rate of jumps to the left, which is neither 0 nor 1.
     pub q: Rational,
 }
 
@@ -73,8 +79,8 @@ impl Contour {
         require(has_rates, || "the contour integral needs q > 0, q ≠ 1, α ≥ 0 and t ≥ 0".into())
     }
 
-    /// Refuses a sum that is past the job's limits.
-    pub(super) fn admit(&self, nodes: usize, precision: u32, job: &Job) -> Result<()> {
+    /// The estimated machine operations of a sum, unless that is past the job's limits.
+    pub(super) fn admit(&self, nodes: usize, precision: u32, job: &Job) -> Result<f64> {
         let (count, terms) = (self.x.len(), if self.y.is_empty() { 1.0 } else { 3.0 });
         let pairs = if count > 1 { (nodes as f64).powi(2) } else { TASKS as f64 };
         // The packs at the sets of one size. Each choice of upper nodes has one that is partly filled.
@@ -83,29 +89,30 @@ impl Contour {
         let bytes = 12.0 * pairs * ball_bytes(precision) + (5.0 * stored + pairs) * pack_bytes(precision);
         let of_balls = 24.0 * pairs + PRODUCTS_A_FUNCTION * nodes as f64;
         let of_packs = (packs(count) / 2.0 + stored) * terms * (4 * count) as f64;
-        job.admit(bytes, 6.0 * (of_balls * product_cost(precision) + of_packs * pack_cost(precision)))
+        let operations = 6.0 * (of_balls * product_cost(precision) + of_packs * pack_cost(precision));
+        job.admit(bytes, operations).map(|()| operations)
     }
 
     /// `ψ_x(w)·Δw` for each site of `x`, at the node `v` of a rule with so many nodes.
     fn psi(&self, point: &Point<ComplexBall>, v: &ComplexBall, w: &ComplexBall, nodes: usize) -> Vec<ComplexBall> {
         let (Point { alpha, q, .. }, one) = (point, ComplexBall::from_int(1, 0));
-        let (near, far, drift) = (one.sub(w), one.sub(&q.mul(w)), one.sub(q));
-        let step = v.clone().shifted(1).neg().div(&one.add(v).pow(2).mul(&ComplexBall::from_int(nodes as i64, 0)));
-        let front = one.sub(&q.mul(w).mul(w)).div(&w.mul(&alpha.mul(&near).sub(&drift)).mul(&far));
+        let (near, far, drift) = (&one - w, &one - q * w, &one - q);
+        let step = -v.clone().shifted(1) / ((&one + v).pow(2) * ComplexBall::from_int(nodes as i64, 0));
+        let front = (&one - q * w * w) / (w * (alpha * &near - &drift) * &far);
         let t = ComplexBall::from_exact(&Gaussian::real(&self.t), w.precision());
-        let common = drift.pow(2).mul(w).mul(&t).div(&near.mul(&far)).exp().mul(&front).mul(&step);
-        self.x.iter().map(|site| near.div(&far).pow(site - 1).mul(&common)).collect()
+        let common = (drift.pow(2) * w * t / (&near * &far)).exp() * front * step;
+        self.x.iter().map(|site| (&near / &far).pow(site - 1) * &common).collect()
     }
 
     /// The recursion over these of the nodes of a circle. There is none if the precision leaves a factor unbounded.
     fn recursion(&self, chosen: &[usize], nodes: usize, radius: &Ball, job: &Job) -> Result<Option<Recursion>> {
         let (count, precision, one) = (self.x.len(), radius.precision(), ComplexBall::from_int(1, 0));
         let circle = job.map(chosen.len(), 16, |k| {
-            let (cos, sin) = Ball::pi(precision).scaled(&Rational::from((2 * steps_along(chosen[k]), nodes))).cos_sin();
-            Ok(ComplexBall { re: cos.mul(radius), im: sin.mul(radius) })
+            let (cos, sin) = Ball::pi(precision).times_ratio(2 * steps_along(chosen[k]), nodes as u64).cos_sin();
+            Ok(ComplexBall { re: cos * radius, im: sin * radius })
         })?;
         let real = |value: &Rational| ComplexBall::from_exact(&Gaussian::real(value), precision);
-        let w = job.map(chosen.len(), 16, |k| Ok(one.sub(&circle[k]).div(&one.add(&circle[k]))))?;
+        let w = job.map(chosen.len(), 16, |k| Ok((&one - &circle[k]) / (&one + &circle[k])))?;
         let point = Point { w, alpha: real(&self.alpha), q: real(&self.q) };
         let factors = point.factors(&self.y, count, job)?;
         let (len, labels) = (chosen.len(), self.y.len());
@@ -127,6 +134,9 @@ impl Contour {
     }
 
     /// A ball that holds `P_K`, the sum over an odd number of nodes on the circle `|v| = radius`.
+    ///
+    /// # Errors
+    /// If the data or the nodes are not valid, the work is past the job's limits, or the job is cancelled.
     pub fn sum(&self, nodes: usize, radius: &Ball, precision: u32, job: &Job) -> Result<Ball> {
         self.check()?;
         let count = self.x.len();
@@ -150,12 +160,12 @@ impl Contour {
                 let upper = recursion.upper_set(rank);
                 match multiplicity(&upper) {
                     0 => Ok(Ball::zero()),
-                    times => Ok(recursion.real_sum(&upper, job)?.mul(&Ball::from_int(times, 0))),
+                    times => Ok(recursion.real_sum(&upper, job)? * times),
                 }
             })?
         };
-        let no_entry = Ball::from_rational(&-Rational::from(&self.alpha * &self.t), precision).exp();
+        let no_entry = poisson::decay(&(self.alpha.clone() * &self.t), precision);
         let entries = Ball::from_rational(&self.alpha, precision).pow((count - self.y.len()) as i64);
-        Ok(total.mul(&no_entry).mul(&entries))
+        Ok(total * no_entry * entries)
     }
 }

@@ -2,7 +2,6 @@
 
 use rug::Rational;
 
-use super::Eigenfunction;
 use super::factors::{Factors, Point, powers_of_q};
 use super::subsets::{Subsets, binomial, without};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
@@ -17,6 +16,19 @@ const LEAST_LABELS_FOR_TABLES: usize = 3;
 const ROUGH: u32 = 64;
 /// A true pole is not looked for nearer than `2^(−this)` to a removable one.
 const DEEPEST: i64 = 1 << 24;
+
+/// The arguments of `F_y(w)`. Real ball types need real `w`.
+#[derive(Clone, Debug)]
+pub struct Eigenfunction {
+    /// The sites, from the rightmost particle on.
+    pub y: Vec<i64>,
+    /// The variables.
+    pub w: Vec<Gaussian>,
+    /// The rate of entry.
+    pub alpha: Rational,
+    /// The rate of jumps to the left.
+    pub q: Rational,
+}
 
 /// The number of variables whose products of `S` are tabulated together.
 fn table_width(count: usize, labels: usize) -> usize {
@@ -101,7 +113,7 @@ impl Eigenfunction {
         let precision = (i64::from(ROUGH) - radius.exponent()) as u32;
         let disk = self.moved(&ComplexBall::around_zero(radius, precision), moving_q, precision);
         let inverse_sizes = self.w.iter().map(|w| ComplexBall::from_exact(w, ROUGH).recip().abs_upper());
-        let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::pow2(0), Mag::max).over(radius), ROUGH);
+        let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::ONE, Mag::max).over(radius), ROUGH);
         let invert = |(row, flags): (&Vec<ComplexBall>, &Vec<bool>)| {
             row.iter().zip(flags).map(|(value, &zero)| if zero { large.clone() } else { value.recip() }).collect()
         };
@@ -146,6 +158,9 @@ impl Eigenfunction {
     }
 
     /// `F_y(w)` in O(N²·2^N) operations at most. It is 0 when there are more sites than variables.
+    ///
+    /// # Errors
+    /// At a pole, if the work is past the job's limits, or if the job is cancelled.
     pub fn value<T: Enclosure>(&self, precision: u32, job: &Job) -> Result<T> {
         self.check_poles()?;
         // A variable at 0 only contributes a factor α (Proposition 6.3).

@@ -1,6 +1,6 @@
 //! The sum over all 2^N·N! signed permutations, term by term: the slow twin of the recursion.
 
-use super::Eigenfunction;
+use super::eigenfunction::Eigenfunction;
 use super::factors::Point;
 use crate::ball::{Enclosure, product_cost};
 use crate::field::{Field, Gaussian};
@@ -26,7 +26,10 @@ pub fn signed_permutation(n: usize, mut number: usize) -> Vec<usize> {
 }
 
 impl Eigenfunction {
-    /// `F_y(w)` as the paper defines it. No term may be singular.
+    /// `F_y(w)` as the paper defines it.
+    ///
+    /// # Errors
+    /// If a term is singular, the work is past the job's limits, or the job is cancelled.
     pub fn literal<T: Enclosure>(&self, precision: u32, job: &Job) -> Result<T> {
         let (n, m) = (self.w.len(), self.y.len());
         let order = signed_permutations(n).unwrap_or(usize::MAX);

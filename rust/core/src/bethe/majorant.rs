@@ -5,9 +5,10 @@
 
 use rug::Rational;
 
-use super::Contour;
+use super::contour::Contour;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+use crate::poisson;
 
 /// The precision of the bounds.
 pub(super) const ROUGH: u32 = 128;
@@ -42,7 +43,7 @@ struct Variable {
 
 /// At least `1/x`; infinite unless `x` is surely positive.
 pub(super) fn inverse_of_positive(x: &Ball) -> Mag {
-    if x.mid().is_sign_negative() { Mag::INFINITY } else { Mag::pow2(0).over(x.abs_lower()) }
+    if x.mid().is_sign_negative() { Mag::INFINITY } else { Mag::ONE.over(x.abs_lower()) }
 }
 
 /// At least `x^power` for a positive `x`, however far that is outside MPFR's range.
@@ -56,9 +57,9 @@ impl<'a> Majorant<'a> {
         let (drift, total_rate) = (1u32 - q.clone(), 1u32 + q.clone());
         let (c, beta) = (drift.clone() / &total_rate, (alpha.clone() * 2u32 - &drift) / &total_rate);
         let reflection = [c.clone() * (q.clone() + alpha), alpha - c.clone() * q].map(|x| rough(&x.abs()));
-        let of_scattering = rough(&drift.abs()).div(&rough(q).sqrt().add(&Ball::from_int(1, 0)).pow(2));
+        let of_scattering = rough(&drift.abs()) / (rough(q).sqrt() + 1).pow(2);
         let (one_less_c_squared, c, beta) = (rough(&(1u32 - c.clone().square())), rough(&c.abs()), rough(&beta.abs()));
-        let of_boundary = c.div(&beta);
+        let of_boundary = &c / &beta;
         let is_boundary_nearer = !beta.is_zero() && of_boundary.mid() < of_scattering.mid();
         let reach = if is_boundary_nearer { of_boundary } else { of_scattering };
         Majorant { contour, reach, t: rough(t), q: rough(q), c, beta, reflection, one_less_c_squared }
@@ -66,24 +67,24 @@ impl<'a> Majorant<'a> {
 
     /// Whether `0 < r < R` for certain. Below `C`, the condition `C·(1+r²) > 2r` says that `r < |1−q|/(1+√q)²`.
     pub fn is_within_reach(&self, r: &Ball) -> bool {
-        let scattering = self.c.mul(&r.mul(r).add(&Ball::from_int(1, 0))).sub(&r.clone().shifted(1));
-        let conditions = [r, &self.c.sub(r), &scattering, &self.c.sub(&self.beta.mul(r))];
-        conditions.into_iter().all(|x| inverse_of_positive(x).is_finite())
+        let scattering = &self.c * (1 + r * r) - 2 * r;
+        let conditions = [r, &(&self.c - r), &scattering, &(&self.c - &self.beta * r)];
+        conditions.into_iter().all(Ball::is_positive)
     }
 
     fn variable(&self, r: &Ball, site: i64) -> Variable {
-        let (one, Majorant { t, q, c, .. }) = (Ball::from_int(1, 0), self);
+        let Majorant { t, q, c, .. } = self;
         // ξ runs over the circle with the diameter from −left to right.
-        let (total_rate, ratio) = (one.add(q), c.div(r));
-        let [right, left] = [ratio.add(&one), ratio.sub(&one)].map(|x| x.mul(&total_rate).shifted(-1));
-        let common = q.div(&right).sub(&total_rate);
-        let [at_right, at_left] = [common.add(&right), common.sub(&left)].map(|x| x.mul(t).exp().abs_upper());
+        let (total_rate, ratio) = (1 + q, c / r);
+        let [right, left] = [&ratio + 1, &ratio - 1].map(|x| x * &total_rate / 2);
+        let common = q / &right - &total_rate;
+        let [at_right, at_left] = [&common + &right, &common - &left].map(|x| (x * t).exp().abs_upper());
         let peak = |power: i64| power_of(&right, power).times(at_right).max(power_of(&left, power).times(at_left));
 
-        let (square, boundary) = (r.mul(r), c.sub(&self.beta.mul(r)));
-        let front = c.mul(&one.add(&square)).add(&r.clone().shifted(1)).div(&one.sub(&square).mul(&boundary));
-        let pole = ratio.mul(&total_rate).shifted(-1).abs_upper();
-        let reflection = self.reflection[0].add(&self.reflection[1].mul(r)).div(&boundary).abs_upper();
+        let (square, boundary) = (r * r, c - &self.beta * r);
+        let front = (c * (1 + &square) + 2 * r) / ((1 - square) * &boundary);
+        let pole = (ratio * total_rate / 2).abs_upper();
+        let reflection = ((&self.reflection[0] + &self.reflection[1] * r) / boundary).abs_upper();
         let labelled = |&start: &i64| {
             let reflected = reflection.times(power_of(q, start - 1)).times(peak(-start - site));
             [peak(start - 1 - site), reflected].map(|x| x.times(pole))
@@ -96,15 +97,15 @@ impl<'a> Majorant<'a> {
 
     /// What a variable that takes a label leaves of `S` with a later one: as `w`, and as `1/(q·w)`.
     fn pair(&self, r: &Ball, s: &Ball) -> [Mag; 2] {
-        let (one, c, sum) = (Ball::from_int(1, 0), &self.c, r.add(s));
-        let reflected = c.mul(&one.add(&r.mul(s))).shifted(1).add(&one.add(&c.mul(c)).mul(&sum));
-        [sum, reflected.div(&self.one_less_c_squared)].map(|x| x.abs_upper().over(r.sub(s).abs_lower()))
+        let (c, sum) = (&self.c, r + s);
+        let reflected = 2 * c * (1 + r * s) + (1 + c * c) * &sum;
+        [sum, reflected / &self.one_less_c_squared].map(|x| x.abs_upper().over((r - s).abs_lower()))
     }
 
     /// `U`, which bounds the rest of the factors of two variables.
     fn scattering(&self, r: &Ball, s: &Ball) -> Mag {
-        let (even, odd) = (self.c.mul(&r.mul(s).add(&Ball::from_int(1, 0))), r.add(s));
-        even.add(&odd).abs_upper().times(inverse_of_positive(&even.sub(&odd)))
+        let (even, odd) = (&self.c * (1 + r * s), r + s);
+        (&even + &odd).abs_upper().times(inverse_of_positive(&(even - odd)))
     }
 
     /// `B(r)`; infinite unless the radii are within reach, and distinct wherever that matters.
@@ -130,12 +131,12 @@ impl<'a> Majorant<'a> {
                 of_sign(0).plus(of_sign(1)).times(weights[set ^ 1 << k])
             };
             weights[set] = if size == entered {
-                members.clone().map(|k| variables[k].unlabelled).fold(Mag::pow2(0), Mag::times)
+                members.clone().map(|k| variables[k].unlabelled).fold(Mag::ONE, Mag::times)
             } else {
                 members.clone().map(term).fold(Mag::ZERO, Mag::plus)
             };
         }
-        let no_entry = rough(&-Rational::from(alpha * t)).exp().abs_upper();
+        let no_entry = poisson::decay(&Rational::from(alpha * t), ROUGH).abs_upper();
         let scatterings = (0..count).flat_map(|k| (0..k).map(move |j| self.scattering(&radii[j], &radii[k])));
         let factors = [no_entry, power_of(&rough(alpha), entered as i64)];
         scatterings.chain(factors).fold(weights[weights.len() - 1], Mag::times)

@@ -10,24 +10,13 @@ mod eigenfunction;
 mod factors;
 mod literal;
 mod majorant;
+mod method;
 mod quadrature;
 mod recursion;
 mod subsets;
 
 pub use circle::Circle;
 pub use contour::Contour;
+pub use eigenfunction::Eigenfunction;
 pub use literal::{signed_permutation, signed_permutations};
-
-use rug::Rational;
-
-use crate::field::Gaussian;
-
-/// The arguments of `F_y(w)`. Real ball types need real `w`.
-#[derive(Clone, Debug)]
-pub struct Eigenfunction {
-    /// The sites, from the rightmost particle on.
-    pub y: Vec<i64>,
-    pub w: Vec<Gaussian>,
-    pub alpha: Rational,
-    pub q: Rational,
-}
+pub use method::{METHOD, transition};

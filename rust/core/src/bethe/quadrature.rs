@@ -6,8 +6,8 @@
 
 use rug::Rational;
 
-use super::Contour;
-use super::majorant::{Majorant, ROUGH, inverse_of_positive, rough};
+use super::contour::Contour;
+use super::majorant::{Majorant, inverse_of_positive, rough};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
@@ -79,7 +79,7 @@ pub(super) struct Quadrature<'a> {
 
 /// At least `g + g² + …`.
 fn geometric_tail(g: Mag) -> Mag {
-    g.over(Mag::pow2(0).minus_down(g))
+    g.over(Mag::ONE.minus_down(g))
 }
 
 impl Contour {
@@ -98,14 +98,13 @@ impl<'a> Quadrature<'a> {
     /// Any radii give a true bound. These make it small: outer ones lie just within `R`, and inner ones where
     /// `exp(s/r)·r^(K−y_1)` is least, but inside the circle.
     pub fn new(contour: &Contour, majorant: &'a Majorant<'a>, nodes: usize, radius: &Ball) -> Self {
-        let number = |value: i64| Ball::from_int(value, ROUGH);
         let (k, count, strength) = (nodes as i64, contour.x.len() as i64, contour.strength());
-        let [outer_unit, inner_unit] = [&majorant.reach, radius].map(|r| r.mul(&number(k)).recip());
-        let (saddle, inside) = (number(k - contour.pole_order()).div(&strength), number(k + count).mul(&inner_unit));
-        let near_zero = number(2).div(&strength);
+        let [outer_unit, inner_unit] = [&majorant.reach, radius].map(|r| 1 / (r * k));
+        let (saddle, inside) = ((k - contour.pole_order()) / &strength, (k + count) * &inner_unit);
+        let near_zero = 2 / strength;
         let ladders = [
-            Ladder { first: radius.mul(&majorant.reach).sqrt().recip(), step: near_zero.clone() },
-            Ladder { first: number(k + 1).mul(&outer_unit), step: number(8).mul(&outer_unit) },
+            Ladder { first: 1 / (radius * &majorant.reach).sqrt(), step: near_zero.clone() },
+            Ladder { first: (k + 1) * &outer_unit, step: 8 * outer_unit },
             Ladder { first: if saddle.mid() > inside.mid() { saddle } else { inside }, step: near_zero },
             Ladder { first: radius.recip(), step: inner_unit },
         ];
@@ -114,13 +113,13 @@ impl<'a> Quadrature<'a> {
 
     /// At least `(a/b)^K`.
     fn ratio_power(&self, a: &Ball, b: &Ball) -> Mag {
-        a.div(b).abs_upper().pow(self.nodes)
+        (a / b).abs_upper().pow(self.nodes)
     }
 
     /// `κ` of a single with the radius `a`.
     fn single_weight(&self, mark: Mark, a: &Ball) -> Mag {
         match mark {
-            Mark::Exact => Mag::pow2(0),
+            Mark::Exact => Mag::ONE,
             Mark::Outer => geometric_tail(self.ratio_power(&self.radius, a)),
             Mark::Inner => geometric_tail(self.ratio_power(a, &self.radius)),
         }
@@ -128,9 +127,9 @@ impl<'a> Quadrature<'a> {
 
     /// `κ` of a pair; infinite unless `a < b`.
     fn pair_weight(&self, mark: Mark, a: &Ball, b: &Ball) -> Mag {
-        let (mean, rho) = (a.mul(b).sqrt(), &self.radius);
+        let (mean, rho) = ((a * b).sqrt(), &self.radius);
         let numerator = match mark {
-            Mark::Exact => a.add(b).abs_upper(),
+            Mark::Exact => (a + b).abs_upper(),
             Mark::Outer => geometric_tail(self.ratio_power(rho, &mean)).times(b.abs_upper()),
             Mark::Inner => {
                 let h = self.ratio_power(&mean, rho);
@@ -138,7 +137,7 @@ impl<'a> Quadrature<'a> {
                 sum.shifted(1).times(b.abs_upper())
             }
         };
-        numerator.times(inverse_of_positive(&b.sub(a)))
+        numerator.times(inverse_of_positive(&(b - a)))
     }
 
     /// `B(r)·Π κ` for the marks with this number, and whether one of them is inner. Number 0 would be all exact.
@@ -152,7 +151,7 @@ impl<'a> Quadrature<'a> {
         // The variables of far sites come last, and get the small radii, at which their `ξ^(−x)` is small.
         marked.sort_by_key(|(_, block)| std::cmp::Reverse(block.last().copied()));
         let [mut exact, mut outer, mut inner, mut partner] = self.ladders.clone();
-        let (mut radii, mut weight) = (vec![Ball::zero(); splitting.iter().map(Vec::len).sum()], Mag::pow2(0));
+        let (mut radii, mut weight) = (vec![Ball::zero(); splitting.iter().map(Vec::len).sum()], Mag::ONE);
         for (mark, block) in &marked {
             for (place, &k) in block.iter().enumerate().rev() {
                 radii[k] = match mark {

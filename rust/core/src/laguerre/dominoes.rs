@@ -11,14 +11,13 @@
 //!
 //! docs/theory/asep-proofs.md proves that this keeps the sum, and bounds what `π` still lacks after any step.
 
-use rayon::prelude::*;
-
 use super::kernel::{Kernel, paired};
-use super::sizes::{Sizes, least_domino_sum};
+use super::sizes::Sizes;
 use super::skew::{PackedSkew, Vector};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::newton::least_domino_sum;
 use crate::pack::{LANES, Pack, Scratch};
 
 /// A polynomial in `u` for even `k` and one for odd `k`, interleaved: place `k` has the coefficient of `u^⌊k/2⌋`.
@@ -30,6 +29,8 @@ struct Term {
     age: usize,
     factor: Ball,
     row: Vec<Pack>,
+    /// The factor times the `row·v` of the last step, before that changed the row.
+    overlap: Ball,
 }
 
 struct Reduction<'a> {
@@ -64,17 +65,17 @@ impl Reduction<'_> {
     /// Removes `j` and its partner, and gives the norm of what is left of the row of `j`.
     fn step(&mut self, j: usize, job: &Job) -> Result<Mag> {
         let (precision, inverse) = (self.sizes.precision, self.h[j].recip());
-        let mu = |x: usize| if x == j { Ball::from_int(1, precision) } else { self.h[x].mul(&inverse) };
+        let mu = |x: usize| if x == j { Ball::from_int(1, precision) } else { &self.h[x] * &inverse };
         let mu = self.matrix.vector(&mu, job)?;
-        let v = self.matrix.vector(&|x| mu.balls[x ^ 1].mul(&self.weights[x]).negated_if(x % 2 == 1), job)?;
+        let v = self.matrix.vector(&|x| (&mu.balls[x ^ 1] * &self.weights[x]).negated_if(x % 2 == 1), job)?;
         let y = self.matrix.left_product(&v, job)?;
         let row = self.matrix.vector(&|x| if x == j ^ 1 { Ball::zero() } else { self.matrix.entry(j, x) }, job)?;
 
-        let overlaps = self.advance_terms(j, &mu, &v, job)?;
+        self.advance_terms(j, &mu, &v, job)?;
         let (pi, one) = (&self.pi, Ball::from_int(1, 0));
         let next = job.map(pi.len(), 32, |k| {
             let own = [(Some(&pi[k]), &one), (delayed(pi, 1, k), &y[j])];
-            let of_c = self.c.iter().zip(&overlaps).map(|(term, x)| (delayed(&term.polynomials, term.age, k), x));
+            let of_c = self.c.iter().map(|term| (delayed(&term.polynomials, term.age, k), &term.overlap));
             let terms = own.into_iter().chain(of_c).filter_map(|(coefficient, x)| Some((coefficient?, x, false)));
             Ok(Ball::dot(terms.filter(|term| !term.0.is_zero()).collect::<Vec<_>>().iter().copied(), precision))
         })?;
@@ -82,38 +83,39 @@ impl Reduction<'_> {
         self.matrix.add_wedge(&row, &mu, job)?;
         self.matrix.strike_out(j);
         self.matrix.strike_out(j ^ 1);
-        let h = |x: usize| Ok(if self.matrix.is_live(x) { y[x].sub(&mu.balls[x].mul(&y[j])) } else { Ball::zero() });
+        let h = |x: usize| Ok(if self.matrix.is_live(x) { &y[x] - &mu.balls[x] * &y[j] } else { Ball::zero() });
         self.h = job.map(y.len(), 128, h)?;
         let polynomials = std::mem::replace(&mut self.pi, next);
-        self.c.push(Term { polynomials, age: 1, factor: one.neg(), row: row.packs });
+        self.c.push(Term { polynomials, age: 1, factor: -one, row: row.packs, overlap: Ball::zero() });
         // A term reaches π, and the bound, with one more power of u.
         self.c.retain(|term| 2 * (term.age + 1) < self.sizes.nodes);
         Ok(self.norm(|x| row.balls[x].abs_upper()))
     }
 
-    /// `c ← −u·h_j·(c − c_j μ)`. Gives each term's new factor times its old `row·v`.
-    fn advance_terms(&mut self, j: usize, mu: &Vector, v: &Vector, job: &Job) -> Result<Vec<Ball>> {
+    /// `c ← −u·h_j·(c − c_j μ)`.
+    fn advance_terms(&mut self, j: usize, mu: &Vector, v: &Vector, job: &Job) -> Result<()> {
         let (places, precision, pivot) = (self.matrix.live_packs(), self.sizes.precision, &self.h[j]);
         let advance = |term: &mut Term| {
             job.check()?;
             let scratch = &mut Scratch::default();
             let products = places.iter().map(|&place| (&term.row[place], &v.packs[place]));
             let overlap = Pack::dot(products, scratch).total(precision);
-            let multiple = Pack::splat(&term.row[j / LANES].lane(j % LANES, precision).neg(), precision);
+            let multiple = Pack::splat(&-term.row[j / LANES].lane(j % LANES, precision), precision);
             for &place in &places {
                 term.row[place].add_products(std::iter::once((&multiple, &mu.packs[place])), scratch);
             }
             [j, j ^ 1].into_iter().for_each(|x| term.row[x / LANES].clear(x % LANES));
-            (term.age, term.factor) = (term.age + 1, term.factor.mul(pivot).neg());
-            Ok(overlap.mul(&term.factor))
+            (term.age, term.factor) = (term.age + 1, -(&term.factor * pivot));
+            term.overlap = overlap * &term.factor;
+            Ok(())
         };
-        self.c.par_iter_mut().with_min_len(8).map(advance).collect()
+        job.for_chunks(&mut self.c, 8, |_, terms| terms.iter_mut().try_for_each(advance))
     }
 
     /// At least `Σ_x |c_x|` in the norm, coefficient by coefficient.
     fn norm_of_c(&self) -> Vec<Mag> {
         let mut sums = vec![Mag::ZERO; self.pi.len()];
-        for Term { polynomials, age, factor, row } in &self.c {
+        for Term { polynomials, age, factor, row, .. } in &self.c {
             let size = self.norm(|x| row[x / LANES].abs_upper(x % LANES)).times(factor.abs_upper());
             for (sum, coefficient) in sums.iter_mut().skip(2 * age).zip(polynomials) {
                 *sum = sum.plus(coefficient.abs_upper().times(size));
@@ -125,7 +127,7 @@ impl Reduction<'_> {
     /// `|π|·(e^(εu) − 1) + u·e^(εu)·Σ|h_x|·Σ|c_x|`, which bounds what `π` lacks if `ε ≥ Σ_(x<z) |H[x, z]|`.
     fn shortfall(&self, epsilon: Mag, c: &[Mag]) -> Vec<Mag> {
         let (pi, h) = (self.pi.iter().map(Ball::abs_upper).collect::<Vec<_>>(), self.norm(|x| self.h[x].abs_upper()));
-        let (mut sums, mut power) = (vec![Mag::ZERO; pi.len()], Mag::pow2(0));
+        let (mut sums, mut power) = (vec![Mag::ZERO; pi.len()], Mag::ONE);
         for degree in 1..pi.len() / 2 {
             let (of_c, of_pi) = (power.times(h), power.times(epsilon).over(Mag::new(degree as f64, 0)));
             for (k, sum) in sums[2 * degree..].iter_mut().enumerate() {
@@ -145,6 +147,7 @@ pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -
     let mut pi = vec![Ball::zero(); sizes.nodes];
     (pi[0], pi[1]) = (Ball::from_int(1, precision), kernel.border[0].with_precision(precision));
     let (one, border) = (Ball::from_int(1, 0), Vector::new(in_pairs(&kernel.border)?, precision));
+    let polynomials = vec![Ball::zero(), one.clone()];
     let mut reduction = Reduction {
         sizes,
         scales: weights.iter().map(|weight| weight.abs_upper().sqrt()).collect(),
@@ -152,7 +155,7 @@ pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -
         matrix: kernel.matrix(q, sizes, job)?,
         h: in_pairs(&kernel.first_row)?,
         pi,
-        c: vec![Term { polynomials: vec![Ball::zero(), one.clone()], age: 0, factor: one, row: border.packs }],
+        c: vec![Term { polynomials, age: 0, factor: one, row: border.packs, overlap: Ball::zero() }],
     };
     let inverse = q.with_precision(precision).recip();
     let units = job.map(sizes.nodes, 64, |k| Ok(inverse.pow(least_domino_sum(k) as i64)))?;
@@ -176,11 +179,5 @@ pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -
             }
         }
     };
-    Ok(reduction
-        .pi
-        .into_iter()
-        .zip(errors)
-        .zip(&units)
-        .map(|((sum, error), unit)| sum.widened(error).mul(unit))
-        .collect())
+    Ok(reduction.pi.into_iter().zip(errors).zip(&units).map(|((sum, error), unit)| sum.widened(error) * unit).collect())
 }

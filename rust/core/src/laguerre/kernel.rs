@@ -9,13 +9,13 @@
 
 use rug::Rational;
 
-use super::Laguerre;
-use super::boundary::Boundary;
+use super::formula::{Laguerre, gain, least_gain};
 use super::sizes::Sizes;
 use super::skew::PackedSkew;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::newton::Boundary;
 use crate::pack::{LANES, Pack};
 
 /// The rows of `G` that are held as balls at one time.
@@ -37,31 +37,18 @@ struct Sigma<'a> {
     job: &'a Job,
 }
 
-/// The bits that each term of `Σ (−c)^i s_(m+1+i)` gains, if `|c| ≤ ½`. Only then is that series used, since the
-/// upward recurrence of `σ(1/c)` would lose over a bit a step.
-fn gain(c: &Ball) -> Option<f64> {
-    Some(-c.abs_upper().log2()).filter(|&gain| gain >= 1.0)
-}
-
-/// How many of the `s_m` past the last that is wanted bring the tail of such a series below `2^(−bits)`.
+/// How many of the `s_m` past the last that is wanted bring the tail of a series of this gain below `2^(−bits)`.
 fn terms_ahead(gain: f64, bits: u32) -> usize {
     (f64::from(bits) / gain) as usize + 1
-}
-
-impl Boundary {
-    /// That of the slowest series; infinite if none is used.
-    pub fn least_gain(&self) -> f64 {
-        [&self.a, &self.b, &self.a.recip()].into_iter().filter_map(gain).fold(f64::INFINITY, f64::min)
-    }
 }
 
 impl Sigma<'_> {
     /// `x_m = scale·s_m − c·x_(m−1)`, from `x_0 = scale·s_0 − start`.
     fn upwards(&self, c: &Ball, scale: &Ball, start: &Ball) -> Result<Vec<Ball>> {
-        let mut values = vec![scale.mul(&self.s[0]).sub(start)];
+        let mut values = vec![scale * &self.s[0] - start];
         for m in 1..self.len {
             self.job.check()?;
-            values.push(scale.mul(&self.s[m]).sub(&c.mul(&values[m - 1])));
+            values.push(scale * &self.s[m] - c * &values[m - 1]);
         }
         Ok(values)
     }
@@ -69,10 +56,10 @@ impl Sigma<'_> {
     /// `σ_m(1/c) = c·Σ_i (−c)^i s_(m+1+i)`, for `|c| ≤ ½`. As `|S| ≤ 1` on the disk, `|s_m| ≤ 1` and `|σ_m| ≤ 1`.
     fn downwards(&self, c: &Ball, gain: f64) -> Result<Vec<Ball>> {
         let ahead = terms_ahead(gain, c.precision());
-        let (mut value, mut values) = (Ball::around_zero(Mag::pow2(0), c.precision()), Vec::new());
+        let (mut value, mut values) = (Ball::around_zero(Mag::ONE, c.precision()), Vec::new());
         for m in (0..self.len + ahead).rev() {
             self.job.check()?;
-            value = c.mul(&self.s[m + 1].sub(&value));
+            value = c * (&self.s[m + 1] - value);
             values.extend((m < self.len).then(|| value.clone()));
         }
         values.reverse();
@@ -90,7 +77,7 @@ impl Sigma<'_> {
     /// `S(−c)·σ(c)`, given `S(−c)`, whose inverse may be out of range.
     fn scaled(&self, c: &Ball, s_at: &Ball) -> Result<Vec<Ball>> {
         match gain(&c.recip()) {
-            Some(gain) => Ok(self.downwards(&c.recip(), gain)?.iter().map(|value| value.mul(s_at)).collect()),
+            Some(gain) => Ok(self.downwards(&c.recip(), gain)?.iter().map(|value| value * s_at).collect()),
             None => self.upwards(c, s_at, &Ball::from_int(1, 0)),
         }
     }
@@ -100,32 +87,32 @@ impl Sigma<'_> {
 fn coefficients(tau: &Rational, last: usize, precision: u32, job: &Job) -> Result<Vec<Ball>> {
     let precision = precision + (BITS_LOST_A_STEP * last as f64) as u32;
     let tau = Ball::from_rational(tau, precision);
-    let first = tau.clone().neg().shifted(-1).exp();
-    let mut s = vec![first.clone(), first.mul(&tau).neg()];
+    let first = (-&tau / 2).exp();
+    let mut s = vec![first.clone(), -first * &tau];
     for m in 1..last {
         job.check()?;
-        let (own, before) = (Ball::from_int(2 * m as i64, 0).sub(&tau), Ball::from_int(m as i64 - 1, 0));
+        let (own, before) = (2 * m as i64 - &tau, Ball::from_int(m as i64 - 1, 0));
         let next = Ball::dot([(&own, &s[m], false), (&before, &s[m - 1], true)].into_iter(), precision);
-        s.push(next.scaled(&Rational::from((1, m + 1))));
+        s.push(next / (m + 1) as i64);
     }
     Ok(s)
 }
 
 /// `S(−c)`. A value that is negligible even beside `e^(−τ)` is only bounded: it may be below MPFR's range.
 fn s_at_minus(c: &Ball, one_plus_c: &Ball, tau: &Rational) -> Ball {
-    let decay = Ball::from_int(1, 0).sub(c).div(one_plus_c).scaled(tau).shifted(-1);
+    let decay = (1 - c) / one_plus_c * tau / 2;
     let negligible = i64::from(c.precision()) + 2 * tau.to_f64() as i64;
     if decay.mid().is_sign_positive() && decay.abs_lower() > Mag::new(negligible as f64, 0) {
         return Ball::around_zero(Mag::pow2(-negligible), c.precision());
     }
-    decay.neg().exp()
+    (-decay).exp()
 }
 
 impl Kernel {
     pub fn new(formula: &Laguerre, sizes: &Sizes, job: &Job) -> Result<Kernel> {
         let (len, precision, tau) = (sizes.indices + 1, sizes.series_precision(), formula.tau());
-        let boundary = formula.boundary(precision);
-        let s = coefficients(&tau, len + terms_ahead(boundary.least_gain(), precision) + 1, precision, job)?;
+        let boundary = Boundary::of(&formula.rates(), precision);
+        let s = coefficients(&tau, len + terms_ahead(least_gain(&boundary), precision) + 1, precision, job)?;
         let Boundary { a, b, one_plus_a, one_plus_b } = boundary;
         let sigma = Sigma { s: &s, len, job };
         let (at_a, at_b) = (s_at_minus(&a, &one_plus_a, &tau), s_at_minus(&b, &one_plus_b, &tau));
@@ -133,18 +120,18 @@ impl Kernel {
 
         let difference = |scale: &Ball, x: &[Ball], y: &[Ball], divisor: &Ball| {
             let factor = divisor.recip();
-            job.map(len, 64, |m| Ok(scale.mul(&x[m]).sub(&y[m]).mul(&factor)))
+            job.map(len, 64, |m| Ok((scale * &x[m] - &y[m]) * &factor))
         };
         let (one, one_plus_r) = (Ball::from_int(1, 0), Ball::from_rational(&(formula.exit_ratio() + 1u32), precision));
         let border = difference(&at_b, &inverse_a, &sigma.scaled(&b, &at_b)?, &one_plus_r)?;
         let (first_row, phi) = if a.is_zero() && b.is_zero() {
             // The limit: G[0, n] = e_(n+1) + τ·e_n − e_(n−1), where e = (−τ, s_0² − 1, s_0·s_1, s_0·s_2, …) from −1 on.
-            let mut e = vec![Ball::from_rational(&tau, precision).neg(), s[0].mul(&s[0]).sub(&one)];
-            e.extend(job.map(len, 64, |m| Ok(s[0].mul(&s[m + 1])))?);
-            (job.map(len, 64, |n| Ok(e[n + 2].add(&e[n + 1].scaled(&tau)).sub(&e[n])))?, s[1..=len].to_vec())
+            let mut e = vec![-Ball::from_rational(&tau, precision), &s[0] * &s[0] - 1];
+            e.extend(job.map(len, 64, |m| Ok(&s[0] * &s[m + 1]))?);
+            (job.map(len, 64, |n| Ok(&e[n + 2] + &e[n + 1] * &tau - &e[n]))?, s[1..=len].to_vec())
         } else {
             let twin = difference(&at_a, &inverse_b, &sigma.scaled(&a, &at_a)?, &one_plus_r)?;
-            (difference(&one, &border, &twin, &a.sub(&b))?, difference(&one, &inverse_a, &inverse_b, &a.sub(&b))?)
+            (difference(&one, &border, &twin, &(&a - &b))?, difference(&one, &inverse_a, &inverse_b, &(&a - &b))?)
         };
         let cut = |values: Vec<Ball>| values.iter().map(|x| x.with_precision(sizes.entry_precision())).collect();
         let mut kernel = Kernel { first_row: cut(first_row), border: cut(border), phi: cut(phi) };
@@ -160,7 +147,7 @@ impl Kernel {
     pub fn matrix(&self, q: &Ball, sizes: &Sizes, job: &Job) -> Result<PackedSkew> {
         let (size, precision, phi, one) = (sizes.indices, sizes.entry_precision(), &self.phi, Ball::from_int(1, 0));
         let (mut rows, mut top) = (Vec::with_capacity(size), self.first_row.clone());
-        let q_squared = q.mul(q);
+        let q_squared = q * q;
         for start in (0..size).step_by(PANEL) {
             // `diagonals[d][k]` is G[start + k, start + k + d].
             let diagonals = job.map(size + 1 - start, 16, |d| {
@@ -197,5 +184,5 @@ impl Kernel {
 
 /// `f_x` for odd `x` and `f_x − q·f_(x+2)` for even `x`: in this basis the dominoes do not overlap.
 pub(super) fn paired(f: &[Ball], q: &Ball, x: usize) -> Ball {
-    if x % 2 == 1 { f[x].clone() } else { f[x].sub(&q.mul(&f[x + 2])) }
+    if x % 2 == 1 { f[x].clone() } else { &f[x] - q * &f[x + 2] }
 }

@@ -4,16 +4,15 @@ use std::f64::consts::LOG2_E;
 
 use rug::Rational;
 
-use super::Laguerre;
-use super::boundary::Boundary;
-use super::estimates::likely_loss;
+use super::estimates::{MOST_INDICES, likely_loss};
+use super::formula::{Laguerre, least_gain};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+use crate::newton::{Boundary, least_domino_sum};
 
 /// Past these, even finding the sizes would take long, and the work would take days.
 const MOST_PARTICLES: usize = 1 << 12;
 const MOST_NODES: usize = 1 << 13;
-pub(super) const MOST_INDICES: f64 = (1 << 16) as f64;
 const MOST_BITS: f64 = (1 << 21) as f64;
 /// No number may come near the end of MPFR's range, which is 2^(±2³⁰).
 const LARGEST_EXPONENT: f64 = (1 << 28) as f64;
@@ -23,6 +22,7 @@ const ROUGH: u32 = 128;
 /// The truncations for the probabilities of `0..=last` particles, and the working precision.
 #[derive(Clone, Debug)]
 pub struct Sizes {
+    /// The largest count whose probability is found.
     pub last: usize,
     /// `K`, the even number of terms of Newton's series.
     pub nodes: usize,
@@ -33,7 +33,7 @@ pub struct Sizes {
     /// A guess at the bits with which rounding errs no more than truncation. Any value gives true balls.
     pub precision: u32,
     /// What each of the three truncations may cost a probability.
-    tolerance: Mag,
+    pub(super) tolerance: Mag,
     /// At least `Σ_(i≤last) |[z^i] ω_k|` for each `k < K`: by this an error of `I_k` reaches a probability.
     reach: Vec<Mag>,
     /// At least what the terms from `K` on add to a probability.
@@ -50,11 +50,6 @@ pub struct Sizes {
     pub(super) least_gain: f64,
 }
 
-/// `⌊(k−1)²/4⌋`, the least sum of the dominoes' lower ends.
-pub(super) fn least_domino_sum(k: usize) -> usize {
-    k.abs_diff(1).pow(2) / 4
-}
-
 fn rough(value: &Rational) -> Ball {
     Ball::from_rational(value, ROUGH)
 }
@@ -63,9 +58,9 @@ impl Laguerre {
     /// At least `1/(q; q)_∞`, whose logarithm is `Σ_m 1/(m·(q^(−m) − 1)) ≤ π²/(6·ln(1/q))`.
     fn partitions(&self) -> Mag {
         if self.q.is_zero() {
-            return Mag::pow2(0);
+            return Mag::ONE;
         }
-        Ball::pi(ROUGH).pow(2).div(&rough(&self.q).ln()).scaled(&Rational::from((-1, 6))).exp().abs_upper()
+        (Ball::pi(ROUGH).pow(2) / (-6 * rough(&self.q).ln())).exp().abs_upper()
     }
 
     /// The reach of each term that is kept, and the bound of the others: with `ρ = max(1, r)` it is
@@ -75,8 +70,8 @@ impl Laguerre {
         let (r, q) = (rough(&self.exit_ratio()), rough(&self.q).abs_upper());
         let surplus = (self.gamma.clone() - &self.alpha).max(Rational::new()) * &self.t;
         let mut factor = rough(&surplus).exp().abs_upper().times(self.partitions());
-        let (rho, mut moduli) = (r.abs_lower().max(Mag::pow2(0)), [Mag::pow2(0), r.abs_upper()]);
-        let (mut majorant, mut reach) = (vec![Mag::pow2(0)], Vec::new());
+        let (rho, mut moduli) = (r.abs_lower().max(Mag::ONE), [Mag::ONE, r.abs_upper()]);
+        let (mut majorant, mut reach) = (vec![Mag::ONE], Vec::new());
         for k in 0..=MOST_NODES {
             let sum = majorant.iter().copied().fold(Mag::ZERO, Mag::plus);
             let error = if sum.is_zero() { Mag::ZERO } else { sum.times(factor) };
@@ -104,11 +99,10 @@ impl Laguerre {
         let (first, ratio) = if are_probabilities {
             (one.clone(), one)
         } else {
-            let first = a.div(one_plus_a).scaled(&self.tau()).shifted(-1).exp();
-            (first, one.sub(b).mul(one_plus_b).recip().shifted(1).sqrt().div(one_plus_a))
+            ((a / one_plus_a * &self.tau() / 2).exp(), (2 / ((1 - b) * one_plus_b)).sqrt() / one_plus_a)
         };
-        let first = first.mul(&q.pow(2)).div(&rough(&drift)).abs_upper().times(self.partitions());
-        let ratio = ratio.div(&q).abs_upper();
+        let first = (first * &q * &q / &drift).abs_upper().times(self.partitions());
+        let ratio = (ratio / q).abs_upper();
         std::iter::successors(Some(first), |factor| Some(factor.times(ratio))).take(nodes).collect()
     }
 
@@ -119,7 +113,7 @@ impl Laguerre {
         if last > MOST_PARTICLES || tau > MOST_BITS || f64::from(bits) > MOST_BITS {
             return None;
         }
-        let (tolerance, boundary) = (Mag::pow2(-i64::from(bits) - 2), self.boundary(ROUGH));
+        let (tolerance, boundary) = (Mag::pow2(-i64::from(bits) - 2), Boundary::of(&self.rates(), ROUGH));
         let (reach, newton_error) = self.newton_terms(last, tolerance)?;
         let (nodes, q) = (reach.len(), rough(&self.q).abs_upper());
         let (mut indices, mut domino_errors, mut decay) = (nodes, vec![Mag::ZERO; nodes], 0.0);
@@ -139,7 +133,7 @@ impl Laguerre {
 
         let Boundary { a, b, one_plus_a, .. } = &boundary;
         let mode_bits = LOG2_E * tau * (0.5 - one_plus_a.recip().mid().to_f64()).max(0.0);
-        let gap = a.sub(b).abs_upper();
+        let gap = (a - b).abs_upper();
         let gap_bits = if gap.is_zero() { 0.0 } else { (-gap.log2()).max(0.0) };
         let steps = if q.is_zero() { nodes / 2 } else { self.likely_steps(last, bits, decay).min(indices / 2) };
         let amplification = reach.iter().copied().fold(Mag::ZERO, Mag::max).log2();
@@ -157,7 +151,7 @@ impl Laguerre {
             decay,
             mode_bits,
             gap_bits,
-            least_gain: boundary.least_gain(),
+            least_gain: least_gain(&boundary),
         })
     }
 }

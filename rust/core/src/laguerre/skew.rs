@@ -1,7 +1,5 @@
 //! A skew matrix in packs, from which indices are struck out as an elimination goes on.
 
-use rayon::prelude::*;
-
 use crate::ball::{Ball, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
@@ -97,7 +95,7 @@ impl PackedSkew {
                 }
                 job.check()?;
                 let below = places[rank + 1..].iter().map(|&far| (&v.packs[far], self.pack(z, far)));
-                Ok(above.lane(z % LANES, self.precision).sub(&Pack::dot(below, scratch).total(self.precision)))
+                Ok(above.lane(z % LANES, self.precision) - Pack::dot(below, scratch).total(self.precision))
             };
             indices.map(entry).collect()
         };
@@ -108,11 +106,11 @@ impl PackedSkew {
     pub fn add_wedge(&mut self, a: &Vector, b: &Vector, job: &Job) -> Result<()> {
         let (places, precision) = (self.live_packs(), self.precision);
         let mut rows: Vec<_> = self.rows.iter_mut().enumerate().filter(|(_, row)| !row.is_empty()).collect();
-        rows.par_chunks_mut(GRAIN).with_max_len(1).try_for_each(|rows| {
+        job.for_chunks(&mut rows, GRAIN, |_, rows| {
             let scratch = &mut Scratch::default();
             for (x, row) in rows {
                 job.check()?;
-                let (own_a, own_b) = (&a.balls[*x], b.balls[*x].clone().neg());
+                let (own_a, own_b) = (&a.balls[*x], -&b.balls[*x]);
                 let (own_a, own_b, first) = (Pack::splat(own_a, precision), Pack::splat(&own_b, precision), *x / LANES);
                 for &place in places.iter().filter(|&&place| place >= first) {
                     let products = [(&own_a, &b.packs[place]), (&own_b, &a.packs[place])];

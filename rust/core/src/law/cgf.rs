@@ -5,9 +5,10 @@ use rug::Rational;
 use super::extent::End;
 use super::{Extent, Window};
 use crate::ball::{Ball, Enclosure, Mag};
+use crate::current::Current;
 use crate::field::Field;
 use crate::precision::{Effort, Estimate};
-use crate::search::{NEVER, least};
+use crate::search::{NEVER, least, least_within};
 use crate::{Error, Job, Result, poisson};
 
 /// That of the logarithms of bounds.
@@ -15,21 +16,6 @@ const BOUND_PRECISION: u32 = 128;
 
 fn too_far() -> Error {
     Error::OutOfReach("this cgf rests on values too far into the tail to reach; ask for an s nearer to 0".into())
-}
-
-/// At least `ln E[e^(rate·Y); Y ≥ count]` for a variable whose `P(Y ≥ n)` is at most the product over `j < n` of
-/// `P(Poisson(time) ≥ j)`, if `count` is far enough out.
-fn ln_jumps_tail(time: &Rational, rate: &Ball, count: i64) -> Option<Ball> {
-    if *time >= count - 1 {
-        return None;
-    }
-    // Past the time, a factor is at most e^−I(j), where I(x) = x·log(x/time) − x + time increases. So the product
-    // up to n is at most e^−J(n), with J the integral of I from the time on. J is convex: where I ≥ rate + 1, each
-    // later term of the sum is smaller by a factor e, and the whole sum is less than e times its first term.
-    let (n, time) = (&Ball::from_int(count - 1, BOUND_PRECISION), &Ball::from_rational(time, BOUND_PRECISION));
-    let tilt = &(n / time).ln();
-    let integral = tilt * n * n / 2 + time * n - (3 * n * n + time * time) / 4;
-    (tilt * n + time - n - rate - 1).is_positive().then(|| rate * count - integral + 1)
 }
 
 impl Extent {
@@ -44,11 +30,14 @@ impl Extent {
         let (rate, target) = (s * direction, target - s * offset - self.rarity.ceil() as i64);
         let is_negligible = |tail: Option<Ball>| tail.is_some_and(|tail| (&target - tail).is_positive());
         let by_entries = least(1, |count| is_negligible(poisson::ln_tilted_tail(mean, &rate, count)));
-        let by_jumps = match &self.jump_time {
-            Some(time) if direction == 1 => least(1, |count| is_negligible(ln_jumps_tail(time, &rate, count))),
-            _ => NEVER,
-        };
-        let steps = by_entries.min(by_jumps);
+        let by_current = self.of_current.as_ref().map_or(NEVER, |process| {
+            let (current, tilt) = (&Current::both(process)[usize::from(direction < 0)], rate.mid().to_f64().next_up());
+            // For x ≥ rate, E[e^(rate·Y); Y ≥ count] is at most e^(rate·count)·E e^(x·(Y − count)).
+            least_within(1..by_entries, |count| {
+                is_negligible(Some(current.chernoff(count, tilt, |_| 0.0).1 + &rate * count))
+            })
+        });
+        let steps = by_entries.min(by_current);
         if steps < NEVER { Ok(offset + direction * steps) } else { Err(too_far()) }
     }
 }

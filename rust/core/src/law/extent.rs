@@ -4,7 +4,7 @@ use rug::Rational;
 
 use crate::ball::{Ball, Enclosure, LOG2_FLOOR};
 use crate::question::Variable;
-use crate::{Process, poisson};
+use crate::{Process, Start, poisson};
 
 /// One side of a law.
 #[derive(Clone, Debug)]
@@ -22,17 +22,16 @@ pub struct Extent {
     pub(super) upper: End,
     /// At least `−log₂` of the probability of the condition, if the law has one.
     pub(super) rarity: f64,
-    /// If there is one, the variable passes the upper offset by `n` with a probability that is also at most the product
-    /// over `j < n` of `P(Poisson(time) ≥ j)`. That holds for a height: each particle that has entered needs one jump
-    /// more than the one behind it.
-    pub(super) jump_time: Option<Rational>,
+    /// A height passes either offset by no more than the net number entered or left does. This is then its process,
+    /// of whose start only a density is kept.
+    pub(super) of_current: Option<Process>,
 }
 
 impl Extent {
     /// That of a valid variable. If a count is given, [`Extent::given`] must follow.
     pub fn of(process: &Process, variable: Variable) -> Self {
         let ((least, largest), rates, t) = (variable.range(process), &process.rates, &process.t);
-        let (lower, upper, jump_time) = match variable {
+        let (lower, upper, of_current) = match variable {
             Variable::Position { .. } => {
                 let farthest_start = process.initial().first().map_or(1, |&site| site.into());
                 (End::At(0), End::Poisson { offset: farthest_start, mean: t.clone() }, None)
@@ -42,10 +41,12 @@ impl Extent {
                 let exits = End::Poisson { offset: -i64::from(site), mean: (&rates.gamma).min(&rates.q).clone() * t };
                 // Of those that have entered, all but one on site 1 have jumped to site 2, at rate 1.
                 let offset = process.initial().len() as i64 + i64::from(rates.alpha > 1);
-                (exits, End::Poisson { offset, mean: rates.alpha.clone().min(1.into()) * t }, Some(t.clone()))
+                let start = process.bernoulli().cloned().map_or(Start::EMPTY, Start::Bernoulli);
+                let of_current = Process { rates: rates.clone(), t: t.clone(), start };
+                (exits, End::Poisson { offset, mean: rates.alpha.clone().min(1.into()) * t }, Some(of_current))
             }
         };
-        Extent { lower: least.map_or(lower, End::At), upper: largest.map_or(upper, End::At), rarity: 0.0, jump_time }
+        Extent { lower: least.map_or(lower, End::At), upper: largest.map_or(upper, End::At), rarity: 0.0, of_current }
     }
 
     /// The extent under a condition that has this positive probability.

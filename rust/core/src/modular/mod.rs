@@ -8,6 +8,7 @@ mod lanes;
 mod primes;
 mod remainders;
 mod rings;
+mod transform;
 
 pub(crate) use any_modulus::{Modulo, Residue};
 pub(crate) use basis::{BATCH, Basis, MAX_BITS, Product};
@@ -18,6 +19,7 @@ pub(crate) use primes::{Prime, primes};
 pub(crate) use remainders::Remainders;
 pub use rings::Whole;
 pub(crate) use rings::{CoprimeFactor, Ring, SparseRow};
+pub(crate) use transform::Transform;
 
 /// The size of a prime and of a digit: 2⁸ products of two add up within 64 bits.
 const BITS: usize = 28;

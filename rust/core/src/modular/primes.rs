@@ -12,10 +12,15 @@ pub(crate) struct Prime {
 /// The primes below 2²⁸ and above 2²⁷, largest first.
 pub(crate) fn primes() -> impl Iterator<Item = Prime> {
     let odd = (1u32 << (BITS - 1)..1 << BITS).rev().step_by(2);
-    odd.map(|value| Prime { value, reciprocal: u64::MAX / u64::from(value) }).filter(|p| p.is_prime())
+    odd.filter_map(Prime::new)
 }
 
 impl Prime {
+    /// An odd number above 7 and below 2³¹, if it is prime.
+    pub fn new(value: u32) -> Option<Prime> {
+        Some(Prime { value, reciprocal: u64::MAX / u64::from(value) }).filter(|p| p.is_prime())
+    }
+
     #[inline]
     pub fn reduce(self, x: u64) -> u32 {
         let quotient = ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64;
