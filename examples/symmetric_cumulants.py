@@ -13,7 +13,7 @@ from numpy.polynomial import Polynomial
 import halfline as hl
 
 ORDERS = range(1, 5)
-TIMES = [f"{t:.2g}" for t in np.geomspace(0.1, 1000, 17)]
+TIMES = [f"{t:.2g}" for t in np.geomspace(4, 2000, 12)]
 COLORS = {"1/4": "#009e73", "1": "#0072b2", "4": "#d55e00"}
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import halfline as hl
 
 TIMES = 2 ** np.arange(2, 11)
-COLORS = {"1": "#000000", "0.9": "#0072b2", "0.7": "#009e73", "0.4": "#e69f00", "0": "#d55e00"}
+COLORS = {"1": "#000000", "0.9": "#0072b2", "0.7": "#009e73", "0.4": "#e69f00", "0.15": "#cc79a7", "0": "#d55e00"}
 
 
 def variances(q: Fraction) -> np.ndarray:

@@ -4,6 +4,7 @@
 //! rule, and all that follows from a law whose errors are absolute.
 
 mod density;
+mod kept;
 mod nodes;
 mod offers;
 mod series;

@@ -1,6 +1,7 @@
 //! The questions that a law of the count answers.
 
 use super::density::FirstSite;
+use super::kept::Shared;
 use super::series::{Series, absolute, operations, window};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::law::{Depths, Draft};
@@ -50,7 +51,7 @@ pub(crate) fn offer<S: Series>(request: &Request, job: &Job) -> Result<Offer> {
 
 /// `P(low ≤ N ≤ high)` from one attempt, with its error put down to its cause.
 fn estimate(
-    Draft { window, truncation_error }: Draft,
+    Draft { window, truncation_error }: &Draft,
     low: Option<i64>,
     high: Option<i64>,
     effort: Effort,
@@ -79,11 +80,11 @@ fn between<S: Series>(
         return Ok(settled::no_entry(&process, bits));
     }
     let rarity = RARITY_MARGIN.0 * S::rarity(&process, low, high) + RARITY_MARGIN.1;
-    let (goal, last) =
-        (Goal::relative(bits).first_truncation(f64::from(bits) + rarity), high.or(low.map(|low| low - 1)));
-    let plan = move |effort: Effort, job: &Job| S::plan(&process, last, absolute(effort, bits), job);
-    Ok(Offer::new(plan(goal.first_effort(), job)?.operations(), move |job| {
-        let found = refine(goal, job, |effort| Ok(estimate(plan(effort, job)?.evaluate(job)?, low, high, effort)))?;
+    let goal = Goal::relative(bits).first_truncation(f64::from(bits) + rarity);
+    let last = high.or(low.map(|low| low - 1)).expect("a range with no end is settled");
+    let plan = move |effort: Effort, job: &Job| Shared::<S>::plan(&process, last, absolute(effort, bits), job);
+    Ok(Offer::new(plan(goal.first_effort(), job)?.series.operations(), move |job| {
+        let found = refine(goal, job, |effort| Ok(estimate(&*plan(effort, job)?.evaluate(job)?, low, high, effort)))?;
         Ok(found.enclosures().remove(0))
     }))
 }

@@ -5,7 +5,7 @@ use crate::precision::Effort;
 use crate::{Job, Process, Result};
 
 /// The sizes of one evaluation of the series.
-pub(crate) trait Series: Sized {
+pub(crate) trait Series: Sized + 'static {
     /// Sizes whose cuts cost about `2^(−effort.truncation)`, and whose roundings about `2^(−effort.bits)`.
     /// The values past `last` need not be found. Sizes past the job's limits are refused.
     fn plan(process: &Process, last: Option<i64>, effort: Effort, job: &Job) -> Result<Self>;
