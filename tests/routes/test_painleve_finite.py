@@ -11,6 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import halfline as hl
+from halfline.laws.starts import process_of
+from halfline.routes.choice import Choice
+from halfline.routes.questions import COUNT, Between, Density
 
 ROWS = json.loads((Path(__file__).parents[1] / "data" / "finite_start_values.json").read_text())
 RATES = [Fraction(1, 10**6), Fraction(1, 2), Fraction(1), Fraction(1000)]
@@ -138,3 +141,18 @@ def test_a_slow_boundary_fills_the_first_sites_with_the_product_measure():
     alpha, law = Fraction(1, 5), hl.TASEP("1/5").at(3000)
     assert_near(law.occupation({2: 1, 5: 0}), alpha * (1 - alpha), 1e-15)
     assert_near(hl.TASEP(alpha).at(3000, [4, 1]).density([1])[0], alpha, 1e-15)
+
+
+@pytest.mark.parametrize(
+    ("t", "start", "question", "quicker"),
+    [
+        (200, [5], Between(COUNT, 50, 50), "painleve"),
+        (1000, range(1, 11), Between(COUNT, 260, 260), "painleve"),
+        (1000, [4, 2], Density((1,), None), "painleve"),
+        (30, range(2, 40, 2), Between(COUNT, 30, 30), "pfaffian"),
+        (30, [], Density((10,), None), "pfaffian"),
+    ],
+)
+def test_the_offers_are_in_the_order_of_the_measured_times(t, start, question, quicker):
+    process = process_of(hl.TASEP(1).at(t, start))
+    assert min(("painleve", "pfaffian"), key=lambda name: Choice(process, question, 15, name).operations()) == quicker

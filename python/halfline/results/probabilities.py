@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from halfline._core import Real, Window
 from halfline.balls.ball import Ball, rounded, unwrap, wrap
+from halfline.balls.reals import has_underflowed
 from halfline.results import documents
 from halfline.results.windows import QUICK_OPERATIONS, Windows, common, is_sharp
 from halfline.storage import Stored
@@ -89,9 +90,12 @@ class Probabilities(Stored, Sequence[Ball]):
     # The rest serves tables and documents. `values` is a part of the support.
 
     def written(self, all_rows: bool = False) -> range:
-        """The values that JSON and CSV hold: all, unless the far left tail is too dear."""
-        windows, support = self.windows, self.windows.support
-        return support if all_rows or windows.has_digits(windows.for_listing(support), support) else windows.bulk
+        """The values that JSON and CSV hold: all, unless the far left tail is too dear, or too small for MPFR."""
+        support = self.windows.support
+        if all_rows:
+            return support
+        window = self._sharp_window(support)
+        return self.windows.bulk if window is None or has_underflowed(window.at(support[0])) else support
 
     def printed(self, all_rows: bool = False) -> range:
         """The values that a printed table shows."""
