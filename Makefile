@@ -43,7 +43,7 @@ check-formulas: docs
 
 bench: build .venv/bench.installed
 	$(BIN)/python benches/compare.py $(ONLY)
-	$(if $(ONLY),,cargo bench --package halfline-benches)
+	$(if $(ONLY),,cargo bench --package halfline-benches --features peers)
 
 # The wheel to publish. Zig links it against glibc 2.28, with a GMP and an MPFR that have passed their own tests.
 # It is built apart from everything else, so that no untested copy of those can get into it.

@@ -1,8 +1,12 @@
 //! The core crate's own timings. `compare.py` has the ratios to other libraries.
 
 mod asep;
+mod balls;
+mod floats;
 mod markov;
+mod matrices;
 mod painleve;
+mod residues;
 
 use divan::Bencher;
 use halfline::ball::Ball;

@@ -26,6 +26,38 @@ def check_skew(skew: Any) -> None:
         raise ValueError(f'skew must be "check", "average" or "upper", not {exact.brief(skew)}')
 
 
+def check_finite_option(check_finite: Any) -> None:
+    """Refuse what is none of the values of `check_finite=`."""
+    if not isinstance(check_finite, bool | np.bool_):
+        raise TypeError(f"check_finite must be True or False, not {exact.brief(check_finite)}")
+
+
+def _is_finite(entry: Any) -> bool:
+    try:
+        for part in foreign.parts(entry) or (entry,):
+            foreign.measurement(part, "an entry")
+    except ValueError:
+        return False
+    return True
+
+
+def unless_not_finite(
+    function: Callable[[NDArray[Any]], Any], skew: Skew, check_finite: bool, stand_in: Any
+) -> Callable[[NDArray[Any]], Any]:
+    """The function of a matrix or of a band's values. Without `check_finite`, NaN or infinity gives `stand_in`."""
+
+    def lenient(array: NDArray[Any]) -> Any:
+        try:
+            return function(array)
+        except ValueError:
+            read = array[np.triu_indices(len(array), 1)] if skew == "upper" and array.ndim == 2 else array
+            if all(map(_is_finite, read.flat)):
+                raise
+            return stand_in
+
+    return function if check_finite else lenient
+
+
 def check_square(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
     """Refuse what is no square matrix of numbers, and no stack of them."""
     if len(shape) < 2 or shape[-1] != shape[-2]:

@@ -80,21 +80,22 @@ def is_small_and_plain(a: Any) -> bool:
 
 def plain_pfaffian(array: NDArray[Any], skew: Skew) -> Any:
     """For such a matrix. The general way would take as long as the elimination does at n = 50."""
-    values, _, has_escaped = _core.float_pfaffians(array, skew, 0.0, False)
+    values, _, has_escaped = _core.float_pfaffians(array, (skew, True), 0.0, False)
     if has_escaped:
         _warn_of_range(values, "the Pfaffian", _USE_SLOGPF)
     return values[0]
 
 
-def pfaffians(matrix: Floats | Band, skew: Skew, *, logarithms: bool = False) -> Any:
+def pfaffians(matrix: Floats | Band, skew: Skew, check_finite: bool = True, *, logarithms: bool = False) -> Any:
     """The Pfaffian of each matrix, or the pair of their signs and their logarithms."""
+    checks = skew, check_finite
     if isinstance(matrix, Band):
         with progress.task():
-            values, logs, has_escaped = _core.sparse_float_pfaffian(matrix.values, matrix.pattern, skew, logarithms)
+            values, logs, has_escaped = _core.sparse_float_pfaffian(matrix.values, matrix.pattern, checks, logarithms)
         shape: tuple[int, ...] = ()
     else:
         with _task(matrix.array):
-            values, logs, has_escaped = _core.float_pfaffians(matrix.array, skew, matrix.epsilon, logarithms)
+            values, logs, has_escaped = _core.float_pfaffians(matrix.array, checks, matrix.epsilon, logarithms)
         shape = matrix.array.shape[:-2]
     if has_escaped:
         _warn_of_range(values, "the Pfaffian", _USE_SLOGPF)
@@ -103,10 +104,10 @@ def pfaffians(matrix: Floats | Band, skew: Skew, *, logarithms: bool = False) ->
     return values.reshape(shape)[()], logs.astype(values.real.dtype).reshape(shape)[()]
 
 
-def gradients(matrix: Floats, skew: Skew) -> NDArray[Any]:
+def gradients(matrix: Floats, skew: Skew, check_finite: bool) -> NDArray[Any]:
     """The gradient of each matrix's Pfaffian."""
     with _task(matrix.array):
-        values, has_escaped = _core.float_gradients(matrix.array, skew, matrix.epsilon)
+        values, has_escaped = _core.float_gradients(matrix.array, (skew, check_finite), matrix.epsilon)
     if has_escaped:
         _warn_of_range(values, "the gradient", "scale the matrix, or pass digits= for Balls")
     return values.reshape(matrix.array.shape)

@@ -91,7 +91,7 @@ class Matrix(EntryTypes):
 
 
 def reader(stack: NDArray[Any], skew: Skew) -> Callable[[NDArray[Any]], Matrix]:
-    """Reads the matrices of a stack, holding the asymmetry of each against the largest entry of all."""
+    """Reads the matrices of a stack, each of which may have the rounding errors of the largest."""
 
     def log2_largest(array: NDArray[Any]) -> float:
         try:

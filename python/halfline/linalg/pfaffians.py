@@ -1,5 +1,7 @@
 """The Pfaffian of a user's matrix, its logarithm and its gradient: each kind of entry goes to its own method."""
 
+import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -91,7 +93,9 @@ def _modulo(a: Any, modulus: int | None, skew: Skew) -> Any:
     return arrays.each(matrix, lambda array: modular.pfaffian(array, modulus, skew))
 
 
-def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus: int | None = None) -> Any:
+def pfaffian(
+    a: Any, *, digits: int | None = None, skew: Skew = "check", modulus: int | None = None, check_finite: bool = True
+) -> Any:
     """The Pfaffian of a skew-symmetric matrix, or of each in a stack.
 
     A dense matrix of numbers takes O(n³). A sparse one is ordered to a band of `b` diagonals, and takes O(n·b²).
@@ -103,10 +107,13 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
     digits : int, optional
         Asks for a ball with this many certified digits, whatever numbers the entries are.
     skew : {"check", "average", "upper"}
-        "check" refuses a matrix that is not skew-symmetric. It lets floats be off by √ε of their type, times the
-        largest entry of all of `a`. "average" takes `(a − aᵀ)/2`. "upper" reads only the entries above the diagonal.
+        "check" refuses a matrix that is not skew-symmetric. It lets floats be off by √ε of their type times the
+        matrix's largest entry, or by ε^¾ times the stack's. "average" takes `(a − aᵀ)/2`. "upper" reads only the
+        entries above the diagonal.
     modulus : int, optional
         Asks for the Pfaffian of integers or fractions modulo this number, which need not be prime.
+    check_finite : bool
+        With False, a matrix that has NaN or an infinity is no error. It gives NaN, and the others their Pfaffians.
 
     Returns
     -------
@@ -138,7 +145,8 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
     >>> print(pfaffian([[0, 0.25], [-0.75, 0]], skew="average"))
     0.5
     """
-    if digits is None and modulus is None and floats.is_small_and_plain(a):
+    arrays.check_finite_option(check_finite)
+    if check_finite and digits is None and modulus is None and floats.is_small_and_plain(a):
         arrays.check_skew(skew)
         return floats.plain_pfaffian(a, skew)
     if modulus is not None or foreign.is_modular_matrix(a):
@@ -148,10 +156,14 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
     wanted = None if digits is None else arguments.digits(digits)
     given = _read(a, wanted, skew)
     if isinstance(given, Floats) or (isinstance(given, Band) and _is_floating(given, wanted)):
-        return floats.pfaffians(given, skew)
+        return floats.pfaffians(given, skew, check_finite)
     if isinstance(given, Band):
-        banded = SparseMatrix(given, skew)
-        return by_type(banded, banded.entries, wanted)
+
+        def of_band(_: NDArray[Any]) -> Any:
+            banded = SparseMatrix(given, skew)
+            return by_type(banded, banded.entries, wanted)
+
+        return arrays.unless_not_finite(of_band, skew, check_finite, math.nan)(given.values)
     read = matrices.reader(given, skew)
 
     def of_one(array: NDArray[Any]) -> Any:
@@ -165,10 +177,10 @@ def pfaffian(a: Any, *, digits: int | None = None, skew: Skew = "check", modulus
             return by_type(matrix, matrix.entries, wanted)
         return _in_ring(array, member, skew)
 
-    return arrays.each(given, of_one)
+    return arrays.each(given, arrays.unless_not_finite(of_one, skew, check_finite, math.nan))
 
 
-def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check") -> SlogpfResult:
+def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check", check_finite: bool = True) -> SlogpfResult:
     """The sign of the Pfaffian and the logarithm of its modulus, as `numpy.linalg.slogdet` gives for a determinant.
 
     Parameters
@@ -179,6 +191,8 @@ def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check") -> Slogpf
         Asks for balls with this many certified digits.
     skew : {"check", "average", "upper"}
         As for `pfaffian`.
+    check_finite : bool
+        With False, both results are NaN for a matrix that has NaN or an infinity.
 
     Returns
     -------
@@ -199,16 +213,22 @@ def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check") -> Slogpf
     >>> sign, round(log, 6)
     (-1.0, 921.034037)
     """
+    arrays.check_finite_option(check_finite)
     wanted = None if digits is None else arguments.digits(digits)
     given = _read(a, wanted, skew)
     if isinstance(given, Floats) or (isinstance(given, Band) and _is_floating(given, wanted)):
-        return SlogpfResult(*floats.pfaffians(given, skew, logarithms=True))
+        return SlogpfResult(*floats.pfaffians(given, skew, check_finite, logarithms=True))
+    read: Callable[[NDArray[Any]], Matrix | SparseMatrix]
     if isinstance(given, Band):
-        return SlogpfResult(*certified.sign_and_log(SparseMatrix(given, skew), wanted))
-    read = matrices.reader(given, skew)
-    pairs = arrays.each(given, lambda array: certified.sign_and_log(read(array), wanted))
-    if given.ndim == 2:
-        return SlogpfResult(*pairs)
+        values, read = given.values, lambda _: SparseMatrix(given, skew)
+    else:
+        values, read = given, matrices.reader(given, skew)
+    of_one = arrays.unless_not_finite(
+        lambda array: certified.sign_and_log(read(array), wanted), skew, check_finite, (math.nan, math.nan)
+    )
+    if values.ndim <= 2:
+        return SlogpfResult(*of_one(values))
+    pairs = arrays.each(values, of_one)
     return SlogpfResult(*(np.array([pair[k] for pair in pairs.flat]).reshape(pairs.shape) for k in (0, 1)))
 
 
@@ -229,7 +249,9 @@ def _gradient(matrix: Matrix, digits: int | None) -> NDArray[Any]:
     return gradient
 
 
-def pfaffian_gradient(a: Any, *, digits: int | None = None, skew: Skew = "check") -> NDArray[Any]:
+def pfaffian_gradient(
+    a: Any, *, digits: int | None = None, skew: Skew = "check", check_finite: bool = True
+) -> NDArray[Any]:
     """The derivatives of the Pfaffian by the entries of a skew-symmetric matrix, in O(n³).
 
     Where the matrix has an inverse this is `-pfaffian(a) * inv(a)`. It is as right at a singular matrix.
@@ -242,6 +264,8 @@ def pfaffian_gradient(a: Any, *, digits: int | None = None, skew: Skew = "check"
         Asks for balls, each with this many certified digits.
     skew : {"check", "average", "upper"}
         As for `pfaffian`. It says at which skew-symmetric matrix the derivatives are taken.
+    check_finite : bool
+        With False, the gradient is all NaN for a matrix that has NaN or an infinity.
 
     Returns
     -------
@@ -263,10 +287,13 @@ def pfaffian_gradient(a: Any, *, digits: int | None = None, skew: Skew = "check"
            [-7, 0, 0, 0]], dtype=object)
     """
     arrays.check_skew(skew)
+    arrays.check_finite_option(check_finite)
     stack, wanted = arrays.square(a), None if digits is None else arguments.digits(digits)
     if wanted is None and (machine_floats := floats.read(stack)) is not None:
-        return floats.gradients(machine_floats, skew)
+        return floats.gradients(machine_floats, skew, check_finite)
     limits.check("memory", stack.size * _BYTES_PER_BOXED_RESULT, "the memory of the gradient")
     read = matrices.reader(stack, skew)
-    gradients: NDArray[Any] = arrays.each(stack, lambda array: _gradient(read(array), wanted), stack.shape[-2:])
+    unknown = np.full(stack.shape[-2:], math.nan, dtype=object)
+    of_one = arrays.unless_not_finite(lambda array: _gradient(read(array), wanted), skew, check_finite, unknown)
+    gradients: NDArray[Any] = arrays.each(stack, of_one, stack.shape[-2:])
     return gradients

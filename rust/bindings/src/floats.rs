@@ -36,21 +36,25 @@ macro_rules! by_type {
     };
 }
 
+/// What to do about a matrix that is not skew-symmetric, and whether one that is not finite is an error.
+#[derive(FromPyObject)]
+struct Checks(SkewOption, bool);
+
 fn arrays<'py, T: Scalar + Element>(py: Python<'py>, results: &[Scaled], logarithms: bool) -> Pfaffians<'py> {
     if logarithms {
         let (signs, logs): (Vec<T>, Vec<f64>) = results.iter().map(|result| result.sign_and_log::<T>()).unzip();
         return (PyArray1::from_slice(py, &signs).into_any(), Some(PyArray1::from_slice(py, &logs).into_any()), false);
     }
     let values: Vec<T> = results.iter().map(|result| result.value()).collect();
-    let in_range = |value: &T| (T::SMALLEST..f64::INFINITY).contains(&value.size());
-    let has_escaped = values.iter().zip(results).any(|(value, result)| !in_range(value) && !result.is_zero());
+    let is_outside = |value: &T| value.size() < T::SMALLEST || value.size().is_infinite();
+    let has_escaped = values.iter().zip(results).any(|(value, result)| is_outside(value) && !result.is_zero());
     (PyArray1::from_slice(py, &values).into_any(), None, has_escaped)
 }
 
 /// The result of `work` on the array as a stack. `epsilon` is that of a narrower type that it came from, or 0.
 fn on_stack<T: Scalar + Element, R: Send>(
     array: &Bound<PyArrayDyn<T>>,
-    skew: SkewOption,
+    Checks(skew, check_finite): Checks,
     epsilon: f64,
     work: impl Fn(&Stack<T>, &Job) -> Result<R> + Sync,
 ) -> PyResult<R> {
@@ -62,6 +66,7 @@ fn on_stack<T: Scalar + Element, R: Send>(
     };
     let view = array.try_readonly()?;
     let stack = Stack::new(view.as_slice()?, count, size, skew.0, epsilon.max(T::EPSILON)).map_err(to_python)?;
+    let stack = stack.check_finite(check_finite);
     if count == 1 && size <= INLINE_SIZE {
         return work(&stack, &job().without_global_pool()).map_err(to_python);
     }
@@ -70,20 +75,21 @@ fn on_stack<T: Scalar + Element, R: Send>(
 
 fn pfaffians<'py, T: Scalar + Element>(
     array: &Bound<'py, PyArrayDyn<T>>,
-    skew: SkewOption,
+    checks: Checks,
     epsilon: f64,
     logarithms: bool,
 ) -> PyResult<Pfaffians<'py>> {
-    let results = on_stack(array, skew, epsilon, |stack, job| stack.pfaffians(&Tuning::default(), job))?;
+    let results = on_stack(array, checks, epsilon, |stack, job| stack.pfaffians(&Tuning::default(), job))?;
     Ok(arrays::<T>(array.py(), &results, logarithms))
 }
 
 fn gradients<'py, T: Scalar + Element>(
     array: &Bound<'py, PyArrayDyn<T>>,
-    skew: SkewOption,
+    checks: Checks,
     epsilon: f64,
 ) -> PyResult<(Bound<'py, PyAny>, bool)> {
-    let (values, has_escaped) = on_stack(array, skew, epsilon, |stack, job| stack.gradients(&Tuning::default(), job))?;
+    let (values, has_escaped) =
+        on_stack(array, checks, epsilon, |stack, job| stack.gradients(&Tuning::default(), job))?;
     Ok((PyArray1::from_vec(array.py(), values).into_any(), has_escaped))
 }
 
@@ -120,11 +126,16 @@ fn skew_entries<T: Scalar>(values: &[T], pairs: &[Pair], symmetry: Symmetry) -> 
 fn sparse_pfaffian<'py, T: Scalar + Element>(
     values: &Bound<'py, PyArray1<T>>,
     pattern: &Pattern,
-    skew: SkewOption,
+    Checks(skew, check_finite): Checks,
     logarithms: bool,
 ) -> PyResult<Pfaffians<'py>> {
     let (py, pairs) = (values.py(), pattern.pairs(values.len())?.collect::<Vec<_>>());
-    let entries = skew_entries(values.try_readonly()?.as_slice()?, &pairs, skew.0).map_err(to_python)?;
+    let view = values.try_readonly()?;
+    // With `skew="upper"` the values are only those above the diagonal.
+    if !check_finite && view.as_slice()?.iter().any(|value| !value.size().is_finite()) {
+        return Ok(arrays::<T>(py, &[Scaled::NAN], logarithms));
+    }
+    let entries = skew_entries(view.as_slice()?, &pairs, skew.0).map_err(to_python)?;
     let matrix = pattern.banded(Sparse::from_entries(pattern.size(), entries).map_err(to_python)?, |value| -value)?;
     let result = run(py, |job| float::sparse_pfaffian(&matrix, &Tuning::default(), job))?;
     Ok(arrays::<T>(py, &[result], logarithms))
@@ -133,31 +144,31 @@ fn sparse_pfaffian<'py, T: Scalar + Element>(
 #[pyfunction]
 fn float_pfaffians<'py>(
     array: &Bound<'py, PyAny>,
-    skew: SkewOption,
+    checks: Checks,
     epsilon: f64,
     logarithms: bool,
 ) -> PyResult<Pfaffians<'py>> {
-    by_type!(pfaffians(array, skew, epsilon, logarithms))
+    by_type!(pfaffians(array, checks, epsilon, logarithms))
 }
 
 /// The flat array of the gradients, and whether one left the type's range.
 #[pyfunction]
 fn float_gradients<'py>(
     array: &Bound<'py, PyAny>,
-    skew: SkewOption,
+    checks: Checks,
     epsilon: f64,
 ) -> PyResult<(Bound<'py, PyAny>, bool)> {
-    by_type!(gradients(array, skew, epsilon))
+    by_type!(gradients(array, checks, epsilon))
 }
 
 #[pyfunction]
 fn sparse_float_pfaffian<'py>(
     values: &Bound<'py, PyAny>,
     pattern: Pattern,
-    skew: SkewOption,
+    checks: Checks,
     logarithms: bool,
 ) -> PyResult<Pfaffians<'py>> {
-    by_type!(sparse_pfaffian(values, &pattern, skew, logarithms))
+    by_type!(sparse_pfaffian(values, &pattern, checks, logarithms))
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {

@@ -174,10 +174,11 @@ impl Source<'_> {
             return Ok(cells);
         }
         if !uneven.iter().all(|pair| pair.mismatch.is_rounding(log2_largest)) {
-            let log2_largest = log2_largest.max(self.log2_largest_of_stack.call0()?.extract()?);
-            let refused = uneven.iter().rev().filter(|pair| !pair.mismatch.is_rounding(log2_largest));
+            let of_stack = self.log2_largest_of_stack.call0()?.extract()?;
+            let scale = |pair: &Uneven| pair.mismatch.scale_in_stack(log2_largest, of_stack);
+            let refused = uneven.iter().rev().filter(|pair| !pair.mismatch.is_rounding(scale(pair)));
             if let Some(worst) = refused.max_by(|a, b| a.mismatch.log2_size.total_cmp(&b.mismatch.log2_size)) {
-                worst.mismatch.check(log2_largest, || worst.place).map_err(to_python)?;
+                worst.mismatch.check(scale(worst), || worst.place).map_err(to_python)?;
             }
         }
         for (index, below) in uneven.into_iter().filter_map(|pair| pair.below) {

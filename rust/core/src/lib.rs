@@ -59,6 +59,7 @@ pub mod simulation;
 pub mod sparse;
 pub mod table;
 pub mod tasep;
+mod vectors;
 pub mod window;
 
 pub use error::{Error, Result};

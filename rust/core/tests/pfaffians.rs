@@ -185,6 +185,32 @@ fn floats_around_every_panel_boundary() {
     }
 }
 
+/// Sizes on both sides of the last that goes in lanes, with matrices that cannot go there among the others.
+#[test]
+fn a_stack_gives_the_bits_of_each_matrix_alone_on_every_instruction_set() {
+    let (mut random, job, count) = (Random::new(9), Job::default(), 19);
+    for size in [2, 4, 10, 32, 48, 50, 70] {
+        let mut stack = vec![0.0; count * size * size];
+        for (k, matrix) in stack.chunks_mut(size * size).enumerate() {
+            let scale = [0.1, 1.0, 0.0, 1e200, 0.3, 1e-40, f64::NAN][k % 7];
+            for (i, j) in (0..size).flat_map(|i| (i + 1..size).map(move |j| (i, j))) {
+                matrix[i * size + j] = scale * random.between(-9, 9) as f64;
+                matrix[j * size + i] = -matrix[i * size + j];
+            }
+        }
+        let bits = |entries: &[f64], vectors: bool| -> Vec<_> {
+            let stack = float::Stack::new(entries, entries.len() / (size * size), size, Symmetry::Check, f64::EPSILON);
+            let values = stack.unwrap().check_finite(false).pfaffians(&Tuning { vectors, ..Tuning::default() }, &job);
+            let parts = values.unwrap().into_iter().map(|value| value.sign_and_log::<f64>());
+            parts.map(|(sign, log)| (!log.is_nan()).then_some((sign, log))).collect()
+        };
+        let alone: Vec<_> = stack.chunks(size * size).flat_map(|matrix| bits(matrix, true)).collect();
+        assert!(alone.iter().enumerate().all(|(k, value)| value.is_none() == (k % 7 == 6)));
+        assert_eq!(bits(&stack, true), alone);
+        assert_eq!(bits(&stack, false), alone);
+    }
+}
+
 fn sparse<T>(matrix: &Skew<Rational>, entry: impl Fn(&Rational) -> T) -> Sparse<T> {
     let places = matrix.places().filter(|&(i, j)| !matrix.upper(i, j).is_zero());
     Sparse::from_entries(matrix.size(), places.map(|(i, j)| (i, j, entry(matrix.upper(i, j))))).unwrap()

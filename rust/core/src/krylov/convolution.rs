@@ -10,7 +10,8 @@ use super::residues::{DIGIT_BITS, Residues};
 use crate::Result;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::Job;
-use crate::modular::{Group, Prime, Transform};
+use crate::modular::{Prime, Transform};
+use crate::vectors::Group;
 
 /// The primes of one transform.
 const LANES: usize = 8;

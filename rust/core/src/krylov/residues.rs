@@ -10,7 +10,8 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::ball::{Ball, Mag};
-use crate::modular::{Group, Prime, Transform, Vectors};
+use crate::modular::{Prime, Transform};
+use crate::vectors::{Group, Vectors};
 
 pub(super) const DIGIT_BITS: usize = 16;
 const DIGITS_A_LIMB: usize = 64 / DIGIT_BITS;

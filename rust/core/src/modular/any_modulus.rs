@@ -5,10 +5,8 @@ use std::marker::PhantomData;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::Vectors;
-use super::kernels::dispatch;
-use super::lanes::{Group, Lanes};
 use super::rings::{CoprimeFactor, Dots, Ring, SparseRow, Whole};
+use crate::vectors::{Group, Lanes, Vectors, dispatch};
 
 /// The ring whose elements are the numbers of type `E` below the modulus.
 pub(crate) struct Modulo<E> {

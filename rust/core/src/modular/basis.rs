@@ -10,8 +10,9 @@ use rug::Integer;
 use rug::integer::Order;
 
 use super::kernels::{Moduli, Row, Scratch};
-use super::{BITS, Group, Vectors, primes};
+use super::{BITS, primes};
 use crate::ball::{Ball, Mag};
+use crate::vectors::{Group, Vectors};
 
 /// Numbers converted together, so that they share one pass over a table.
 pub(crate) const BATCH: usize = 4;

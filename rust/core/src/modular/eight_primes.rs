@@ -2,10 +2,10 @@
 //!
 //! An element holds `x·R` modulo each prime, with `R = 2³²`: Montgomery's form, in which a product needs no division.
 
-use super::kernels::{Moduli, Sums, dispatch};
-use super::lanes::{Group, Lanes};
+use super::kernels::{Moduli, Sums};
 use super::rings::{CoprimeFactor, Dots, Ring, SparseRow, Whole};
-use super::{BITS, Prime, Vectors};
+use super::{BITS, Prime};
+use crate::vectors::{Group, Lanes, Vectors, dispatch};
 
 /// Products added between two folds. With a folded sum, which is below 2⁶⁰ + 2³², they stay within 64 bits.
 const RUN: usize = 224;

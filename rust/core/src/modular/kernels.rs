@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::lanes::{Group, Lanes};
 use super::{BATCH, BITS, Prime};
+use crate::vectors::{Group, Lanes, Vectors, dispatch, prefetch};
 
 /// Entries of a row that lie together for each group of primes.
 pub(crate) const CHUNK: usize = 16;
@@ -207,7 +207,7 @@ fn row_products<L: Lanes>(moduli: &[Moduli], x: &Row, rows: [&Row; BATCH], len: 
             // The rows of a large matrix come from memory, and the CPU cannot foresee where their next chunks lie.
             for row in next {
                 for line in 0..CHUNK / 2 {
-                    L::prefetch(row.as_ptr().wrapping_add(start + 2 * line));
+                    prefetch(row.as_ptr().wrapping_add(start + 2 * line));
                 }
             }
             let rows = [&rows[0][start..], &rows[1][start..], &rows[2][start..], &rows[3][start..]];
@@ -232,58 +232,7 @@ fn row_products<L: Lanes>(moduli: &[Moduli], x: &Row, rows: [&Row; BATCH], len: 
     }
 }
 
-/// The instruction set that the kernels run on.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Vectors {
-    pub(super) avx2: bool,
-}
-
-/// A method of [`Vectors`] that calls the function of the same name, with the lanes of its instruction set.
-macro_rules! dispatch {
-    ($(#[$doc:meta])* $visibility:vis fn $name:ident($($argument:ident: $kind:ty),*) $(-> $result:ty)?) => {
-        $(#[$doc])*
-        #[inline(always)]
-        $visibility fn $name(self, $($argument: $kind),*) $(-> $result)? {
-            #[cfg(target_arch = "x86_64")]
-            if self.avx2 {
-                #[inline]
-                #[target_feature(enable = "avx2")]
-                fn on_avx2($($argument: $kind),*) $(-> $result)? {
-                    $name::<std::arch::x86_64::__m256i>($($argument),*)
-                }
-                // SAFETY: `avx2` is set only where the CPU has it.
-                return unsafe { on_avx2($($argument),*) };
-            }
-            $name::<[u64; 4]>($($argument),*)
-        }
-    };
-}
-pub(super) use dispatch;
-
 impl Vectors {
-    pub fn new(allowed: bool) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        let available = is_x86_feature_detected!("avx2");
-        #[cfg(not(target_arch = "x86_64"))]
-        let available = false;
-        Vectors { avx2: allowed && available }
-    }
-
-    /// Runs `work`, and all that is inlined into it, as compiled for this instruction set.
-    #[inline]
-    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            #[target_feature(enable = "avx2")]
-            fn on_avx2<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-            // SAFETY: `avx2` is set only where the CPU has it.
-            return unsafe { on_avx2(work) };
-        }
-        work()
-    }
-
     dispatch! {
         /// From each number's scalars, `±2⁻³²·Σ_d powers[d]·scalars[d]` over these digits, modulo each group of primes.
         pub(super) fn encode(

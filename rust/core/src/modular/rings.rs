@@ -2,12 +2,14 @@
 
 use rug::Integer;
 
-use super::Vectors;
+use crate::vectors::Vectors;
 
 /// An integer that needs no allocation when it fits a word.
 #[derive(Clone, Debug)]
 pub enum Whole {
+    /// One that fits an `i64`.
     Word(i64),
+    /// Any integer.
     Long(Integer),
 }
 

@@ -3,9 +3,8 @@
 //! Each prime has one place in a [`Group`], so every butterfly is the same for all eight and nothing is shuffled.
 //! Products are Montgomery's: they carry a factor `2⁻³²`.
 
-use super::kernels::{Vectors, dispatch};
-use super::lanes::{Group, Lanes};
 use super::primes::Prime;
+use crate::vectors::{Group, Lanes, Vectors, dispatch};
 
 /// The group with this value in each place. Unlike a closure, it is sure to be compiled for its caller's vectors.
 macro_rules! group {

@@ -6,6 +6,7 @@
 use super::LANES;
 use super::bounds::Bounds;
 use crate::ball::{Ball, Enclosure, Mag};
+use crate::vectors::{Lanes, Vectors, dispatch};
 
 pub(super) const DIGIT_BITS: i64 = 28;
 /// A product of two digits is at most 2⁵⁴, so an `i64` holds this many of them and a carry.
@@ -49,33 +50,13 @@ fn carry(columns: &mut [Column]) {
     (0..LANES).for_each(|lane| last[lane] += carried[lane]);
 }
 
-/// `column += Σ_i a[i]·b[len−1−i]`, lane by lane.
 #[inline(always)]
-fn convolve<const AVX2: bool>(column: &mut Column, a: &[Digits], b: &[Digits]) {
-    #[cfg(target_arch = "x86_64")]
-    if AVX2 {
-        use std::arch::x86_64::*;
-        use std::mem::transmute;
-        // SAFETY: only `sum_on_avx2` sets the flag, and the transmuted types are plain integers of one size.
-        unsafe {
-            let (mut even, mut odd) = (_mm256_setzero_si256(), _mm256_setzero_si256());
-            for (&a, &b) in a.iter().zip(b.iter().rev()) {
-                let (a, b) = (transmute::<Digits, __m256i>(a), transmute::<Digits, __m256i>(b));
-                even = _mm256_add_epi64(even, _mm256_mul_epi32(a, b));
-                odd = _mm256_add_epi64(odd, _mm256_mul_epi32(_mm256_srli_epi64::<32>(a), _mm256_srli_epi64::<32>(b)));
-            }
-            let (first, second) = (_mm256_unpacklo_epi64(even, odd), _mm256_unpackhi_epi64(even, odd));
-            let [low, high] = transmute::<Column, [__m256i; 2]>(*column);
-            *column = transmute::<[__m256i; 2], Column>([
-                _mm256_add_epi64(low, _mm256_permute2x128_si256::<0x20>(first, second)),
-                _mm256_add_epi64(high, _mm256_permute2x128_si256::<0x31>(first, second)),
-            ]);
-        }
-        return;
-    }
-    for (a, b) in a.iter().zip(b.iter().rev()) {
-        (0..LANES).for_each(|lane| column[lane] += i64::from(a[lane]) * i64::from(b[lane]));
-    }
+fn add_products<'a, L: Lanes>(sum: &mut Pack, terms: impl Terms<'a>, scratch: &mut Scratch) {
+    sum.sum::<L>(terms, scratch);
+}
+
+impl Vectors {
+    dispatch! { fn add_products<'a>(sum: &mut Pack, terms: impl Terms<'a>, scratch: &mut Scratch) }
 }
 
 /// The digit of the modulus of a midpoint that starts at the bit of weight `2^position`.
@@ -199,18 +180,7 @@ impl Pack {
 
     /// `self += Σ a·b`, lane by lane. The result is the same on every CPU.
     pub fn add_products<'a>(&mut self, terms: impl Terms<'a>, scratch: &mut Scratch) {
-        #[cfg(target_arch = "x86_64")]
-        if std::arch::is_x86_feature_detected!("avx2") {
-            // SAFETY: the CPU has AVX2.
-            return unsafe { self.sum_on_avx2(terms, scratch) };
-        }
-        self.sum::<false>(terms, scratch);
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn sum_on_avx2<'a>(&mut self, terms: impl Terms<'a>, scratch: &mut Scratch) {
-        self.sum::<true>(terms, scratch);
+        Vectors::new(true).add_products(self, terms, scratch);
     }
 
     /// One past the place of the first digit.
@@ -220,7 +190,7 @@ impl Pack {
     }
 
     #[inline(always)]
-    fn sum<'a, const AVX2: bool>(&mut self, terms: impl Terms<'a>, Scratch(columns): &mut Scratch) {
+    fn sum<'a, L: Lanes>(&mut self, terms: impl Terms<'a>, Scratch(columns): &mut Scratch) {
         let (mut radius, mut high) = (self.radius, if self.digits.is_empty() { i64::MIN } else { self.high() });
         for (a, b) in terms.clone() {
             radius = radius.plus(&a.size.times(&b.radius)).plus(&a.radius.times(&b.size));
@@ -251,7 +221,7 @@ impl Pack {
                 for k in (-offset).max(0) as usize..part.len() + b.digits.len() - 1 {
                     let (first, last) = ((k + 1).saturating_sub(b.digits.len()), k.min(part.len() - 1));
                     let column = &mut columns[(offset + k as i64) as usize];
-                    convolve::<AVX2>(column, &part[first..last + 1], &b.digits[k - last..k - first + 1]);
+                    L::convolve(column, &part[first..last + 1], &b.digits[k - last..k - first + 1]);
                 }
             }
         }
@@ -289,7 +259,7 @@ mod tests {
             let terms: Vec<_> = packs[1..].chunks(2).map(|pair| (&pair[0], &pair[1])).collect();
             let (mut fast, mut plain) = (packs[0].clone(), packs[0].clone());
             fast.add_products(terms.iter().copied(), &mut Scratch::default());
-            plain.sum::<false>(terms.iter().copied(), &mut Scratch::default());
+            Vectors::new(false).add_products(&mut plain, terms.iter().copied(), &mut Scratch::default());
             assert_eq!(fast.digits, plain.digits);
             let top = terms.iter().map(|(a, b)| a.size.exponent() + b.size.exponent()).max().unwrap();
             let allowed = top.max(packs[0].size.exponent()) - i64::from(precision) + 12;

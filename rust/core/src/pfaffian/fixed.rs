@@ -9,7 +9,8 @@ use super::Tuning;
 use super::bounds::{RowBounds, product_radius};
 use crate::ball::{Ball, Mag};
 use crate::field::Field;
-use crate::modular::{BATCH, Basis, CHUNK, Group, MAX_BITS, Product, Vectors};
+use crate::modular::{BATCH, Basis, CHUNK, MAX_BITS, Product};
+use crate::vectors::{Group, Vectors};
 
 /// Bits of fixed point beyond the working precision. They leave a row room to grow, and cover the sum of its errors.
 const EXTRA_BITS: usize = 32;

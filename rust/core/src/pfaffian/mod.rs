@@ -31,11 +31,11 @@ pub struct Tuning {
     pub cached_bytes: usize,
     /// From this size on, exact elimination runs modulo primes.
     pub modular_size: usize,
-    /// Floating-point elimination takes so many rows at its end as one panel.
+    /// Floating-point elimination takes so many rows at its end in its own loops, with no matrix products.
     pub blocked_size: usize,
-    /// The rows of any other panel, or of a 16th of the matrix up to twice as many.
+    /// The rows of a panel before those, or of a 16th of the matrix up to twice as many.
     pub panel_rows: usize,
-    /// Whether our own loops may use AVX2 where the CPU has it.
+    /// Whether our own loops may use AVX2 and AVX-512 where the CPU has them.
     pub vectors: bool,
 }
 
@@ -45,7 +45,7 @@ impl Default for Tuning {
             residue_size: 24,
             cached_bytes: 8 << 20,
             modular_size: 8,
-            blocked_size: 80,
+            blocked_size: 192,
             panel_rows: 48,
             vectors: true,
         }

@@ -35,6 +35,12 @@ impl Mismatch {
         self.log2_size <= log2_largest + 0.5 * self.epsilon.log2()
     }
 
+    /// The size to hold it against, for a matrix of a stack. One that is nothing but noise, as where a gap closes, has
+    /// the rounding of its neighbours. So it may be off by √ε of its own largest entry, or by ε^¾ of the stack's.
+    pub fn scale_in_stack(self, log2_largest: f64, log2_largest_of_stack: f64) -> f64 {
+        log2_largest.max(log2_largest_of_stack + 0.25 * self.epsilon.log2())
+    }
+
     /// Refuses a mismatch that rounding does not explain. `place` finds the entry to name.
     ///
     /// # Errors

@@ -6,8 +6,9 @@
 
 use super::elimination::{Elimination, Pair, Step};
 use crate::job::{Job, Result};
-use crate::modular::{EightPrimes, Group, Ring, SparseRow};
+use crate::modular::{EightPrimes, Ring, SparseRow};
 use crate::sparse::{is_odd, places};
+use crate::vectors::Group;
 
 /// The entries of the gradient above the diagonal, by rows, for a matrix of even size.
 pub(super) fn gradient<T: Sync>(

@@ -16,9 +16,9 @@ use super::Tuning;
 use crate::field::{Field, Gaussian};
 use crate::job::{Job, Result, require};
 use crate::matrix::Skew;
-use crate::modular::Vectors;
 pub use crate::modular::Whole;
 use crate::sparse::Sparse;
+use crate::vectors::Vectors;
 use cleared::Cleared;
 use multimodular::{Multimodular, Wanted};
 

@@ -8,9 +8,10 @@ use rug::ops::RemRounding;
 
 use super::elimination::{Elimination, Graph, Reduction};
 use crate::job::{Job, Result, require};
-use crate::modular::{CoprimeFactor, Modulo, Residue, Ring, Vectors, Whole};
+use crate::modular::{CoprimeFactor, Modulo, Residue, Ring, Whole};
 use crate::pfaffian::Tuning;
 use crate::sparse::Sparse;
+use crate::vectors::Vectors;
 
 fn in_ring<E: Residue>(graph: &Graph<Whole>, modulus: &Integer, vectors: Vectors, job: &Job) -> Result<Integer> {
     let ring = &Modulo::<E>::new(modulus, vectors);

@@ -8,7 +8,8 @@ use super::cleared::Cleared;
 use super::elimination::{Elimination, Graph, Reduction};
 use super::gradient::gradient;
 use crate::job::{Job, Result, require};
-use crate::modular::{EightPrimes, Group, Prime, Remainders, Ring, Vectors, Whole, primes};
+use crate::modular::{EightPrimes, Prime, Remainders, Ring, Whole, primes};
+use crate::vectors::{Group, Vectors};
 
 /// There are some seven million primes of 28 bits, half of them with a root of −1.
 const MAX_BITS: i64 = 80_000_000;

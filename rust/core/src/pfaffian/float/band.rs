@@ -10,9 +10,9 @@ use std::ops::{Add, Mul, Neg, Range};
 
 use super::{Scalar, Scaled};
 use crate::job::{Job, Result};
-use crate::modular::Vectors;
 use crate::pfaffian::Tuning;
 use crate::sparse::Sparse;
+use crate::vectors::Vectors;
 
 /// A machine number, or for matrices that leave their range, a [`Scaled`] one.
 trait Number: Copy + Add<Output = Self> + Mul<Output = Self> + Neg<Output = Self> {
@@ -175,6 +175,10 @@ fn eliminate<T: Scalar, N: Number>(
 }
 
 /// The Pfaffian of a matrix with finite entries. Its cost follows the band that the order of the indices gives it.
+///
+/// # Errors
+///
+/// If the job is cancelled, or the work is past its limits.
 pub fn sparse_pfaffian<T: Scalar>(matrix: &Sparse<T>, tuning: &Tuning, job: &Job) -> Result<Scaled> {
     if matrix.size() % 2 == 1 {
         return Ok(Scaled::ZERO);

@@ -1,11 +1,12 @@
-//! The elimination itself: in panels of rows, whose updates of the later rows are matrix products.
+//! The elimination itself: in panels of rows, each of which updates the later rows at once.
 
 use super::panel::{GROUP, Panel};
+use super::room::{Room, Upcoming};
 use super::stack::largest_size;
 use super::{Scalar, Scaled};
 use crate::job::{Job, Result};
-use crate::modular::Vectors;
 use crate::pfaffian::Tuning;
+use crate::vectors::Vectors;
 
 /// What the elimination does at a pivot of 0.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,7 +21,7 @@ pub(super) enum AtZero {
 ///
 /// Eliminating `(a, b)` leaves the pivot and the multipliers `l` in row a, and `v` in row b.
 pub(super) struct Triangle<T> {
-    data: Vec<T>,
+    data: Room<T>,
     size: usize,
     stride: usize,
     /// For each step, the index that was exchanged with b.
@@ -30,40 +31,28 @@ pub(super) struct Triangle<T> {
     /// The signed product of the pivots so far.
     pub product: Scaled,
     pub smallest_pivot: f64,
+    pub upcoming: Upcoming,
 }
 
 impl<T> Default for Triangle<T> {
     fn default() -> Self {
         Triangle {
-            data: Vec::new(),
+            data: Room::default(),
             size: 0,
             stride: 0,
             partners: Vec::new(),
             panel: Panel::default(),
             product: Scaled::ONE,
             smallest_pivot: f64::INFINITY,
+            upcoming: Upcoming::default(),
         }
     }
 }
 
 /// The entries that one thread fills at a time. Fresh memory is slow to touch, so a large matrix shares that work.
 const FILLED_AT_ONCE: usize = 1 << 18;
-
-/// Zeros, on huge pages where Linux has them: exchanging two indices touches a word of every row.
-fn room<T: Scalar>(len: usize) -> Vec<T> {
-    #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
-    let mut data = bytemuck::zeroed_vec::<T>(len);
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let skipped = data.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        if let Some(bytes @ HUGE_PAGE..) = (len * size_of::<T>()).checked_sub(skipped) {
-            // SAFETY: the range lies in the allocation, and this advice changes no content.
-            unsafe { libc::madvise(data.as_mut_ptr().byte_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
-        }
-    }
-    data
-}
+/// The rows of a panel whose updates are made in our own loops. It stays in the first cache.
+const NARROW_PANEL: usize = 16;
 
 #[inline(always)]
 fn position_of_largest<T: Scalar>(row: &[T]) -> usize {
@@ -72,13 +61,14 @@ fn position_of_largest<T: Scalar>(row: &[T]) -> usize {
 }
 
 impl<T: Scalar> Triangle<T> {
+    /// The bytes of the next matrix that are fetched for each pair of rows that is updated: n² entries in all.
+    const FETCHED: usize = 4 * NARROW_PANEL * size_of::<T>();
+
     /// Starts on a new matrix; `write(i, row)` sets the entries to the right of the diagonal.
     pub fn fill(&mut self, size: usize, job: &Job, write: impl Fn(usize, &mut [T]) + Sync) -> Result<()> {
         // A stride of a power of two would put a whole column in one cache set.
         let stride = if size < 64 { size.next_multiple_of(GROUP) } else { size.next_multiple_of(2 * GROUP) + GROUP };
-        if self.data.len() != size * stride {
-            self.data = room(size * stride);
-        }
+        self.data.resize(size * stride);
         (self.size, self.stride, self.product, self.smallest_pivot) = (size, stride, Scaled::ONE, f64::INFINITY);
         self.partners.clear();
         self.partners.reserve(size / 2);
@@ -98,7 +88,10 @@ impl<T: Scalar> Triangle<T> {
             (*entry, *other) = (-*other, -*entry);
         }
         row[p] = -row[p];
-        row[p + 1..size].swap_with_slice(&mut later[(p - b - 1) * stride..][p + 1..size]);
+        // Unlike `swap_with_slice`, this loop is compiled for the caller's vectors.
+        for (entry, other) in row[p + 1..size].iter_mut().zip(&mut later[(p - b - 1) * stride..][p + 1..size]) {
+            (*entry, *other) = (*other, *entry);
+        }
     }
 
     /// Brings the largest entry of row `a` next to the diagonal and divides the rest of the row by it.
@@ -113,7 +106,9 @@ impl<T: Scalar> Triangle<T> {
         self.product = self.product * if offset == 0 { pivot } else { -pivot }.widen().into();
         if pivot.size() >= T::SMALLEST {
             let inverse = pivot.inverse();
-            row[1..].iter_mut().for_each(|entry| *entry *= inverse);
+            for entry in &mut row[1..] {
+                *entry = inverse * *entry;
+            }
         } else if pivot.size() > 0.0 {
             // The inverse of a subnormal number would overflow.
             let lift = T::narrow((1.0 / T::EPSILON).into());
@@ -128,14 +123,16 @@ impl<T: Scalar> Triangle<T> {
 
     /// Eliminates the rows `start..end`, and leaves in `panel` what the later rows are owed.
     #[inline(always)]
-    fn gather(&mut self, start: usize, end: usize, panel: &mut Panel<T>) {
+    fn gather(&mut self, start: usize, end: usize, panel: &mut Panel<T>, register_bytes: usize) {
         let stride = self.stride;
         panel.clear();
         for a in (start..end).step_by(2) {
-            panel.update_row(&mut self.data[a * stride..][..stride], a);
+            panel.update_rows::<1>(&mut self.data[a * stride..], a, register_bytes);
             panel.exchange(a + 1, self.pivot(a));
-            panel.update_row(&mut self.data[(a + 1) * stride..][..stride], a + 1);
-            panel.push(&self.data[a * stride..][..2 * stride]);
+            panel.update_rows::<1>(&mut self.data[(a + 1) * stride..], a + 1, register_bytes);
+            self.upcoming.fetch(Self::FETCHED);
+            panel.push(&self.data[a * stride..], a + 2);
+            panel.push(&self.data[(a + 1) * stride..], a + 2);
         }
     }
 
@@ -144,21 +141,33 @@ impl<T: Scalar> Triangle<T> {
         let (size, stride, mut start) = (self.size, self.stride, 0);
         let widest = (size / 16).clamp(tuning.panel_rows, 2 * tuning.panel_rows).next_multiple_of(2).max(2);
         let (mut panel, vectors) = (std::mem::take(&mut self.panel), Vectors::new(tuning.vectors));
-        panel.prepare(size, stride, widest.max(tuning.blocked_size).min(size));
+        panel.prepare(size, stride, widest.max(NARROW_PANEL).min(size));
         while start < size {
             job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
             let left = size - start;
+            let is_small = left <= tuning.blocked_size;
             let width =
-                if left <= tuning.blocked_size { left } else { widest.min((left / 4).next_multiple_of(2).max(2)) };
-            vectors.run(
+                if is_small { NARROW_PANEL.min(left) } else { widest.min((left / 4).next_multiple_of(2).max(2)) };
+            let end = start + width;
+            vectors.run_widest(
                 #[inline(always)]
-                || self.gather(start, start + width, &mut panel),
+                |register_bytes| {
+                    self.gather(start, end, &mut panel, register_bytes);
+                    if is_small {
+                        for i in (end..size).step_by(2) {
+                            panel.update_rows::<2>(&mut self.data[i * stride..], i, register_bytes);
+                            self.upcoming.fetch(Self::FETCHED);
+                        }
+                    }
+                },
             );
-            start += width;
-            if start == size || (at_zero == AtZero::Stop && self.product.is_zero()) {
+            if at_zero == AtZero::Stop && self.product.is_zero() {
                 break;
             }
-            panel.update(&mut self.data[start * stride..], start, job)?;
+            if !is_small && end < size {
+                panel.update(&mut self.data[end * stride..], end, job)?;
+            }
+            start = end;
         }
         self.panel = panel;
         Ok(())

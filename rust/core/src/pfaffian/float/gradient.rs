@@ -7,14 +7,14 @@
 
 use std::ops::Range;
 
-use super::Scalar;
 use super::elimination::Triangle;
 use super::scaled::shifted;
 use super::stack::largest_size;
-use crate::job::{Job, Result, require};
-use crate::modular::Vectors;
+use super::{Scalar, require_no_overflow};
+use crate::job::{Job, Result};
 use crate::pfaffian::Tuning;
 use crate::sparse::{is_odd, places};
+use crate::vectors::Vectors;
 
 /// The rows of H in one matrix product.
 const STRIP_ROWS: usize = 192;
@@ -154,7 +154,7 @@ pub(super) fn write<T: Scalar>(
         state.finish_panel(panel, owed, job)?;
     }
     let largest = largest_size(&state.h);
-    require(largest.is_finite(), || "the elimination overflows; pass digits= for a certified value".into())?;
+    require_no_overflow(largest)?;
     let places = places(&order);
     job.for_chunks(target, STRIP_ROWS * size, |strip, rows| {
         for (row, i) in rows.chunks_exact_mut(size).zip(strip * STRIP_ROWS..) {

@@ -1,9 +1,11 @@
 //! Floating-point Pfaffians and their gradients, by elimination with partial pivoting. Nothing here is certified.
 
+mod abreast;
 mod band;
 mod elimination;
 mod gradient;
 mod panel;
+mod room;
 mod scalar;
 mod scaled;
 mod stack;
@@ -20,13 +22,14 @@ use super::balance::{ABSENT, balance};
 use super::symmetry::Symmetry;
 use crate::job::{Job, Result, require};
 use elimination::{AtZero, Triangle};
+use room::Upcoming;
 use scaled::shifted;
 use stack::Checked;
 
 /// Parts of a bit in which entries are weighed for balancing.
 const WEIGHT_UNIT: i64 = 256;
 /// The entries of small matrices that one thread takes at a time.
-const RUN_ENTRIES: usize = 1 << 14;
+const RUN_ENTRIES: usize = 1 << 18;
 
 /// Exponents of 2 by which to divide rows and columns, so that the elimination stays within the range of floats.
 /// `None` says that the pattern of zeros makes the Pfaffian 0.
@@ -62,6 +65,10 @@ fn eliminate_unscaled<T: Scalar>(
     Ok(work.smallest_pivot > 1.0 / T::SAFE && work.product.mantissa.is_finite())
 }
 
+fn require_no_overflow(size: f64) -> Result<()> {
+    require(size.is_finite(), || "the elimination overflows; pass digits= for a certified value".into())
+}
+
 fn eliminate_scaled<T: Scalar>(
     matrix: &Checked<T>,
     scales: &[i64],
@@ -76,9 +83,7 @@ fn eliminate_scaled<T: Scalar>(
         }
     })?;
     work.eliminate(at_zero, tuning, job)?;
-    require(work.product.mantissa.is_finite(), || {
-        "the elimination overflows; pass digits= for a certified value".into()
-    })
+    require_no_overflow(work.product.mantissa.size())
 }
 
 fn pfaffian<T: Scalar>(matrix: &Checked<T>, work: &mut Triangle<T>, tuning: &Tuning, job: &Job) -> Result<Scaled> {
@@ -114,8 +119,8 @@ fn gradient<T: Scalar>(
 
 impl<T: Scalar> Stack<'_, T> {
     /// Refuses work of this many eliminations for each matrix, on this many copies of it, past the job's limits.
-    fn admit(&self, eliminations: f64, copies: usize, result_bytes: usize, tuning: &Tuning, job: &Job) -> Result<()> {
-        let at_once = if self.size > tuning.blocked_size { self.count.min(job.threads()) } else { 1 };
+    fn admit(&self, eliminations: f64, copies: usize, result_bytes: usize, job: &Job) -> Result<()> {
+        let at_once = self.count.div_ceil(self.run_length()).min(job.threads());
         let (count, size) = (self.count as f64, self.size as f64);
         let bytes = (at_once * copies * size_of::<T>()) as f64 * size * size + count * result_bytes as f64;
         // An elimination has n³/3 flops, and a machine operation does about ten.
@@ -124,16 +129,31 @@ impl<T: Scalar> Stack<'_, T> {
 
     /// The number of matrices that one thread takes at a time.
     fn run_length(&self) -> usize {
-        RUN_ENTRIES / (self.size * self.size + 16) + 1
+        let run = RUN_ENTRIES / (self.size * self.size + 64) + 1;
+        if run > abreast::LANES { run.next_multiple_of(abreast::LANES) } else { run }
     }
 
+    /// The Pfaffian of each matrix. It depends neither on the other matrices nor on the threads.
+    ///
+    /// # Errors
+    ///
+    /// If a matrix is not finite or not as skew as was asked, its elimination overflows at every scale, the job is
+    /// cancelled, or the work is past its limits.
     pub fn pfaffians(&self, tuning: &Tuning, job: &Job) -> Result<Vec<Scaled>> {
-        self.admit(1.0, 1, 64, tuning, job)?;
+        self.admit(1.0, 1, 64, job)?;
         let (mut values, run) = (vec![Scaled::ZERO; self.count], self.run_length());
         job.for_chunks(&mut values, run, |index, values| {
             let mut work = Triangle::default();
+            let mut found = abreast::pfaffians(self, index * run, values.len(), tuning).into_iter();
             for (value, k) in values.iter_mut().zip(index * run..) {
-                *value = self.with(k, job, |matrix| pfaffian(matrix, &mut work, tuning, job))?;
+                *value = match found.next().flatten() {
+                    Some(value) => value,
+                    None => {
+                        work.upcoming = Upcoming::new(self.matrices(k + 1, 1));
+                        let alone = self.with(k, tuning, job, |matrix| pfaffian(&matrix, &mut work, tuning, job))?;
+                        alone.unwrap_or(Scaled::NAN)
+                    }
+                };
             }
             Ok(())
         })?;
@@ -142,15 +162,21 @@ impl<T: Scalar> Stack<'_, T> {
 
     /// The matrices whose entry `[i, j]`, for `i < j`, is the derivative of the Pfaffian by that entry, stored as the
     /// stack is; and whether the largest entry of one of them is outside the range of its type.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Stack::pfaffians`].
     pub fn gradients(&self, tuning: &Tuning, job: &Job) -> Result<(Vec<T>, bool)> {
         let (area, run) = (self.size * self.size, self.run_length());
-        self.admit(3.0, 2, area * size_of::<T>(), tuning, job)?;
+        self.admit(3.0, 2, area * size_of::<T>(), job)?;
         let (mut gradients, has_escaped) = (vec![T::ZERO; self.count * area], AtomicBool::new(false));
         job.for_chunks(&mut gradients, run * area.max(1), |index, gradients| {
             let mut work = Triangle::default();
             for (target, k) in gradients.chunks_exact_mut(area).zip(index * run..) {
-                if self.with(k, job, |matrix| gradient(matrix, &mut work, target, tuning, job))? {
-                    has_escaped.store(true, Ordering::Relaxed);
+                match self.with(k, tuning, job, |matrix| gradient(&matrix, &mut work, target, tuning, job))? {
+                    Some(true) => has_escaped.store(true, Ordering::Relaxed),
+                    Some(false) => {}
+                    None => target.fill(Scaled::NAN.value()),
                 }
             }
             Ok(())
@@ -160,6 +186,10 @@ impl<T: Scalar> Stack<'_, T> {
 }
 
 /// The Pfaffians of `count` matrices of size `n`, stored one after another by rows, and skew up to rounding.
+///
+/// # Errors
+///
+/// As for [`Stack::new`] and [`Stack::pfaffians`].
 pub fn pfaffians<T: Scalar>(stack: &[T], count: usize, n: usize, tuning: &Tuning, job: &Job) -> Result<Vec<Scaled>> {
     Stack::new(stack, count, n, Symmetry::Check, T::EPSILON)?.pfaffians(tuning, job)
 }

@@ -1,9 +1,13 @@
-//! The updates that a panel of eliminated rows owes to the later rows, as matrix products.
+//! The updates that a panel of eliminated rows owes to the later rows.
 //!
 //! The true entries are `S[i,j] = A[i,j] + Σ_c X[i,c]·Y[j,c]`, where A is what is stored and each
 //! eliminated pair of rows `(l, v)` adds the columns `(v, −l)` to X and `(l, v)` to Y.
 
+use num_complex::Complex64 as c64;
+
 use super::Scalar;
+use super::room::Room;
+use super::scalar::is_complex;
 use crate::job::{Job, Result};
 
 /// Rows are updated in groups of this many entries, which leaves the vector loops no remainder.
@@ -13,25 +17,26 @@ const PARALLEL_SIZE: usize = 256;
 /// The rows of one product. Its corner below the diagonal is wasted work.
 const STRIP_ROWS: usize = 96;
 
-/// `row[j] += v_i·l[j] − l_i·v[j]`.
+/// The copies that are kept of a column of Y. A complex one is followed by i times itself, so that a product with it is
+/// two real multiples, and no part of a number changes its place in a vector.
 #[inline(always)]
-fn add_pair<T: Scalar>(row: &mut [T], (l_i, l): (T, &[T]), (v_i, v): (T, &[T])) {
-    for (entry, (&l_j, &v_j)) in row.iter_mut().zip(l.iter().zip(v)) {
-        *entry += v_i * l_j - l_i * v_j;
-    }
+const fn copies<T: Scalar>() -> usize {
+    if is_complex::<T>() { 2 } else { 1 }
 }
 
-/// X and Y by columns, which are as far apart as the matrix's rows. X is made from Y when a product needs it.
+/// X and Y by columns, each as long as the matrix's stride. X is made from Y when a product needs it.
 pub(super) struct Panel<T> {
     x: Vec<T>,
-    y: Vec<T>,
+    y: Room<T>,
+    /// The part of `y` that is in use.
+    used: usize,
     size: usize,
     stride: usize,
 }
 
 impl<T> Default for Panel<T> {
     fn default() -> Self {
-        Panel { x: Vec::new(), y: Vec::new(), size: 0, stride: 0 }
+        Panel { x: Vec::new(), y: Room::default(), used: 0, size: 0, stride: 0 }
     }
 }
 
@@ -39,55 +44,75 @@ impl<T: Scalar> Panel<T> {
     /// Makes room for a matrix, whose stride must be a multiple of [`GROUP`].
     pub fn prepare(&mut self, size: usize, stride: usize, widest: usize) {
         (self.size, self.stride) = (size, stride);
-        self.y.clear();
-        self.y.reserve(stride * widest);
+        self.y.resize(stride * widest * copies::<T>());
     }
 
     pub fn clear(&mut self) {
-        self.y.clear();
+        self.used = 0;
     }
 
-    /// Takes in two whole rows. Their entries up to the second one's diagonal are never used.
-    pub fn push(&mut self, pair: &[T]) {
-        self.y.extend_from_slice(pair);
+    /// Takes in a whole row, of which the entries from `first` on matter.
+    #[inline(always)]
+    pub fn push(&mut self, row: &[T], first: usize) {
+        let live = first / GROUP * GROUP..self.size.next_multiple_of(GROUP);
+        let (column, turned) = self.y[self.used..].split_at_mut(self.stride);
+        column[live.clone()].copy_from_slice(&row[live.clone()]);
+        if is_complex::<T>() {
+            for (turned, entry) in turned[live.clone()].iter_mut().zip(&row[live]) {
+                *turned = T::narrow(c64::new(-entry.widen().im, entry.widen().re));
+            }
+        }
+        self.used += self.stride * copies::<T>();
     }
 
     #[inline(always)]
     pub fn exchange(&mut self, i: usize, j: usize) {
-        let mut columns = &mut self.y[..];
+        let mut columns = &mut self.y[..self.used];
         while let Some((column, later)) = columns.split_at_mut_checked(self.stride) {
             column.swap(i, j);
             columns = later;
         }
     }
 
-    /// Updates `N` entries of row `i`, which stay in registers while all the columns pass.
+    /// Updates `N` entries in each of the `ROWS` rows from `i` on. They stay in registers while all the columns pass.
     #[inline(always)]
-    fn update_entries<const N: usize>(&self, row: &mut [T], i: usize, first: usize) {
-        let target: &mut [T; N] = row[first..].first_chunk_mut().expect("the stride is a multiple of GROUP");
-        let (mut sums, mut columns) = (*target, &self.y[..]);
-        while let Some((pair, later)) = columns.split_at_checked(2 * self.stride) {
-            let (l, v) = pair.split_at(self.stride);
-            add_pair(&mut sums, (l[i], &l[first..][..N]), (v[i], &v[first..][..N]));
+    fn update_tile<const ROWS: usize, const N: usize>(&self, rows: &mut [T], i: usize, first: usize) {
+        let (stride, pitch) = (self.stride, self.stride * copies::<T>());
+        let (mut sums, mut columns) = ([[T::ZERO; N]; ROWS], &self.y[..self.used]);
+        for (r, sums) in sums.iter_mut().enumerate() {
+            *sums = *rows[r * stride + first..].first_chunk().expect("the stride is a multiple of GROUP");
+        }
+        while let Some((pair, later)) = columns.split_at_checked(2 * pitch) {
+            let (l, v) = (&pair[first..], &pair[pitch + first..]);
+            let (l, v) = ([&l[..N], &l[pitch - stride..][..N]], [&v[..N], &v[pitch - stride..][..N]]);
+            let (l_i, v_i) = (&pair[i..][..ROWS], &pair[pitch + i..][..ROWS]);
+            for r in 0..ROWS {
+                T::add_pair(&mut sums[r], (l_i[r], l), (v_i[r], v));
+            }
             columns = later;
         }
-        *target = sums;
+        for (r, sums) in sums.iter().enumerate() {
+            *rows[r * stride + first..].first_chunk_mut().expect("they were read from here") = *sums;
+        }
     }
 
-    /// Updates the row `i` to the right of its diagonal, and up to a group's worth of its unused entries.
+    /// Updates the `ROWS` rows from `i` on to the right of the diagonal, and up to a group's worth of their unused
+    /// entries. The sums may take `register_bytes`.
     #[inline(always)]
-    pub fn update_row(&self, row: &mut [T], i: usize) {
+    pub fn update_rows<const ROWS: usize>(&self, rows: &mut [T], i: usize, register_bytes: usize) {
         let (mut first, end) = ((i + 1) / GROUP * GROUP, self.size.next_multiple_of(GROUP));
-        while size_of::<T>() <= 8 && first + 4 * GROUP <= end {
-            self.update_entries::<{ 4 * GROUP }>(row, i, first);
+        let groups = register_bytes / (ROWS * GROUP * size_of::<T>());
+        while groups >= 4 && first + 4 * GROUP <= end {
+            self.update_tile::<ROWS, { 4 * GROUP }>(rows, i, first);
             first += 4 * GROUP;
         }
-        while first + 2 * GROUP <= end {
-            self.update_entries::<{ 2 * GROUP }>(row, i, first);
+        while groups >= 2 && first + 2 * GROUP <= end {
+            self.update_tile::<ROWS, { 2 * GROUP }>(rows, i, first);
             first += 2 * GROUP;
         }
-        if first < end {
-            self.update_entries::<GROUP>(row, i, first);
+        while first < end {
+            self.update_tile::<ROWS, GROUP>(rows, i, first);
+            first += GROUP;
         }
     }
 
@@ -102,19 +127,18 @@ impl<T: Scalar> Panel<T> {
             gemm::gemm(
                 self.size - first - 1, count, depth,
                 target, stride, 1, true,
-                y, stride, 1,
+                y, stride * copies::<T>() as isize, 1,
                 x, 1, stride,
                 T::ONE, T::ONE, false, false, false, gemm::Parallelism::None,
             )
         };
     }
 
-    /// Updates the rows from `first` to the last.
+    /// Updates the rows from `first` to the last, by matrix products.
     pub fn update(&mut self, rows: &mut [T], first: usize, job: &Job) -> Result<()> {
         self.x.clear();
-        self.x.reserve(self.y.len());
-        for pair in self.y.chunks_exact(2 * self.stride) {
-            let (l, v) = pair.split_at(self.stride);
+        for pair in self.y[..self.used].chunks_exact(2 * self.stride * copies::<T>()) {
+            let (l, v) = (&pair[..self.stride], &pair[pair.len() / 2..][..self.stride]);
             self.x.extend_from_slice(v);
             self.x.extend(l.iter().map(|&entry| -entry));
         }

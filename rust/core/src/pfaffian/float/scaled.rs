@@ -21,31 +21,36 @@ pub(super) fn shifted(value: c64, exponent: i64) -> c64 {
 /// The number `mantissa · 2^exponent`. The product of two mantissas is within the range of floats.
 #[derive(Clone, Copy, Debug)]
 pub struct Scaled {
+    /// For a real matrix its imaginary part is 0.
     pub mantissa: c64,
+    /// The power of two.
     pub exponent: i64,
 }
 
 impl Scaled {
     pub(super) const ZERO: Scaled = Scaled { mantissa: c64::new(0.0, 0.0), exponent: 0 };
     pub(super) const ONE: Scaled = Scaled { mantissa: c64::new(1.0, 0.0), exponent: 0 };
+    /// The result for a matrix that is not finite, where that is allowed.
+    pub const NAN: Scaled = Scaled { mantissa: c64::new(f64::NAN, f64::NAN), exponent: 0 };
 
-    #[inline]
+    #[inline(always)]
     fn new(mantissa: c64, exponent: i64) -> Scaled {
         let size = mantissa.size();
-        if size == 0.0 || (1e-150..1e150).contains(&size) {
+        if (1e-150..1e150).contains(&size) || size == 0.0 {
             return Scaled { mantissa, exponent };
         }
         let bits = size.log2().clamp(-1100.0, 1100.0) as i64;
         Scaled { mantissa: shifted(mantissa, -bits), exponent: exponent + bits }
     }
 
-    #[inline]
+    /// Whether the number is exactly 0, and not merely too small for a float.
+    #[inline(always)]
     pub fn is_zero(self) -> bool {
         self.mantissa.size() == 0.0
     }
 
     /// The number divided by `2^exponent`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn over_power(self, exponent: i64) -> c64 {
         shifted(self.mantissa, self.exponent - exponent)
     }
@@ -65,7 +70,7 @@ impl Scaled {
 }
 
 impl From<c64> for Scaled {
-    #[inline]
+    #[inline(always)]
     fn from(value: c64) -> Scaled {
         Scaled::new(value, 0)
     }
@@ -74,7 +79,7 @@ impl From<c64> for Scaled {
 impl Mul for Scaled {
     type Output = Scaled;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Scaled) -> Scaled {
         Scaled::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
     }
@@ -83,7 +88,7 @@ impl Mul for Scaled {
 impl Add for Scaled {
     type Output = Scaled;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Scaled) -> Scaled {
         if self.is_zero() || other.is_zero() {
             return if self.is_zero() { other } else { self };
@@ -96,7 +101,7 @@ impl Add for Scaled {
 impl Neg for Scaled {
     type Output = Scaled;
 
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Scaled {
         Scaled { mantissa: -self.mantissa, ..self }
     }

@@ -1,25 +1,27 @@
 //! A stack of dense matrices as the user gave them: checked for skew-symmetry, and read above the diagonal.
 
+use std::cmp::max_by;
 use std::sync::OnceLock;
 
 use super::Scalar;
 use crate::job::{Error, Job, Result, require};
+use crate::pfaffian::Tuning;
 use crate::pfaffian::symmetry::{Mismatch, Symmetry};
+use crate::vectors::Vectors;
 
-/// Side of the squares in which a matrix is held against its transpose.
-const LANES: usize = 2;
-/// Rows whose squares are taken together, so that their mirror images share cache lines.
-const BAND: usize = 16;
+/// Rows that are held against their mirror images together, so that those share cache lines.
+const BAND: usize = 8;
 /// Rows that one thread checks at a time.
-const SHARE: usize = 16 * BAND;
+const SHARE: usize = 32 * BAND;
 
 /// Square matrices of one size, stored one after another by rows.
 pub struct Stack<'a, T> {
     entries: &'a [T],
     pub(super) count: usize,
     pub(super) size: usize,
-    symmetry: Symmetry,
-    epsilon: f64,
+    pub(super) symmetry: Symmetry,
+    pub(super) epsilon: f64,
+    checks_finite: bool,
     /// The size of the largest entry of all, which is looked for only if some matrix's own is too small.
     largest: OnceLock<f64>,
 }
@@ -59,75 +61,51 @@ impl<T: Scalar> Checked<'_, T> {
     }
 }
 
-/// The largest `|a[i,j]|` and `|a[i,j] + a[j,i]|` so far, and the sum of the latter, in which a NaN survives.
-#[derive(Default)]
-struct Survey {
-    largest: [f64; LANES],
-    asymmetry: [f64; LANES],
-    total: [f64; LANES],
+/// The largest `|a[i,j]|` and `|a[i,j] + a[j,i]|` in the `SHARE` rows from `first` on, the latter for `i ≤ j`.
+#[inline(always)]
+fn survey<T: Scalar>(matrix: &[T], n: usize, first: usize) -> (f64, f64) {
+    let end = n.min(first + SHARE);
+    // This pass reads in order, and so brings the matrix from memory far sooner than the next one would.
+    let largest = largest_size(&matrix[first * n..end * n]);
+    let (mut asymmetry, whole) = ([0.0; BAND], end - end % BAND);
+    for top in (first..whole).step_by(BAND) {
+        let band = &matrix[top * n..][..BAND * n];
+        for j in top..n {
+            let mirrors = &matrix[j * n + top..][..BAND];
+            for k in 0..BAND {
+                asymmetry[k] = larger((band[k * n..][..n][j] + mirrors[k]).size(), asymmetry[k]);
+            }
+        }
+    }
+    let rest = (whole..end).flat_map(|i| (i..n).map(move |j| (matrix[i * n + j] + matrix[j * n + i]).size()));
+    (largest, rest.chain(asymmetry).fold(0.0, f64::max))
 }
 
-impl Survey {
-    #[inline(always)]
-    fn take<T: Scalar>(&mut self, lane: usize, entry: T, mirror: T) {
-        let larger = |a: f64, b: f64| if a > b { a } else { b };
-        self.largest[lane] = larger(self.largest[lane], entry.size());
-        self.asymmetry[lane] = larger(self.asymmetry[lane], (entry + mirror).size());
-        self.total[lane] += (entry + mirror).size();
+/// The size of the largest entry above the diagonal in those rows; not finite if some entry is not.
+#[inline(always)]
+fn largest_above<T: Scalar>(matrix: &[T], n: usize, first: usize) -> f64 {
+    let mut largest = 0.0;
+    for i in first..n.min(first + SHARE) {
+        largest = max_by(largest, largest_size(&matrix[i * n + i + 1..(i + 1) * n]), f64::total_cmp);
     }
+    largest
+}
 
-    #[inline(always)]
-    fn take_square<T: Scalar>(&mut self, matrix: &[T], n: usize, top: usize, left: usize) {
-        let square = |i: usize, j: usize| -> [[T; LANES]; LANES] {
-            std::array::from_fn(|k| matrix[(i + k) * n + j..][..LANES].try_into().expect("the length is LANES"))
-        };
-        let (upper, lower) = (square(top, left), square(left, top));
-        for (i, row) in upper.iter().enumerate() {
-            (0..LANES).for_each(|j| self.take(j, row[j], lower[j][i]));
-        }
-    }
-
-    fn joined(self, other: Survey) -> Survey {
-        Survey {
-            largest: std::array::from_fn(|k| self.largest[k].max(other.largest[k])),
-            asymmetry: std::array::from_fn(|k| self.asymmetry[k].max(other.asymmetry[k])),
-            total: std::array::from_fn(|k| self.total[k] + other.total[k]),
-        }
-    }
-
-    /// Of the whole squares in the `SHARE` rows from `first` on.
-    fn of_rows<T: Scalar>(matrix: &[T], n: usize, first: usize) -> Survey {
-        let (mut survey, whole) = (Survey::default(), n - n % LANES);
-        for band in (first..whole.min(first + SHARE)).step_by(BAND) {
-            for left in (band..whole).step_by(LANES) {
-                for top in (band..(band + BAND).min(left + 1)).step_by(LANES) {
-                    survey.take_square(matrix, n, top, left);
-                }
-            }
-        }
-        survey
-    }
-
-    fn of<T: Scalar>(matrix: &[T], n: usize, job: &Job) -> Result<Survey> {
-        let mut survey = match n.div_ceil(SHARE) {
-            0 | 1 => Survey::of_rows(matrix, n, 0),
-            shares => {
-                let parts = job.map(shares, 1, |k| Ok(Survey::of_rows(matrix, n, k * SHARE)))?;
-                parts.into_iter().fold(Survey::default(), Survey::joined)
-            }
-        };
-        for i in n - n % LANES..n {
-            (0..=i).for_each(|j| survey.take(0, matrix[j * n + i], matrix[i * n + j]));
-        }
-        Ok(survey)
-    }
+/// `b` if either is NaN. Unlike `f64::max`, it is one instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// The size of the largest entry; not finite if some entry is not.
 #[inline(always)]
 pub(super) fn largest_size<T: Scalar>(entries: &[T]) -> f64 {
     // As integers, sizes keep their order, NaN comes last, and the maximum can be taken on vectors.
-    f64::from_bits(entries.iter().map(|entry| entry.size().to_bits() as i64).fold(0, i64::max) as u64)
+    let mut largest = 0;
+    for entry in entries {
+        largest = (entry.size().to_bits() as i64).max(largest);
+    }
+    f64::from_bits(largest as u64)
 }
 
 /// The error for an entry that is NaN or infinite.
@@ -135,42 +113,53 @@ pub fn not_finite(i: usize, j: usize) -> Error {
     Error::Invalid(format!("entry [{i}, {j}] is NaN or infinite"))
 }
 
-/// Refuses the first entry that is not finite, among those that `is_read`.
-fn require_finite<T: Scalar>(matrix: &[T], n: usize, is_read: impl Fn(usize, usize) -> bool) -> Result<()> {
-    let place = (0..n * n).find(|&k| !matrix[k].size().is_finite() && is_read(k / n, k % n));
-    place.map_or(Ok(()), |k| Err(not_finite(k / n, k % n)))
-}
-
 impl<'a, T: Scalar> Stack<'a, T> {
     /// `count` matrices of this size. `epsilon` is the relative spacing of the type that they were computed in.
+    ///
+    /// # Errors
+    ///
+    /// If there are not `count · size²` entries.
     pub fn new(entries: &'a [T], count: usize, size: usize, symmetry: Symmetry, epsilon: f64) -> Result<Self> {
-        require(entries.len() == count * size * size, || {
+        require(size.checked_mul(size).and_then(|area| area.checked_mul(count)) == Some(entries.len()), || {
             format!("{} numbers are not {count} matrices of size {size}", entries.len())
         })?;
-        Ok(Stack { entries, count, size, symmetry, epsilon, largest: OnceLock::new() })
+        Ok(Stack { entries, count, size, symmetry, epsilon, checks_finite: true, largest: OnceLock::new() })
     }
 
-    /// Matrix `k`, if it is finite and as skew as was asked.
-    fn checked(&self, k: usize, job: &Job) -> Result<Checked<'a, T>> {
-        let n = self.size;
-        let entries = &self.entries[k * n * n..][..n * n];
-        if self.symmetry == Symmetry::Upper {
-            let rows = (0..n).map(|i| largest_size(&entries[i * n + i + 1..(i + 1) * n]));
-            let largest = rows.max_by(f64::total_cmp).unwrap_or(0.0);
-            if !largest.is_finite() {
-                require_finite(entries, n, |i, j| i < j)?;
-            }
-            return Ok(Checked { entries, size: n, is_averaged: false, largest });
+    /// With `false`, a matrix in which NaN or an infinity is read is no error: its results are NaN.
+    pub fn check_finite(self, checks_finite: bool) -> Self {
+        Stack { checks_finite, ..self }
+    }
+
+    /// The entries of `count` matrices from `first` on, or of as many as there are.
+    #[inline(always)]
+    pub(super) fn matrices(&self, first: usize, count: usize) -> &'a [T] {
+        let area = self.size * self.size;
+        &self.entries[first.min(self.count) * area..(first + count).min(self.count) * area]
+    }
+
+    /// Matrix `k`, if it is as skew as was asked. `None` is for one that is not finite, where that is allowed.
+    fn checked(&self, k: usize, vectors: Vectors, job: &Job) -> Result<Option<Checked<'a, T>>> {
+        let (n, entries, is_upper) = (self.size, self.matrices(k, 1), self.symmetry == Symmetry::Upper);
+        let survey_from = |first: usize| {
+            vectors.run_widest(
+                #[inline(always)]
+                |_| if is_upper { (largest_above(entries, n, first), 0.0) } else { survey(entries, n, first) },
+            )
+        };
+        let (largest, asymmetry) = if n <= SHARE {
+            survey_from(0)
+        } else {
+            let shares = job.map(n.div_ceil(SHARE), 1, |k| Ok(survey_from(k * SHARE)))?;
+            shares.into_iter().fold((0.0, 0.0), |a, b| (max_by(a.0, b.0, f64::total_cmp), b.1.max(a.1)))
+        };
+        if !largest.is_finite() {
+            let is_faulty = |k: &usize| !entries[*k].size().is_finite() && (!is_upper || k / n < k % n);
+            let place = self.checks_finite.then(|| (0..n * n).find(is_faulty)).flatten();
+            return place.map_or(Ok(None), |k| Err(not_finite(k / n, k % n)));
         }
-        let survey = Survey::of(entries, n, job)?;
-        let [largest, asymmetry] =
-            [survey.largest, survey.asymmetry].map(|lanes| lanes.into_iter().fold(0.0, f64::max));
-        let total: f64 = survey.total.iter().sum();
-        if !total.is_finite() {
-            require_finite(entries, n, |_, _| true)?;
-        }
-        let is_averaged = total != 0.0 && self.needs_average(entries, largest, asymmetry)?;
-        Ok(Checked { entries, size: n, is_averaged, largest: largest.max(asymmetry) })
+        let is_averaged = asymmetry != 0.0 && self.needs_average(entries, largest, asymmetry)?;
+        Ok(Some(Checked { entries, size: n, is_averaged, largest: largest.max(asymmetry) }))
     }
 
     fn needs_average(&self, matrix: &[T], largest: f64, asymmetry: f64) -> Result<bool> {
@@ -179,17 +168,25 @@ impl<'a, T: Scalar> Stack<'a, T> {
         }
         let (n, mismatch) = (self.size, Mismatch { log2_size: asymmetry.log2(), epsilon: self.epsilon });
         if !mismatch.is_rounding(largest.log2()) {
-            let finite_sizes = || self.entries.iter().map(|entry| entry.size()).filter(|size| size.is_finite());
-            let largest_of_all = self.largest.get_or_init(|| finite_sizes().fold(0.0, f64::max));
+            let sizes = || (0..self.count).map(|k| largest_size(self.matrices(k, 1))).filter(|size| size.is_finite());
+            let largest_of_all = self.largest.get_or_init(|| sizes().fold(0.0, f64::max));
             let is_worst = |k: &usize| (matrix[*k] + matrix[k % n * n + k / n]).size() == asymmetry;
-            mismatch.check(largest_of_all.log2(), || (0..n * n).find(is_worst).map_or((0, 0), |k| (k / n, k % n)))?;
+            let place = || (0..n * n).find(is_worst).map_or((0, 0), |k| (k / n, k % n));
+            mismatch.check(mismatch.scale_in_stack(largest.log2(), largest_of_all.log2()), place)?;
         }
         Ok(!mismatch.is_negligible(largest.log2()))
     }
 
-    /// `work` on matrix `k`, with errors that name it.
-    pub(super) fn with<R>(&self, k: usize, job: &Job, work: impl FnOnce(&Checked<T>) -> Result<R>) -> Result<R> {
-        self.checked(k, job).and_then(|matrix| work(&matrix)).map_err(|error| match error {
+    /// `work` on matrix `k`, with errors that name it. `None` is as for [`Stack::checked`].
+    pub(super) fn with<R>(
+        &self,
+        k: usize,
+        tuning: &Tuning,
+        job: &Job,
+        work: impl FnOnce(Checked<T>) -> Result<R>,
+    ) -> Result<Option<R>> {
+        let matrix = self.checked(k, Vectors::new(tuning.vectors), job);
+        matrix.and_then(|matrix| matrix.map(work).transpose()).map_err(|error| match error {
             Error::Invalid(cause) if self.count > 1 => Error::Invalid(format!("matrix {k} of the stack: {cause}")),
             other => other,
         })

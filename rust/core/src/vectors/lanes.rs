@@ -5,7 +5,7 @@
 #[repr(C, align(32))]
 pub(crate) struct Group(pub [u32; 8]);
 
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     fn load(group: &Group) -> Self;
     /// Every 32-bit half set to `value`.
     fn splat(value: u32) -> Self;
@@ -20,9 +20,8 @@ pub(super) trait Lanes: Copy {
     fn low(self) -> Self;
     /// The low halves of `even` and `odd`, interleaved, each less its modulus if it is not below it.
     fn interleave_reduced(even: Self, odd: Self, moduli: &Group) -> Group;
-    /// A hint that this address will be read soon. It need not be valid.
-    #[inline(always)]
-    fn prefetch(_address: *const Group) {}
+    /// `sums += Σ_i a[i]·b[len−1−i]`, for eight signed numbers side by side.
+    fn convolve(sums: &mut [i64; 8], a: &[[i32; 8]], b: &[[i32; 8]]);
 }
 
 impl Lanes for [u64; 4] {
@@ -73,26 +72,28 @@ impl Lanes for [u64; 4] {
             value.min(value.wrapping_sub(moduli.0[k]))
         }))
     }
+
+    #[inline(always)]
+    fn convolve(sums: &mut [i64; 8], a: &[[i32; 8]], b: &[[i32; 8]]) {
+        for (a, b) in a.iter().zip(b.iter().rev()) {
+            (0..8).for_each(|k| sums[k] += i64::from(a[k]) * i64::from(b[k]));
+        }
+    }
 }
 
-/// Only `kernels::Vectors` names this type, after it has found AVX2 on the CPU.
+/// Only `dispatch!` names this type, and only on a CPU that has AVX2.
 #[cfg(target_arch = "x86_64")]
-pub(super) mod avx2 {
+mod avx2 {
     use std::arch::x86_64::*;
     use std::mem::transmute;
 
     use super::{Group, Lanes};
 
-    // SAFETY, for the whole block: the CPU has AVX2, and all transmuted types are 32 bytes of plain integers.
+    // SAFETY, for the whole block: the CPU has AVX2, and all transmuted types are plain integers of one size.
     impl Lanes for __m256i {
         #[inline(always)]
         fn load(group: &Group) -> Self {
             unsafe { transmute(*group) }
-        }
-
-        #[inline(always)]
-        fn prefetch(address: *const Group) {
-            unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
         }
 
         #[inline(always)]
@@ -135,6 +136,24 @@ pub(super) mod avx2 {
             unsafe {
                 let values = _mm256_blend_epi32::<0xAA>(even, _mm256_slli_epi64::<32>(odd));
                 transmute(_mm256_min_epu32(values, _mm256_sub_epi32(values, Self::load(moduli))))
+            }
+        }
+
+        #[inline(always)]
+        fn convolve(sums: &mut [i64; 8], a: &[[i32; 8]], b: &[[i32; 8]]) {
+            unsafe {
+                let (mut even, mut odd) = (Self::splat(0), Self::splat(0));
+                for (&a, &b) in a.iter().zip(b.iter().rev()) {
+                    let (a, b) = (transmute::<[i32; 8], Self>(a), transmute::<[i32; 8], Self>(b));
+                    even = even.add(_mm256_mul_epi32(a, b));
+                    odd = odd.add(_mm256_mul_epi32(a.high(), b.high()));
+                }
+                let (first, second) = (_mm256_unpacklo_epi64(even, odd), _mm256_unpackhi_epi64(even, odd));
+                let [low, high] = transmute::<[i64; 8], [Self; 2]>(*sums);
+                *sums = transmute::<[Self; 2], [i64; 8]>([
+                    low.add(_mm256_permute2x128_si256::<0x20>(first, second)),
+                    high.add(_mm256_permute2x128_si256::<0x31>(first, second)),
+                ]);
             }
         }
     }
