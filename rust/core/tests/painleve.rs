@@ -89,12 +89,13 @@ fn a_window_is_part_of_the_whole_law() {
 /// With few bits the particle is left out and its effect is bounded. With many it is kept.
 #[test]
 fn a_far_particle_is_within_its_bound() {
-    for site in [160, 200, 240] {
+    for site in [90, 120, 200] {
         let (process, job) = (tasep((1, 1), 1000, Start::Finite(vec![site, 2])), Job::default());
         let [few, many] = [1, 700].map(|bits| entered_probability(&process, 255, bits, &job).unwrap());
         assert!((&few - &many).abs_lower().is_zero() && many.accuracy() >= 700.0);
         let alone = entered_probability(&tasep((1, 1), 1000, Start::Finite(vec![2])), 255, 700, &job).unwrap();
-        assert!(!(alone - many).abs_lower().is_zero(), "the particle does matter");
+        assert!(!(&alone - many).abs_lower().is_zero(), "the particle does matter");
+        assert!((alone - few).abs_lower().is_zero(), "and it was left out");
     }
 }
 
