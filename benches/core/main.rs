@@ -3,6 +3,7 @@
 mod asep;
 mod balls;
 mod floats;
+mod joint;
 mod markov;
 mod matrices;
 mod painleve;

@@ -15,6 +15,5 @@ from halfline._core.real import *
 from halfline._core.runner import *
 from halfline._core.simulation import *
 from halfline._core.table import *
-from halfline._core.tasep import *
 
 VERSION: str

@@ -9,7 +9,7 @@ from halfline.balls.ball import bits_for
 from halfline.errors import LimitError
 from halfline.inputs import exact
 from halfline.results.sources import Depths
-from halfline.routes import fredholm, legacy, paper, pfaffian
+from halfline.routes import fredholm, paper
 from halfline.routes.offers import Offer, Route, of_core
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Position, Question, Survival, Tabulation, Transition
@@ -21,15 +21,8 @@ _NAMES = ("painleve", "pfaffian", "window", "laguerre", "krylov", "master", "fre
 _CHECKS = ("fredholm", "contour")
 """The paper's own formulas, which are there as second routes, and are taken only by name."""
 
-# When a route has moved into the crate, delete its line here; the crate's METHODS are found without one.
-_LEGACY = [
-    pfaffian.ROUTE,
-    # ·
-    # ·
-]
-
 ROUTES = sorted(
-    [*map(of_core, _core.METHODS), paper.ROUTE, fredholm.ROUTE, *map(legacy.adapted, _LEGACY)],
+    [*map(of_core, _core.METHODS), paper.ROUTE, fredholm.ROUTE],
     key=lambda route: _NAMES.index(route.name),
 )
 METHODS = ("auto", *dict.fromkeys(route.name for route in ROUTES))

@@ -22,7 +22,6 @@ mod runner;
 mod simulation;
 mod source;
 mod table;
-mod tasep;
 
 use pyo3::prelude::*;
 
@@ -43,6 +42,5 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     real::register(module)?;
     runner::register(module)?;
     simulation::register(module)?;
-    table::register(module)?;
-    tasep::register(module)
+    table::register(module)
 }

@@ -2,6 +2,9 @@
 //!
 //! The index lists form a tree. Its most travelled path is eliminated in one factor; each list that leaves
 //! the path takes along the entries of the Schur complement that it needs, and is treated the same way.
+//!
+//! Each such entry is a sum over all that the factor has eliminated. So where long branches leave a long path, the path
+//! itself becomes a branch: the later ones then need only short sums, at the precision that is left.
 
 use std::collections::BTreeMap;
 
@@ -16,6 +19,9 @@ use crate::matrix::Skew;
 /// Branches wait, to run on threads together, until their entries take this many bytes.
 const PENDING_BYTES: f64 = 16e6;
 
+/// A branch rounds its entries this many bits below the radius of the most accurate one.
+const GUARD_BITS: f64 = 64.0;
+
 /// A result's place, and the indices that it has yet to eliminate.
 type Selection<'a> = (usize, &'a [usize]);
 
@@ -26,6 +32,7 @@ struct Fork<'a, T> {
     members: Vec<usize>,
     /// The needed entries above the diagonal of the Schur complement on `members`.
     entries: Vec<Vec<Option<T>>>,
+    precision: u32,
     branches: Vec<Vec<Selection<'a>>>,
 }
 
@@ -39,12 +46,23 @@ fn renumbered<'a>(selections: impl Iterator<Item = &'a [usize]>, size: usize) ->
 }
 
 impl<'a, T: Enclosure> Fork<'a, T> {
-    fn new(factor: &Factor<T>, size: usize, product: T, branches: Vec<Vec<Selection<'a>>>, job: &Job) -> Result<Self> {
+    fn new(
+        factor: &Factor<T>,
+        size: usize,
+        product: T,
+        branches: Vec<Vec<Selection<'a>>>,
+        setting: Setting,
+    ) -> Result<Self> {
+        let Setting { precision, tuning, job } = setting;
         let lists = branches.iter().flatten().map(|&(_, indices)| indices);
         let (members, places) = renumbered(lists.clone(), size);
         let mut needed = vec![vec![false; members.len()]; members.len()];
-        for indices in lists {
+        let mut lists = lists.peekable();
+        while let Some(indices) = lists.next() {
             job.check()?;
+            if lists.peek().is_some_and(|next| next.starts_with(indices)) {
+                continue;
+            }
             for (k, &i) in indices.iter().enumerate() {
                 let row = &mut needed[places[i]];
                 indices[k + 1..].iter().for_each(|&j| row[places[j]] = true);
@@ -55,10 +73,26 @@ impl<'a, T: Enclosure> Fork<'a, T> {
             let mut values = factor.reduce(members[row], &columns)?.into_iter();
             Ok(needed[row][row + 1..].iter().map(|&needed| if needed { values.next() } else { None }).collect())
         })?;
-        Ok(Fork { product, members, entries, branches })
+        let fork = Fork { product, members, entries, precision, branches };
+        Ok(if fork.members.len() < tuning.residue_size { fork } else { fork.shortened() })
+    }
+
+    /// The same, without the bits that the radii have made meaningless.
+    fn shortened(mut self) -> Self {
+        let nonzero = self.entries.iter().flatten().flatten().filter(|entry| !entry.is_zero());
+        let accuracy = nonzero.map(|entry| entry.abs_upper().log2() - entry.radius().log2()).fold(0.0, f64::max);
+        if accuracy + 2.0 * GUARD_BITS < f64::from(self.precision) {
+            let (one, precision) = (T::from_int(1, 0), (accuracy + GUARD_BITS) as u32);
+            for entry in self.entries.iter_mut().flatten().flatten() {
+                *entry = T::dot([(&*entry, &one, false)].into_iter(), precision);
+            }
+            self.precision = precision;
+        }
+        self
     }
 
     fn finish(&self, branch: &[Selection], setting: Setting) -> Result<Vec<(usize, T)>> {
+        let setting = Setting { precision: self.precision, ..setting };
         let size = self.members.last().map_or(0, |last| last + 1);
         let (own, places) = renumbered(branch.iter().map(|&(_, indices)| indices), size);
         let in_fork: Vec<_> = own.iter().map(|index| self.members.partition_point(|other| other < index)).collect();
@@ -109,10 +143,14 @@ fn walk<T: Enclosure>(
             }
         }
         let shared = groups.iter().rev().filter(|(_, group)| group.len() > 1).max_by_key(|(_, group)| group.len());
-        let next = shared.map(|(&pair, _)| pair).and_then(|pair| groups.remove_entry(pair));
+        let shared = shared.map(|(&pair, _)| pair);
+        let leaving = groups.iter().filter(|&(&pair, _)| Some(pair) != shared).flat_map(|(_, group)| group);
+        let longest_branch = leaving.map(|(_, indices)| indices.len()).max().unwrap_or(0);
+        let starts_afresh = (setting.tuning.residue_size..=step).contains(&longest_branch);
+        let next = shared.filter(|_| !starts_afresh).and_then(|pair| groups.remove_entry(pair));
         if !groups.is_empty() {
             groups.values().flatten().flat_map(|&(_, indices)| indices).for_each(|&index| uses[index] -= 1);
-            let fork = Fork::new(&factor, size, product.clone(), groups.into_values().collect(), setting.job)?;
+            let fork = Fork::new(&factor, size, product.clone(), groups.into_values().collect(), setting)?;
             pending += fork.members.len().pow(2) as f64 / 2.0 * ball_bytes(setting.precision);
             forks.push(fork);
         }
@@ -131,6 +169,7 @@ fn walk<T: Enclosure>(
         factor.eliminate(&pivot, &live, &factor.reduce(pair[0], &live)?, &factor.reduce(pair[1], &live)?)?;
         product = product.mul(&pivot);
     }
+    drop(factor);
     results.extend(finish_all(&forks, setting)?);
     Ok(results)
 }

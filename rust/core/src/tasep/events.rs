@@ -10,12 +10,15 @@
 //! ```
 //!
 //! where `b_j` is `p_(i+j)(x)` on a row, and `[v^(d−y_ℓ)] (v−1)^d (v−a)/(1−2v)` with `d = M+j−ℓ` on the column of `ℓ`.
-//! The probability is the Pfaffian times `(−1)^(K(K−1)/2) α^K`, where `K = max(n − M, 0)`.
+//! The probability is the Pfaffian times `(−1)^(K(K−1)/2) α^K`, where `K = max(n − M, 0)`. A Bernoulli start has
+//! `M = 0`, and two more indices in front: the row and the column of its [`Leader`].
 
 use rug::{Integer, Rational};
 
+use super::leader::{Border, Leader};
 use super::q::Block;
 use super::{Kernel, Row, check_rows};
+use crate::Process;
 use crate::ball::Ball;
 use crate::field::Field;
 use crate::job::{Job, Result, require};
@@ -116,11 +119,28 @@ impl<'a> Layout<'a> {
         self.q_rows().iter().flat_map(|&(index, site)| (0..=self.entering as i64).map(move |j| (index + j, site)))
     }
 
-    /// The increasing indices of a condition's event.
-    fn list(&self, mut place: usize) -> Vec<usize> {
-        let index_of = |member: Member| self.members.partition_point(|&other| other < member);
-        let mut list = vec![0; 2 * self.own[place].label];
-        for pair in list.chunks_mut(2).rev() {
+    fn place(&self, (index, site): Row) -> usize {
+        self.rows.partition_point(|&(i, x)| (x, i) < (site, index))
+    }
+
+    /// The rows above the diagonal of a leader's two indices.
+    fn front(&self, leader: &Leader, precision: u32, job: &Job) -> crate::Result<Vec<Vec<Ball>>> {
+        let entries = |border: Border, is_negated: bool| {
+            self.members.iter().map(move |member| match member.role {
+                Role::Row(row) => border.rows[self.place(row)].clone().negated_if(is_negated),
+                Role::Partner => partner(member.label, |j| border.b[j].clone()),
+            })
+        };
+        let row = entries(leader.row(&self.rows, self.entering, precision, job)?, false);
+        let column = entries(leader.column(&self.rows, self.entering, precision, job)?, true);
+        Ok(vec![[leader.mean(precision, job)?].into_iter().chain(row).collect(), column.collect()])
+    }
+
+    /// The increasing indices of a condition's event, in a matrix that has so many in front.
+    fn list(&self, mut place: usize, front: usize) -> Vec<usize> {
+        let index_of = |member: Member| front + self.members.partition_point(|&other| other < member);
+        let mut list: Vec<_> = (0..front + 2 * self.own[place].label).collect();
+        for pair in list[front..].chunks_mut(2).rev() {
             pair[0] = index_of(self.own[place]);
             pair[1] = index_of(Member { role: Role::Partner, ..self.own[place] });
             place = self.events.conditions[place].after.unwrap_or(place);
@@ -164,10 +184,9 @@ impl Kernel {
         Ok(residues)
     }
 
-    fn events_matrix(&self, layout: &Layout, job: &Job) -> Result<Skew<Ball>> {
+    fn events_matrix(&self, layout: &Layout, front: &[Vec<Ball>], job: &Job) -> Result<Skew<Ball>> {
         let q = Skew::from_upper_rows(self.entries(Block::skew(layout.q_rows()), job)?)?;
         let (residues, particles) = (self.column_residues(layout, job)?, layout.particles());
-        let place = |(index, site): Row| layout.rows.partition_point(|&(i, x)| (x, i) < (site, index));
         let with_partner = |row @ (index, site): Row, label: usize| match label <= particles {
             true => self.free[layout.free_row(row, label)].clone(),
             false => partner(label - particles, |j| self.p[(index + j as i64, site)].clone()),
@@ -177,11 +196,14 @@ impl Kernel {
             (true, false) => partner(later - particles, |j| residues[earlier - 1][j].clone()),
             (false, _) => Ball::from_int((later == earlier + 1 && (earlier - particles) % 2 == 1).into(), 0),
         };
-        Skew::compute(layout.members.len(), job, |i, j| {
-            let (earlier, later) = (layout.members[i], layout.members[j]);
+        Skew::compute(front.len() + layout.members.len(), job, |i, j| {
+            if let Some(row) = front.get(i) {
+                return row[j - i - 1].clone();
+            }
+            let (earlier, later) = (layout.members[i - front.len()], layout.members[j - front.len()]);
             match (earlier.role, later.role) {
                 (Role::Row(_), Role::Row(_)) if layout.entering == 0 => Ball::zero(),
-                (Role::Row(f), Role::Row(g)) => q.get(place(f), place(g)),
+                (Role::Row(f), Role::Row(g)) => q.get(layout.place(f), layout.place(g)),
                 (Role::Row(row), Role::Partner) => with_partner(row, later.label),
                 (Role::Partner, Role::Row(row)) => with_partner(row, earlier.label).neg(),
                 (Role::Partner, Role::Partner) => between_partners(earlier.label, later.label),
@@ -189,9 +211,9 @@ impl Kernel {
         })
     }
 
-    fn probabilities(&self, layout: &Layout, job: &Job) -> Result<Vec<Ball>> {
-        let lists = job.map(layout.own.len(), 256, |place| Ok(layout.list(place)))?;
-        let minors = pfaffian::minors(&self.events_matrix(layout, job)?, &lists, &Tuning::default(), job)?;
+    fn probabilities(&self, layout: &Layout, front: &[Vec<Ball>], job: &Job) -> Result<Vec<Ball>> {
+        let lists = job.map(layout.own.len(), 256, |place| Ok(layout.list(place, front.len())))?;
+        let minors = pfaffian::minors(&self.events_matrix(layout, front, job)?, &lists, &Tuning::default(), job)?;
         let alpha = Ball::from_rational(&self.mirrored_pole(), self.precision + 32);
         let prefactor = |entered: usize| alpha.pow(entered as i64).negated_if(is_reversal_odd(entered));
         let prefactors: Vec<_> = (0..=layout.entering).map(prefactor).collect();
@@ -199,17 +221,19 @@ impl Kernel {
         Ok(minors.iter().zip(&layout.own).map(|(minor, member)| minor.mul(&prefactors[entered(member)])).collect())
     }
 
-    fn trees(&mut self, trees: &[Events], job: &Job) -> Result<Vec<Vec<Ball>>> {
-        let layouts: Vec<_> = trees.iter().map(Layout::new).collect::<Result<_>>()?;
-        for layout in &layouts {
-            pfaffian::admit(layout.members.len(), self.precision, &Tuning::default(), job)?;
+    /// A kernel that has all that these trees need.
+    fn of_trees(alpha: &Rational, t: &Rational, layouts: &[Layout], precision: u32, job: &Job) -> Result<Self> {
+        // With no condition on the count the pole of the rows is 1 − α.
+        let mut kernel = Kernel::new(t.clone(), 1u32 - alpha.clone(), precision)?;
+        for layout in layouts {
+            pfaffian::admit(layout.members.len(), precision, &Tuning::default(), job)?;
             let indices: usize = layout.own.iter().map(|member| 2 * member.label).sum();
             job.admit((2 * size_of::<usize>() * indices) as f64, 0.0)?;
         }
         let blocks: Vec<_> = layouts.iter().map(|layout| Block::skew(layout.q_rows())).collect();
-        self.prepare(&blocks, layouts.iter().flat_map(Layout::p_rows), job)?;
-        self.free.fill(layouts.iter().flat_map(Layout::free_rows), job)?;
-        job.map(layouts.len(), 1, |k| self.probabilities(&layouts[k], job))
+        kernel.prepare(&blocks, layouts.iter().flat_map(Layout::p_rows), job)?;
+        kernel.free.fill(layouts.iter().flat_map(Layout::free_rows), job)?;
+        Ok(kernel)
     }
 }
 
@@ -226,6 +250,22 @@ pub fn event_probabilities(
     job: &Job,
 ) -> crate::Result<Vec<Vec<Ball>>> {
     require(*alpha >= 0, || "the entry rate must not be negative".into())?;
-    // With no condition on the count the pole of the rows is 1 − α.
-    Ok(Kernel::new(t.clone(), 1u32 - alpha.clone(), precision)?.trees(trees, job)?)
+    let layouts: Vec<_> = trees.iter().map(Layout::new).collect::<Result<_>>()?;
+    let kernel = Kernel::of_trees(alpha, t, &layouts, precision, job)?;
+    Ok(job.map(layouts.len(), 1, |k| kernel.probabilities(&layouts[k], &[], job))?)
+}
+
+/// The same for one tree. With a leader, the tree has no initial particle, and each value is the mean of the leader's
+/// weight on the event. That weight must be 0 on the sites that are too near for the conditions on label 1.
+pub(super) fn led_probabilities(
+    process: &Process,
+    leader: Option<&Leader>,
+    events: &Events,
+    precision: u32,
+    job: &Job,
+) -> crate::Result<Vec<Ball>> {
+    let layout = Layout::new(events)?;
+    let kernel = Kernel::of_trees(&process.rates.alpha, &process.t, std::slice::from_ref(&layout), precision, job)?;
+    let front = leader.map_or(Ok(Vec::new()), |leader| layout.front(leader, precision, job))?;
+    Ok(kernel.probabilities(&layout, &front, job)?)
 }

@@ -2,7 +2,8 @@
 //!
 //! A sweep for it would take `2bt` steps, which is too many at a large entry rate. But then the pole at `b` gives
 //! nearly all of it, `e^(−t) b^(−x) (1−1/b)^(−i)`. For `b ≥ 4` the rest is the integral over `|w| = b/2`. On that
-//! circle `|1−1/w|^(−i) ≤ 2^|i|` and `|w/(w−b)| ≤ 1`. So the rest is at most `e^(−t) b^(−x) 2^(x+|i|) e^(−bt/2)`.
+//! circle `|1−1/w|^(−i) ≤ 2^|i|`, `|w/(w−b)| ≤ 1`, and `|w/(w−ν)| ≤ 2` for a second pole `ν`. So the rest is at most
+//! `e^(−t) b^(−x) 2^(x+|i|+1) e^(−bt/2)`.
 
 use rug::Rational;
 
@@ -23,6 +24,8 @@ pub(super) struct Mirror {
     t: Rational,
     /// `b`.
     pole: Rational,
+    /// What a second pole multiplies the residue at `b` by.
+    factor: Rational,
     precision: u32,
     table: Table,
     /// At most `−log₂ e^(−bt/2)`, if `b ≥ 4`.
@@ -38,12 +41,19 @@ impl Mirror {
         let bits = BITS_PER_UNIT_OF_BT * Rational::from(t * &pole).to_f64();
         let circle_bits = (pole >= 4).then_some(bits.min(MOST_BITS) as i64);
         let table = Table::new(t, pole.clone(), precision);
-        Mirror { t: t.clone(), pole, precision, table, circle_bits, decay: Ball::zero() }
+        Mirror { t: t.clone(), pole, factor: 1.into(), precision, table, circle_bits, decay: Ball::zero() }
+    }
+
+    /// The same with a second pole between 0 and 1, which is not mirrored.
+    pub fn with_second_pole(self, pole: Rational) -> Self {
+        let is_residue_used = self.circle_bits.is_some();
+        let factor = if is_residue_used { &self.pole / Rational::from(&self.pole - &pole) } else { 1.into() };
+        Mirror { factor, table: self.table.with_second_pole(pole), ..self }
     }
 
     /// `log₂` of the bound of the rest against `e^(−t) b^(−x)`, if that is below the precision.
     fn log2_rest(&self, (i, x): Row) -> Option<i64> {
-        let log2_rest = x + i.abs() - self.circle_bits?;
+        let log2_rest = x + i.abs() + 1 - self.circle_bits?;
         (log2_rest + i.abs() < -i64::from(self.precision)).then_some(log2_rest)
     }
 
@@ -62,7 +72,7 @@ impl Mirror {
         let precision = self.precision + 32;
         let inverse = self.pole.clone().recip();
         let scale = Ball::from_rational(&inverse, precision).pow(x).mul(&poisson::decay(&self.t, precision));
-        let residue = &scale * Ball::from_rational(&(1u32 - inverse), precision).pow(-i);
+        let residue = &scale * Ball::from_rational(&(1u32 - inverse), precision).pow(-i) * &self.factor;
         residue.widened(scale.abs_upper().shifted(log2_rest)).with_precision(self.precision)
     }
 }

@@ -1,7 +1,7 @@
 //! The half-space TASEP: its heights, densities and positions from every start, and the kernels of the paper's theorems.
 //!
 //! [`height_law`], [`densities`] and [`position_law`] take a [`crate::Process`] and the bits wanted, and [`METHOD`]
-//! answers any such question. At long times [`crate::window`] is far quicker.
+//! answers any such question. At long times [`crate::window`] is far quicker. [`joint`] has several sites at once.
 //!
 //! A [`Kernel`] has the entries of the paper's Pfaffians, in whole blocks. A row `(i, x)` stands for
 //! `f(w) = w^(i−x) e^(t(w−1)) / ((w−a)(w−1)^i)`. Then `p_i(x) = ∮ f`, and `q` is the double integral of `(u−w)/(1−u−w)`
@@ -17,6 +17,8 @@ mod deprecated;
 mod events;
 mod exceedances;
 mod heights;
+pub mod joint;
+mod leader;
 mod losses;
 mod method;
 mod mirror;

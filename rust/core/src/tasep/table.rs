@@ -28,6 +28,8 @@ const GUARD_BITS: u32 = 32;
 pub(super) struct Table {
     t: Rational,
     pole: Rational,
+    /// A pole `ν` between 0 and 1, which multiplies the series by `1/(1−νz)` and the first radius by 2.
+    second_pole: Option<Rational>,
     precision: u32,
     values: FxHashMap<Row, Ball>,
 }
@@ -44,11 +46,13 @@ impl Index<Row> for Table {
 struct Column {
     site: i64,
     weight: Ball,
+    /// `p_0` without the second pole.
+    simple: Ball,
     rising: Vec<Ball>,
     falling: Vec<Ball>,
 }
 
-/// `p_0` on the sites from `first` on at which it was found upwards.
+/// `p_0` without the second pole, on the sites from `first` on at which it was found upwards.
 #[derive(Default)]
 struct Upward {
     first: i64,
@@ -63,7 +67,11 @@ impl Upward {
 
 impl Table {
     pub fn new(t: &Rational, pole: Rational, precision: u32) -> Self {
-        Table { t: t.clone(), pole, precision, values: FxHashMap::default() }
+        Table { t: t.clone(), pole, second_pole: None, precision, values: FxHashMap::default() }
+    }
+
+    pub fn with_second_pole(self, pole: Rational) -> Self {
+        Table { second_pole: Some(pole), ..self }
     }
 
     /// The first site from `2t·max(1, pole)` on at which the terms of `p_index(site)` have fallen by `bits`.
@@ -98,7 +106,7 @@ impl Table {
         if self.t.is_zero() {
             return site.max(0) + 1;
         }
-        let modulus = self.pole.clone().abs();
+        let (index, modulus) = (index + i64::from(self.second_pole.is_some()), self.pole.clone().abs());
         let bits = f64::from(self.precision) + index as f64 + 16.0;
         let Some(turning_site) = self.turning_site() else { return self.end_of_series(&modulus, index, site, bits) };
         // A negative pole makes `p` smaller than `U` by up to `1 + |a|`.
@@ -135,9 +143,10 @@ impl Table {
     fn start(&self, site: i64, lowest: i64, highest: i64) -> Column {
         let weight = poisson::weight(&self.t, site as u32, self.precision + GUARD_BITS);
         let bounded = |factors: i64| Ball::around_zero(weight.abs_upper().shifted(factors), self.precision);
-        let rising = (0..=highest).map(|i| bounded(i + 1)).collect();
+        let poles = if self.second_pole.is_some() { 2 } else { 1 };
+        let rising = (0..=highest).map(|i| bounded(i + poles)).collect();
         let falling = vec![Ball::around_zero(Mag::INFINITY, self.precision); -lowest as usize];
-        Column { site, rising, falling, weight }
+        Column { site, simple: bounded(1), rising, falling, weight }
     }
 
     /// Moves one site down. A negative index is right once `differences` has held for that many steps.
@@ -147,8 +156,12 @@ impl Table {
             false => column.weight.scaled(&(Rational::from(column.site.max(0)) / &self.t)),
         };
         column.site -= 1;
-        let downward = || (&column.rising[0] * &self.pole + &column.weight).with_precision(self.precision);
-        let mut newer = upward.get(column.site).cloned().unwrap_or_else(downward);
+        let downward = || (&column.simple * &self.pole + &column.weight).with_precision(self.precision);
+        column.simple = upward.get(column.site).cloned().unwrap_or_else(downward);
+        let mut newer = match &self.second_pole {
+            Some(pole) => &column.rising[0] * pole + &column.simple,
+            None => column.simple.clone(),
+        };
         let mut older = std::mem::replace(&mut column.rising[0], newer.clone());
         for value in column.falling.iter_mut().filter(|_| differences) {
             newer = newer.sub(&older);
