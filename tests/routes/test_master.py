@@ -228,6 +228,16 @@ def test_a_few_holes_go_to_the_master_equation_at_long_times():
     assert str(value) == "1.40348843234726e-35"
 
 
+def test_a_far_tail_is_answered_or_refused_by_the_first_offers():
+    # Each further particle needs an entry, and a jump of every one before it.
+    entered = hl.ASEP(1, 1, "3/10").at("1/100").entered_distribution(digits=5, method="master")
+    tails = entered.sf(np.arange(8))
+    assert_near(tails[1] * 6 * 100**3, 1, 0.02)
+    assert_agree(tails[7], entered.probability(8), 5)
+    with pytest.raises(hl.LimitError, match="states"):
+        entered.sf(np.arange(30))
+
+
 def test_a_slow_call_warns_before_it_starts():
     hl.set_threads(1)
     with warnings.catch_warnings():

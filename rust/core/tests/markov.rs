@@ -44,7 +44,7 @@ fn hopeless_questions_are_out_of_reach_whatever_the_limits() {
 #[test]
 fn few_states_are_cheap_at_long_times() {
     let (job, jam) = (Job::default(), Process::tasep(1, 100).starting_from(Start::Periodic { first: 5, period: 1 }));
-    assert!(offer(&jam, Question::Occupation(vec![(1, true), (2, false)]), &job).unwrap() < 1e9);
+    assert!(offer(&jam, Question::Occupation(vec![(1, true), (2, false)]), &job).unwrap() < 5e7);
     assert!(offer(&Process::tasep(1, 1000), Question::Transition(vec![4, 2, 1]), &job).unwrap() < 1e9);
 }
 

@@ -1,6 +1,7 @@
 //! The law of a random integer: a [`Window`] of probabilities that a method has found, and the [`Extent`] that bounds
 //! the rest.
 
+pub(crate) mod binomial;
 mod cgf;
 mod draft;
 mod extent;

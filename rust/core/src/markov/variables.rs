@@ -8,7 +8,7 @@ use super::solver::{Found, Pass, Solver};
 use super::stretch::Stretch;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::law::{Depths, Draft, Window, refine_window};
+use crate::law::{Depths, Draft, Window, binomial, refine_window};
 use crate::method::{Offer, Request};
 use crate::precision::Effort;
 use crate::question::{Question, Variable};
@@ -21,27 +21,35 @@ fn mix_in(law: &mut Found, first: i64, weights: &[Ball], share: &Ball) {
     law.values[start..].iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * share);
 }
 
-/// Lower bounds of the binomial probabilities near the mode, from the value that is returned on. Together they lack
-/// at most `2^(−bits)`.
-fn binomial(trials: i64, chance: &Rational, bits: u32) -> (i64, Vec<Ball>) {
-    // By Hoeffding, the values further than d from the mean have probability at most 2·exp(−2d²/trials). The mode is
-    // within 1 of the mean, and log(2)/2 < 1/2.
-    let distance = (trials * i64::from(bits + 1) / 2).isqrt() + 2;
-    let mode = (chance.clone() * (trials + 1)).floor().numer().to_i64_wrapping();
-    let (first, odds) = ((mode - distance).max(0), chance / (1 - chance.clone()));
-    let mut weights = vec![Ball::from_int(1, bits + 64)];
-    for k in first..(mode + distance).min(trials) {
-        weights.push(&weights[weights.len() - 1] * &odds * (trials - k) / (k + 1));
-    }
-    let scale = (1 - Ball::from_int(1, bits + 64).shifted(-i64::from(bits))) / weights.iter().sum::<Ball>();
-    (first, weights.into_iter().map(|weight| weight * &scale).collect())
-}
-
 impl Pass<'_> {
     /// The law of the number of a stretch's event plus `shift`, with any count.
     fn shifted_law(&mut self, stretch: &Stretch, events: Events, shift: i64) -> Result<Found> {
         let solution = self.solve(stretch.equation(events))?;
         Ok(Found { first: shift, ..Found::new(solution.values, solution.neglected, stretch.error) })
+    }
+
+    /// From a Bernoulli start, in a stretch that no particle enters or leaves. The height is then minus the particles
+    /// to the left of the site: those in the stretch, and a binomial number before it.
+    fn closed_height(&mut self, stretch: &Stretch, site: u32, density: &Rational) -> Result<Found> {
+        let solution = self.solve(stretch.equation(Events::Heights { left: 1, right: site }))?;
+        // By Hoeffding, the values further than d from the mean have probability at most 2·exp(−2d²/trials), which is
+        // below `lack`: the mode is within 1 of the mean, and log(2)/2 < 1/2.
+        let (trials, bits) = (i64::from(stretch.skipped), self.truncation() + 2);
+        let (distance, lack) = ((trials * i64::from(bits + 1) / 2).isqrt() + 2, Mag::pow2(-i64::from(bits)));
+        let mut law = Found::new(Vec::new(), solution.neglected.plus(lack), stretch.error);
+        if solution.values.is_empty() {
+            // This is a dry run.
+            return Ok(law);
+        }
+        let (fewest, mut before) = binomial::near_mode(trials, density, distance, bits + 64, self.job)?;
+        let (lowest, kept) = (1 - fewest - before.len() as i64, 1 - Ball::from_bound(lack, bits + 64));
+        before.reverse();
+        law.first = lowest - i64::from(stretch.length);
+        for (share, inside) in solution.values.iter().skip(2).step_by(3).zip(0..) {
+            self.job.check()?;
+            mix_in(&mut law, lowest - inside, &before, &(share * &kept));
+        }
+        Ok(law)
     }
 
     fn height(&mut self, site: u32, count: Option<usize>) -> Result<Found> {
@@ -50,21 +58,10 @@ impl Pass<'_> {
         let Some(density) = self.process.bernoulli() else {
             return self.shifted_law(&stretch, Events::Height(site), stretch.height_shift);
         };
-        let mut law = Found { first: -i64::from(stretch.length), ..Found::new(Vec::new(), Mag::ZERO, stretch.error) };
         if stretch.process.rates.alpha.is_zero() && stretch.process.rates.gamma.is_zero() {
-            // No particle enters or leaves, so the height is minus those left of the site, in the stretch and before it.
-            let solution = self.solve(stretch.equation(Events::Heights { left: 1, right: site }))?;
-            let (fewest, mut before) = binomial(stretch.skipped.into(), density, self.truncation() + 2);
-            let lowest = 1 - fewest - before.len() as i64;
-            before.reverse();
-            law.first += lowest;
-            law.neglected = solution.neglected.plus(Mag::pow2(-2 - i64::from(self.truncation())));
-            for (share, inside) in solution.values.iter().skip(2).step_by(3).zip(0..) {
-                self.job.check()?;
-                mix_in(&mut law, lowest - inside, &before, share);
-            }
-            return Ok(law);
+            return self.closed_height(&stretch, site, density);
         }
+        let mut law = Found { first: -i64::from(stretch.length), ..Found::new(Vec::new(), Mag::ZERO, stretch.error) };
         for (equation, chance, shift) in stretch.cases(Events::Height(site)) {
             let (solution, share) = (self.solve(equation)?, Ball::from_rational(&chance, precision));
             mix_in(&mut law, shift, &solution.values, &share);

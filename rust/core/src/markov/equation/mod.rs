@@ -106,7 +106,7 @@ impl Equation {
     /// The size with so many states, of which each has at most so many clusters, unless no limit could allow it.
     fn size_with(&self, states: f64, clusters: f64, segments: f64, accuracy: Accuracy) -> Result<Size> {
         let (ClockMeans { right, left, entry, exit }, bits) = (ClockMeans::of(&self.process), accuracy.truncation);
-        let ticks = clusters * (right + left) + entry.max(exit);
+        let ticks = (clusters * (right + left) + entry.max(exit)).max(right);
         let spread = (2.0 * ticks * f64::from(bits)).sqrt();
         let steps = ticks + spread + f64::from(bits) / (f64::from(bits) / ticks).max(8.0).log2();
         if clusters > MOST_LABELS {
@@ -129,7 +129,9 @@ impl Equation {
 
     fn by_labels(&self, accuracy: Accuracy, job: &Job) -> Result<(Numbering, Size)> {
         let states = self.windows(accuracy, job)?;
-        let clusters = states.windows.len().min(self.wall.map_or(usize::MAX, |wall| wall.div_ceil(2) as usize));
+        // A hole lies between any two clusters.
+        let room = |wall: u32| (wall.div_ceil(2) as usize).min(wall as usize + 1 - states.counts().start);
+        let clusters = states.windows.len().min(self.wall.map_or(usize::MAX, room));
         let size = self.size_with(states.len() as f64, clusters as f64, Generator::segments(&states), accuracy)?;
         Ok((Numbering::Labels(states), size.within_limits(job)?))
     }
