@@ -3,8 +3,7 @@
 use rug::Rational;
 
 use crate::ball::{Ball, Mag, ball_bytes, product_cost};
-use crate::field::Field;
-use crate::law::{Extent, Window, stored_bits};
+use crate::law::{Extent, Window, binomial, stored_bits};
 use crate::method::{Answer, Offer, Request};
 use crate::precision::{Goal, below_the_floor, refine};
 use crate::question::{Question, Variable};
@@ -142,25 +141,8 @@ fn frozen_height(request: &Request, variable: Variable, job: &Job) -> Option<Res
         return Some(Err(refusal.into()));
     }
     Some(Ok(Offer::new(operations, move |job| {
-        let mut weights = binomial(trials, &density, precision, job)?;
+        let (_, mut weights) = binomial::near_mode(trials, &density, trials, precision, job)?;
         weights.reverse();
         Ok(Window::new(-trials, weights, Mag::ZERO, Mag::ZERO))
     })))
-}
-
-/// The probabilities of 0 to `trials` successes. They are found from the mode outwards, where none underflows.
-fn binomial(trials: i64, chance: &Rational, precision: u32, job: &Job) -> Result<Vec<Ball>> {
-    let mode = (chance.clone() * (trials + 1)).floor().numer().to_i64_wrapping();
-    let odds = chance / (1 - chance.clone());
-    let mut weights = vec![Ball::from_int(1, precision); trials as usize + 1];
-    for k in mode..trials {
-        job.check()?;
-        weights[k as usize + 1] = &weights[k as usize] * &odds * (trials - k) / (k + 1);
-    }
-    for k in (0..mode).rev() {
-        job.check()?;
-        weights[k as usize] = &weights[k as usize + 1] / &odds * (k + 1) / (trials - k);
-    }
-    let total: Ball = weights.iter().sum();
-    Ok(weights.into_iter().map(|weight| weight / &total).collect())
 }
