@@ -13,6 +13,9 @@ from scipy.sparse.linalg import expm_multiply
 
 import halfline as hl
 from halfline import durations
+from halfline.laws.starts import process_of
+from halfline.routes.choice import Choice
+from halfline.routes.questions import Occupation
 
 
 def test_asep_tends_to_tasep():
@@ -219,13 +222,13 @@ def test_a_hopeless_question_is_not_told_to_ask_for_fewer_digits():
 
 
 def test_a_few_holes_go_to_the_master_equation_at_long_times():
-    # The Pfaffians would follow every particle that can reach these holes, and be refused at this limit.
-    previous = hl.set_limits(work=10**9)
-    try:
-        value = hl.TASEP(1).at(100, hl.Periodic(1, 5)).occupation({1: 1, 2: 0})
-    finally:
-        hl.set_limits(previous)
-    assert str(value) == "1.40348843234726e-35"
+    law, states = hl.TASEP(1).at(100, hl.Periodic(1, 5)), {1: 1, 2: 0}
+    by_auto, by_master = (
+        Choice(process_of(law), Occupation(tuple(states.items())), 15, method).operations()
+        for method in ("auto", "master")
+    )
+    assert by_auto == by_master
+    assert str(law.occupation(states)) == "1.40348843234726e-35"
 
 
 def test_a_far_tail_is_answered_or_refused_by_the_first_offers():
