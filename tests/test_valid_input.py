@@ -110,6 +110,21 @@ CALLS = {
     "occupation": lambda d: d.any_law().occupation({site: d.randint(0, 1) for site in d.sites()}, **d.digits()),
     "height_covariance": lambda d: d.any_law().height_covariance(d.site(), d.site(), **d.digits()),
     "limit": lambda d: hl.TASEP(d.choice([1, "1/2", "1/5"])).at(3, d.choice([(), hl.Periodic(2)])).limit(),
+    "limit at a site": lambda d: (
+        hl.TASEP(d.choice([1, "1/2", "1/5", "1e-30"]))
+        .at(d.choice([41, 1000]), hl.Bernoulli(d.choice([0, "1e-30", "1/5", "1/2"])))
+        .limit(d.site(), **d.digits())
+    ),
+    "limit of ASEP": lambda d: (
+        hl.ASEP(d.choice([1, "1/5"]), d.choice(["1/2", 1]), d.rate())
+        .at(d.choice(["1e-30", 3, 1000]), hl.Bernoulli(d.choice([0, "1/2", "9/10"])))
+        .limit(**d.digits())
+    ),
+    "limit_density": lambda d: (
+        hl.ASEP(d.rate(), d.choice([0, "1/2"]), d.rate())
+        .at(d.time(), d.start())
+        .limit_density(d.choice([d.site(), d.sites()]))
+    ),
     "kpz": lambda d: getattr(d.limit_law(), d.choice(["cdf", "sf", "pdf", "ppf"]))(d.choice(["1/3", "9/10"]), digits=5),
     "simulate": lambda d: d.any_law().simulate(d.randint(1, 5), d.sites(), seed=1).to_json(),
     "sample": lambda d: (d.law().sample(2, seed=1), d.law().trajectory(d.choice([None, 3]), seed=1).to_numpy()),

@@ -11,9 +11,9 @@ from halfline import _core, bethe, kernels, kpz, old_names, patterns
 from halfline.balls.ball import Ball
 from halfline.balls.complex_ball import ComplexBall
 from halfline.errors import CostWarning, LimitError, PrecisionError, PrecisionWarning
+from halfline.laws.asymptotics import Limit
 from halfline.laws.full_line import FullLineLaw, FullLineTASEP
 from halfline.laws.law import Law
-from halfline.laws.limit import Limit
 from halfline.laws.models import ASEP, TASEP
 from halfline.laws.point_process import PointProcess
 from halfline.laws.point_process.polynomials import Polynomial

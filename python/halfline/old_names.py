@@ -13,6 +13,7 @@ MOVED = {
     "full_line": "laws.full_line",
     "law": "laws.law",
     "laws.l_matrix": "laws.point_process.l_matrix",
+    "laws.limit": "laws.asymptotics",
     "laws.polynomials": "laws.point_process.polynomials",
     "models": "laws.models",
     "point_process": "laws.point_process",

@@ -50,6 +50,21 @@ def test_values_below_floats_are_drawn_by_their_exponents(picture, flag):
     assert line.get_xydata() == pytest.approx(np.array([[t, -t / math.log(10)] for t in (1000, 2000)]))
 
 
+@pytest.mark.parametrize(
+    ("line", "label"),
+    [
+        ("height 100 -t 200 --digits 3", "Tracy–Widom GUE"),
+        ("density 1..9 -t 5 --digits 3", "hydrodynamic limit"),
+        ("density 1..9 -t 5 --digits 3 --log", "hydrodynamic limit"),
+        ("simulate 20 -t 5 --q 1/2 --sites 1..9", "hydrodynamic limit"),
+        ("simulate 20 -t 5 --q 1", "Gaussian"),
+    ],
+)
+def test_the_limit_is_drawn_too(picture, line, label):
+    (axes,) = picture(f"{line} --alpha 1 --with-limit").axes
+    assert [text.get_text() for text in axes.get_legend().texts] == [label]
+
+
 def test_a_curve_for_each_rate_against_logarithmic_time(picture):
     figure = picture("probability '()' --alpha 1 2 -t 1 10 --log-time")
     (axes,), (legend,) = figure.axes, figure.legends

@@ -106,6 +106,36 @@ def test_asep_approaches_its_limit_on_the_scale_of_its_drift(rates, name, spread
     assert abs((limit.centre - entered.mean()) / limit.scale - limit.law.mean()) < 0.6
 
 
+@pytest.mark.parametrize(
+    ("rates", "density", "name", "largest"),
+    [
+        (("1/5", "1/5", "1/5"), 0.3, "Gaussian", 0.035),
+        ((1, "1/5"), 0.8, "Gaussian", 0.035),
+        (("4/25", "1/5"), 0.8, "bernoulli(-1.768, -1.768)", 0.04),
+        (("3/5", "1/5", "1/5"), 0.5, "bernoulli(0, 0)", 0.03),
+        (("2/5", "1/5"), 0.2, "bernoulli(0, 1.768)", 0.04),
+        (("4/5", "1/5"), 0.5, "bernoulli(2.947, 0)", 0.055),
+        (("1/2", "1/5"), 0.4, "bernoulli(0.7368, 0.5894)", 0.055),
+    ],
+    ids=["low density", "high density", "shock", "triple point", "critical boundary", "critical start", "maximal"],
+)
+def test_asep_from_a_bernoulli_start_approaches_its_limit(rates, density, name, largest):
+    early, late = (hl.ASEP(*rates).at(t, hl.Bernoulli(density)) for t in (16, 64))
+    assert str(late.limit().law) == name
+    assert distance(late) < min(largest, 0.9 * distance(early))
+
+
+@pytest.mark.parametrize(("alpha", "gamma", "density"), [(1, 0, 0), ("1/4", "1/2", 0.8), (1, 1, 0.5), (0, 3, 1)])
+def test_the_symmetric_process_approaches_a_gaussian(alpha, gamma, density):
+    early, late = (hl.ASEP(alpha, 1, gamma).at(t, hl.Bernoulli(density)) for t in (25, 400))
+    limit, entered = late.limit(), late.entered_distribution(digits=5)
+    assert limit.law == kpz.GAUSSIAN
+    assert distance(late) < min(0.012, distance(early) / 2)
+    assert float(limit.centre) == pytest.approx(float(entered.mean()), abs=0.02)
+    assert float(limit.scale) == pytest.approx(float(entered.std()), rel=0.02)
+    assert_tight(late.limit(digits=60).scale, 60)
+
+
 def test_digits_and_pickles():
     limit = hl.ASEP("1/10", "1/2", "1/7").at(10**5).limit(digits=60)
     assert_tight(limit.centre, 60)
@@ -122,7 +152,10 @@ def test_digits_and_pickles():
         (hl.TASEP(1).at(0), "t = 0"),
         (hl.TASEP(0).at(9, FLAT), "alpha = 0"),
         (hl.TASEP(1).at(9, hl.Bernoulli(1)), "full"),
-        (hl.ASEP(1, 1).at(9), "q < 1"),
+        (hl.ASEP(1, 2).at(9), "q <= 1"),
+        (hl.ASEP(1, 1).at(9, FLAT), "empty line"),
+        (hl.ASEP(0, 1, 1).at(9), "nothing enters or leaves"),
+        (hl.ASEP(1, 1).at(9, hl.Bernoulli(1)), "nothing enters or leaves"),
         (hl.ASEP(1, 0.5).at(9, FLAT), "empty line"),
     ],
     ids=str,

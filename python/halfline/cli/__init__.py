@@ -90,8 +90,7 @@ def _of_process(given: Namespace) -> tuple[Report, Any]:
     has_picture = bool(listed) or (command.report.has_picture and commands.event(given) is None)
     figure = pictures.empty_figure(given, has_picture, any(listed.get("t", question.get("times", ()))))
     if with_limit:
-        # If no limit law is known, say so before the long computation.
-        first.limit()
+        commands.check_has_limit(first, question)
     return _on_grid(given, axes, listed, first, question) if listed else commands.answer(given, first, question), figure
 
 

@@ -125,11 +125,11 @@ COMMANDS = {
         Subject("SITE", ("--sites",), "the two sites", _two_sites),
     ),
     "limit": Command(
-        "the limit law of the number entered, with its centre and scale",
-        "--alpha 1/2 --time 1e6",
+        "the limit law of the number entered or of a height, with its centre and scale",
+        "--alpha 1/2 --time 1e6 --site 1e4",
         "limit",
         reports.OfLimit,
-        options=(),
+        options=("site",),
     ),
     "simulate": Command(
         "the number entered, or the density, in many simulated runs",
@@ -158,6 +158,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "count": arguments.count,
     "given_count": lambda text: arguments.count(text, "given_count"),
     "seed": lambda text: arguments.integer(text, "--seed", 0),
+    "site": lambda text: arguments.integer(text, "--site", 1),
     "sites": lambda text: lists.sites(text, "--sites"),
     "times": lambda text: lists.parameter(text, "times"),
 }
@@ -177,6 +178,18 @@ def event(given: Namespace) -> tuple[str, int] | None:
         if (text := getattr(given, name, None)) is not None:
             return name, arguments.integer(text, f"--{name.replace('_', '-')}")
     return None
+
+
+def check_has_limit(law: Law, keywords: dict[str, Any]) -> None:
+    """If `--with-limit` has nothing to draw, say so before the long computation."""
+    if "given_count" in keywords:
+        raise ValueError("--with-limit knows no limit with a --given-count")
+    if "times" in keywords:
+        raise ValueError("--with-limit draws one time, and --times asks for several")
+    if keywords.get("sites"):
+        law.limit_density(())
+    else:
+        law.limit(keywords.get("site", 1))
 
 
 def answer(given: Namespace, law: Law, keywords: dict[str, Any]) -> reports.Report:

@@ -33,6 +33,7 @@ _METHOD_OPTIONS: dict[str, dict[str, Any]] = {
     "digits": {"default": "15", "help": "the certified digits (default 15)"},
     "method": {"default": "auto", "help": f"one of {', '.join(METHODS)} (default auto)"},
     "seed": {"help": "the same seed gives the same samples"},
+    "site": {"help": "that of the height at this site, in place of the number entered"},
     "sites": {"nargs": "+", "help": "measure the density on these sites, as in 1..30"},
     "times": {"nargs": "+", "metavar": "T", "help": "look at the same runs at these earlier times too"},
 }
@@ -100,8 +101,8 @@ def _add_output(parser: argparse.ArgumentParser, name: str) -> None:
     add("--log", action="store_true", help="draw it on a logarithmic scale")
     if name in COMMANDS and COMMANDS[name].report.takes_lists:
         add("--log-time", action="store_true", help="draw it against a logarithmic axis of time")
-    if name in ("count", "entered"):
-        add("--with-limit", action="store_true", help="draw the limit law in it too")
+    if name in ("count", "entered", "height", "density", "simulate"):
+        add("--with-limit", action="store_true", help="draw the limit at long times in it too")
     add = parser.add_argument_group("the machine").add_argument
     add("--threads", metavar="N", help="the number of threads (default every core)")
     add("--limit", action="append", default=[], metavar="NAME=VALUE", help="change a limit, as in memory=8e9")

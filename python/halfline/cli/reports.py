@@ -69,7 +69,12 @@ class Report(ABC):
         return ", ".join(filter(None, parts))
 
     def draw(self, figure: Any) -> None:
-        self._rescale(self.result.plot(figure.subplots()))
+        options = {"limit": True} if self._is_with_limit else {}
+        self._rescale(self.result.plot(figure.subplots(), **options))
+
+    @property
+    def _is_with_limit(self) -> bool:
+        return getattr(self.given, "with_limit", False)
 
     def _rescale(self, axes: Any) -> None:
         if self.given.log:
@@ -117,7 +122,7 @@ class OfDistribution(Report):
         return str(self.result.pmf.note(self.result.pmf.written(self.given.all_rows)))
 
     def draw(self, figure: Any) -> None:
-        self.result.plot(figure.subplots(), limit=getattr(self.given, "with_limit", False), log=self.given.log)
+        self.result.plot(figure.subplots(), limit=self._is_with_limit, log=self.given.log)
 
 
 class OfProfile(Report):
@@ -128,7 +133,8 @@ class OfProfile(Report):
         return {"sites": self.result.sites, "density": self.result.density}
 
     def draw(self, figure: Any) -> None:
-        if self.given.log:
+        # Beside a limit, densities that are too small for a float are of no interest.
+        if self.given.log and not self._is_with_limit:
             pictures.draw_columns(figure, self.columns(), self.given)
         else:
             super().draw(figure)
@@ -136,13 +142,14 @@ class OfProfile(Report):
 
 class OfLimit(Report):
     def columns(self) -> Columns:
-        return {"law": [str(self.result.law)], "centre": [self.result.centre], "scale": [self.result.scale]}
+        return sweep_frames.columns(self.result)
 
     def members(self) -> dict[str, Any]:
         return {name: value for name, (value,) in self.columns().items()}
 
     def table(self) -> str:
-        return f"{columns.summary(self.members())}\n\n(centre - entered) / scale is near this law at long times"
+        variable = "entered" if self.question.get("site", 1) == 1 else "height"
+        return f"{columns.summary(self.members())}\n\n(centre - {variable}) / scale is near this law at long times"
 
     def draw(self, figure: Any) -> None:
         self._rescale(self.result.law.plot(figure.subplots()))

@@ -5,6 +5,8 @@ from fractions import Fraction
 from itertools import islice, pairwise
 from typing import Any
 
+import numpy as np
+
 from halfline import limits
 from halfline.inputs import exact, foreign
 
@@ -61,6 +63,12 @@ def label(value: Any, most: int | None = None) -> int:
 
 def site(value: Any, name: str = "a site", least: int | None = 1) -> int:
     return integer(value, name, least, "sites")
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {exact.brief(value)}")
+    return bool(value)
 
 
 def is_many(value: Any) -> bool:

@@ -11,7 +11,7 @@ from halfline.balls.ball import Ball
 from halfline.inputs import arguments, exact
 from halfline.inputs.arguments import Sites
 from halfline.laws import simulation
-from halfline.laws.limit import Limit, limit_of
+from halfline.laws.asymptotics import Limit, hydrodynamics, limit_of
 from halfline.laws.point_process import PointProcess
 from halfline.laws.simulation import Seed
 from halfline.laws.starts import Initial, Rates, Start, checked_start, process_of
@@ -436,23 +436,26 @@ class Law(Stored):
         sure = 0 if not process.permits(wanted) else None if unsettled else 1
         return self._ball(Occupation(unsettled or ((1, 1),)), sure, digits, method)
 
-    def limit(self, *, digits: int = 15) -> Limit:
-        """The law that the number entered tends to at long times.
+    def limit(self, site: int = 1, *, digits: int = 15) -> Limit:
+        """The law that the number entered, or the height at a site, tends to at long times.
 
         Parameters
         ----------
+        site : int
+            Site 1 stands for the number entered. Any other needs TASEP, from the empty line, a Bernoulli start or
+            `Periodic(2)`.
         digits : int
             Those of the centre and the scale.
 
         Returns
         -------
         Limit
-            `(centre − entered) / scale` is near its `law`. docs/guide/limit-laws.md tells how it is chosen.
+            `(centre − height) / scale` is near its `law`. docs/guide/limit-laws.md tells how it is chosen.
 
         Raises
         ------
         ValueError
-            If no limit law is known for these rates and this start.
+            If no limit law is known for these rates, this start and this site. The message says why.
 
         Examples
         --------
@@ -460,8 +463,40 @@ class Law(Stored):
         >>> limit = hl.TASEP("1/2").at(16_000).limit()
         >>> print(limit.law, float(limit.centre), float(limit.scale))
         empty(0): GOE 4000.0 10.0
+        >>> print(*(hl.TASEP(1).at(10**6).limit(site).law for site in (10**4, 500_000)), sep="; ")
+        half_space(0.7936, 79.37); Tracy–Widom GUE
         """
-        return limit_of(process_of(self), digits)
+        return limit_of(process_of(self), arguments.integer(site, "site", 1), arguments.digits(digits))
+
+    def limit_density(self, sites: int | Iterable[int]) -> Any:
+        """The hydrodynamic profile, which the density tends to on the scale of the time.
+
+        It is the entropy solution of Burgers' equation with the flux `(1 − q)·ρ(1 − ρ)`, between the boundary's density
+        and the start's mean density, which is 0 for a finite start. Site s gets its value at `s − 1/2`.
+
+        Parameters
+        ----------
+        sites : int or iterable of int
+
+        Returns
+        -------
+        float, or an array of floats in the order of the sites
+
+        Raises
+        ------
+        ValueError
+            If q is 1 or more.
+
+        Examples
+        --------
+        >>> import halfline as hl
+        >>> hl.TASEP(0.3).at(1000).limit_density([100, 700, 1100]).round(3)
+        array([0.3 , 0.15, 0.  ])
+        """
+        is_many = arguments.is_many(sites)
+        listed = arguments.items(sites, "sites", "sites") if is_many else [sites]
+        found = hydrodynamics.densities(process_of(self), [arguments.integer(site, "a site", 1) for site in listed])
+        return found if is_many else float(found[0])
 
     def simulate(
         self, size: int, sites: Iterable[int] = (), seed: Seed = None, *, times: Iterable[exact.Number] | None = None
@@ -580,6 +615,10 @@ class Law(Stored):
             raise ValueError("the point process needs q = 0 and gamma = 0; survival(given_count=) works for every rate")
         self._condition(arguments.count(count))
         return PointProcess(self, arguments.count(count))
+
+    def _limit_height(self, sites: list[int]) -> Any:
+        """The heights of the hydrodynamic profile, which a simulation draws."""
+        return hydrodynamics.heights(process_of(self), sites)
 
     def _finite(self, subject: str, instead: str) -> Process:
         """The process, for a question about a `subject` that only a finite start has."""

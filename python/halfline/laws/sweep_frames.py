@@ -7,7 +7,7 @@ from typing import Any
 
 from halfline.balls.ball import Ball
 from halfline.inputs import exact
-from halfline.laws.limit import Limit
+from halfline.laws.asymptotics import Limit
 from halfline.laws.starts import Bernoulli, Periodic, Start
 from halfline.results.distribution import Distribution
 from halfline.results.profiles import Profile
@@ -46,7 +46,8 @@ def _named_parts(value: Any) -> Mapping[str, Any]:
     if isinstance(value, Simulation):
         return entered_moments(value)
     if isinstance(value, Limit):
-        return {"law": str(value.law), "centre": value.centre, "scale": value.scale}
+        regime = {"regime": value.regime} if value.regime else {}
+        return {"law": str(value.law), "centre": value.centre, "scale": value.scale} | regime
     if isinstance(value, Mapping):
         return {str(name): member for name, member in value.items()}
     if isinstance(value, tuple):

@@ -113,7 +113,7 @@ class Sweep(Stored, list[SweepPoint]):
             A Distribution    `mean`, `variance`, `skewness`, `kurtosis`
             A Profile         `site`, `density`, in a row for each site
             A Simulation      `mean`, `mean_error`, `variance`, of the number entered
-            A Limit           `law`, `centre`, `scale`
+            A Limit           `law`, `centre`, `scale`, and beyond site 1 `regime`
             A dict or tuple   One for each member
             ================  ==========================================================
 

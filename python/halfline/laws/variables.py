@@ -10,7 +10,7 @@ from halfline._core import Extent, Window
 from halfline.balls.ball import Ball, bits_for, unwrap
 from halfline.balls.reals import BELOW_THE_FLOOR
 from halfline.errors import PrecisionError
-from halfline.laws.limit import Limit, limit_of
+from halfline.laws.asymptotics import Limit, limit_of
 from halfline.laws.starts import process_of
 from halfline.results.distribution import Distribution, of_window, point_mass
 from halfline.results.sources import Depths, Source
@@ -90,10 +90,14 @@ class LawVariable:
         return choice.operations() if sure is None else 0
 
     def limit(self) -> Limit:
-        if self.variable != COUNT:
-            raise ValueError(f"no limit law is known here for the {self.name}; entered_distribution() has one")
-        entered = limit_of(self.process)
-        return replace(entered, centre=entered.centre + (len(self.process.initial) + self.shift))
+        if not isinstance(self.variable, Height):
+            raise ValueError(f"no limit law is known for the {self.name}; height_distribution(site) has one")
+        if self.source[2].get("given_count") is not None:
+            raise ValueError(f"no limit law is known for the {self.name} with a given count")
+        found = limit_of(self.process, self.variable.site)
+        # Beyond site 1, a value k has the limit law's mass between the heights k and k + 1.
+        shift = len(self.process.initial) + self.shift if self.variable == COUNT else Fraction(-1, 2)
+        return replace(found, centre=found.centre + shift)
 
 
 def conditioned(process: Process, count: int | None) -> tuple[Process, int | None]:

@@ -455,7 +455,7 @@ class Distribution(Stored):
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default a new figure is made.
         limit : bool, optional
-            Also draw the limit law of `Law.limit`, as a curve.
+            Also draw the limit law of `Law.limit`, as a curve. For a height it is that of its site.
         **style
             Goes to `Axes.bar`. The view is the bulk of the law, but with `log=True` the whole support.
 
@@ -476,9 +476,7 @@ class Distribution(Stored):
         >>> hl.TASEP(1).at(100).count_distribution().plot(log=True).get_yscale()
         'log'
         """
-        if not isinstance(limit, bool | np.bool_):
-            raise TypeError(f"limit must be True or False, not {exact.brief(limit)}")
-        if limit and self._source is None:
+        if arguments.flag(limit, "limit") and self._source is None:
             raise ValueError("a law that takes one value has no limit law to draw")
         curve = variable_of(self._source).limit() if limit and self._source else None
         # A linear axis shows nothing of the tails, so there the first window is enough.

@@ -1,8 +1,8 @@
 """Pictures. matplotlib is an extra, and is imported only to draw."""
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,14 @@ _DEEPEST_LOG_AXIS = -200
 _POWER = "$10^{{{x:.0f}}}$"
 """The labels of a linear axis that holds exponents instead."""
 _CURVE_POINTS = 200
+_PROFILE_POINTS = 2000
+"""So many make a shock look upright."""
+
+
+class Curve(NamedTuple):
+    across: NDArray[Any]
+    upward: NDArray[Any]
+    label: str
 
 
 def _axes(ax: "Axes | None", across: str, upward: str) -> "Axes":
@@ -79,11 +87,25 @@ def _bulk(pmf: NDArray[Any], share: float) -> slice:
     return slice(places[0], places[-1] + 1)
 
 
-def _limit_curve(limit: Any, support: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def limit_curve(limit: Any, support: NDArray[Any]) -> Curve:
     """Points across these values, and the probability that the limit law gives to a value there."""
     centre, scale = float(limit.centre), float(limit.scale)
     points = np.linspace(support[0] - 1, support[-1] + 1, _CURVE_POINTS)
-    return points, limit.law.pdf_floats((centre - points) / scale) / scale
+    return Curve(points, limit.law.pdf_floats((centre - points) / scale) / scale, str(limit.law))
+
+
+def limit_profile(function: Callable[[list[int]], NDArray[Any]], sites: Sequence[int]) -> Curve:
+    """A hydrodynamic limit, from the first of these sites to the last."""
+    spread = np.linspace(min(sites), max(sites), _PROFILE_POINTS) if len(sites) else np.empty(0)
+    points = np.unique(spread.round().astype(np.int64))
+    return Curve(points, function(points.tolist()), "hydrodynamic limit")
+
+
+def draw_limit(ax: "Axes", limit: Curve) -> None:
+    """Over what is drawn already. A curve of one point would not show without a marker."""
+    marker = "_" if len(limit.across) == 1 else ""
+    ax.plot(limit.across, limit.upward, color="black", linewidth=1, marker=marker, label=limit.label, zorder=3)
+    ax.legend()
 
 
 def _has_exponents(ax: "Axes") -> bool:
@@ -131,11 +153,11 @@ def bars(
         drawn = slice(None) if len(support) <= _MOST_BARS else view
         _draw(ax, support[drawn], pmf[drawn], 0, style)
     if limit is not None:
-        points, line = _limit_curve(limit, support[_bulk(pmf, 10.0**_DEEPEST_LOG_AXIS) if shows_logarithms else view])
+        shown = support[_bulk(pmf, 10.0**_DEEPEST_LOG_AXIS) if shows_logarithms else view]
+        points, line, label = limit_curve(limit, shown)
         if shows_logarithms:
             line = np.where(line >= pmf[pmf > 0].min(), line, np.nan)
-        ax.plot(points, np.log10(line) if shows_exponents else line, color="black", linewidth=1, label=str(limit.law))
-        ax.legend()
+        draw_limit(ax, Curve(points, np.log10(line) if shows_exponents else line, label))
     ax.set_xlim(min(left, support[view][0] - 1), max(right, support[view][-1] + 1))
     if support[-1] >= 10**4:
         # Long numbers need more room than matplotlib leaves them.
@@ -157,6 +179,7 @@ def profile(
     ax: "Axes | None",
     style: dict[str, Any],
     errors: NDArray[Any] | None = None,
+    limit: Curve | None = None,
 ) -> "Axes":
     """A density against the site, with error bars if there are `errors`. The axis runs from 0 to the largest value."""
     ax, order = _labelled(ax, "site", "density"), np.argsort(sites)
@@ -170,6 +193,8 @@ def profile(
         ax.update_datalim([(sites[0], 0)])
         ax.lines[-1].sticky_edges.y.append(0)  # type: ignore[union-attr, unused-ignore]
         ax.autoscale_view()
+    if limit is not None:
+        draw_limit(ax, limit)
     return ax
 
 

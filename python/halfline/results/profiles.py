@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline.balls.ball import Ball
+from halfline.inputs import arguments
 from halfline.results import documents, plotting, tables
 from halfline.storage import Stored
 
@@ -97,13 +98,15 @@ class Profile(Stored, Sequence[Ball]):
         members = {"sites": self.sites, "density": self.density}
         return documents.to_json(law, "density", question | {"sites": self.sites}, members)
 
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, limit: bool = False, **style: Any) -> "Axes":
         """Draw the density against the site.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default a new figure is made.
+        limit : bool, optional
+            Also draw the hydrodynamic profile of `Law.limit_density`, as a curve.
         **style
             Goes to `Axes.plot`.
 
@@ -113,6 +116,8 @@ class Profile(Stored, Sequence[Ball]):
 
         Raises
         ------
+        ValueError
+            With `limit`, if q is 1 or more, or a count is given.
         ImportError
             If matplotlib is not installed.
 
@@ -122,7 +127,16 @@ class Profile(Stored, Sequence[Ball]):
         >>> hl.TASEP(1).at(2).density([1, 2, 3]).plot().get_ylabel()
         'density'
         """
-        return plotting.profile(*self.to_numpy(), ax, style)
+        curve = self._limit() if arguments.flag(limit, "limit") else None
+        return plotting.profile(*self.to_numpy(), ax, style, limit=curve)
+
+    def _limit(self) -> plotting.Curve:
+        if self._source is None:
+            raise ValueError("this profile does not know its law; draw law.limit_density(sites) beside it")
+        law, question = self._source
+        if "given_count" in question:
+            raise ValueError("no hydrodynamic profile is known with a given count")
+        return plotting.limit_profile(law.limit_density, self.sites)
 
     def __repr__(self) -> str:
         return tables.plain(("site", "density"), zip(self.sites, self.density, strict=True))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from halfline.inputs import exact
+from halfline.inputs import arguments, exact
 from halfline.results import documents, plotting, tables
 from halfline.storage import Stored
 
@@ -280,7 +280,9 @@ class Simulation(Stored):
         members = {name: getattr(self, name) for name in statistics + (histories if samples else [])}
         return documents.to_json(self.law, "simulate", question, members)
 
-    def plot(self, ax: "Axes | None" = None, quantity: str | None = None, **style: Any) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, quantity: str | None = None, *, limit: bool = False, **style: Any
+    ) -> "Axes":
         """Draw one statistic, with bars of one standard error.
 
         Parameters
@@ -290,6 +292,9 @@ class Simulation(Stored):
         quantity : {"density", "height", "entered"}, optional
             The density or the mean height against the site, or the frequency of each number entered. The default
             is the density if any site was watched, and else the number entered.
+        limit : bool, optional
+            Also draw the limit as a curve: the hydrodynamic profile of `Law.limit_density`, the heights of that
+            profile, or for the number entered the law of `Law.limit`.
         **style
             Goes to `Axes.errorbar`.
 
@@ -300,7 +305,7 @@ class Simulation(Stored):
         Raises
         ------
         ValueError
-            If the quantity is none of these, or needs sites and none were watched.
+            If the quantity is none of these, or needs sites and none were watched; with `limit`, if none is known.
         ImportError
             If matplotlib is not installed.
 
@@ -324,9 +329,16 @@ class Simulation(Stored):
         else:
             across, values, errors, labels = np.array(self.sites), self.density, self.density_error, ("site", "density")
         points_alone = {} if "ls" in style else {"linestyle": "none"}
-        ax = plotting.profile(across, values, ax, points_alone | style, errors)
+        curve = self._limit(quantity, across) if arguments.flag(limit, "limit") else None
+        ax = plotting.profile(across, values, ax, points_alone | style, errors, curve)
         ax.set(xlabel=labels[0], ylabel=labels[1])
         return ax
+
+    def _limit(self, quantity: str, across: Integers) -> plotting.Curve:
+        if quantity == "entered":
+            return plotting.limit_curve(self.law.limit(), across)
+        function = self.law._limit_height if quantity == "height" else self.law.limit_density
+        return plotting.limit_profile(function, self.sites)
 
     def _call(self) -> tuple[Any, ...]:
         return self.law, self.size, self.sites, self.seed, self.times

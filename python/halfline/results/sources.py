@@ -37,7 +37,7 @@ class RandomVariable(Protocol):
         """The estimated machine operations for that; infinite if it is out of reach."""
 
     def limit(self) -> Any:
-        """As `Law.limit`, with this variable's centre; a `ValueError` if no limit law is known for it."""
+        """As `Law.limit`, centred to draw a density over this variable's values; a `ValueError` if none is known."""
 
 
 class Origin(Protocol):
