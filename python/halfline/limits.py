@@ -19,9 +19,9 @@ class Limits:
     digits : int
         The digits asked for, and those of an exact argument. The working precision stays within 16 bits for each.
     particles : int
-        Labels, the length of a configuration, and the particles that a Pfaffian follows.
+        The length of a configuration, and the rows that a Pfaffian eliminates.
     sites : int
-        The modulus of a site, and the number of sites or points in one argument.
+        The modulus of a site, a label, and the number of sites or points in one argument.
     matrix_size : int
         The rows of a dense matrix.
     memory : int

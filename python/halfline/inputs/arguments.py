@@ -55,7 +55,7 @@ def count(value: Any, name: str = "count") -> int:
 
 
 def label(value: Any, most: int | None = None) -> int:
-    number = integer(value, "a label", 1, "particles")
+    number = integer(value, "a label", 1, "sites")
     if most is not None and number > most:
         raise ValueError(f"label {number} is outside 1..{most}, the count of particles")
     return number

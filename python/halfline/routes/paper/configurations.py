@@ -81,7 +81,7 @@ def as_survival(process: Process, question: Question[Any]) -> Survival | None:
 
 def operations(process: Process, floors: Sites, count: int | None, digits: int) -> float:
     """About the machine operations for an event with these floors, at this count or at any; or its refusal."""
-    limits.check("particles", count or 0, "the number of particles that matter")
+    limits.check("particles", count or len(floors), "the number of particles that matter")
     padded = floors if count is None or not process.alpha else floors + (1,) * (count + 1 - len(floors))
     parts = ((replace(process, initial=process.initial[group]), group) for group in groups(process.initial, padded))
     # The label after the count is absent, and has no row.

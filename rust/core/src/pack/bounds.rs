@@ -54,6 +54,20 @@ impl Bounds {
         self.exponent
     }
 
+    /// The same for the smallest lane.
+    #[inline(always)]
+    pub fn least_exponent(&self) -> i64 {
+        self.exponent + i64::from(self.lanes.iter().fold(i32::MAX, |least, x| least.min((x.to_bits() >> 52) as i32)))
+            - 1022
+    }
+
+    /// The lanes moved up by one, after the last lane of `before`.
+    pub fn lagged(&self, before: &Bounds) -> Bounds {
+        let first =
+            Bounds { lanes: std::array::from_fn(|k| if k == 0 { before.lanes[LANES - 1] } else { 0.0 }), ..*before };
+        first.plus(&Bounds { lanes: std::array::from_fn(|k| if k == 0 { 0.0 } else { self.lanes[k - 1] }), ..*self })
+    }
+
     /// The same bounds with the largest lane in [½, 1].
     #[inline(always)]
     pub fn normalized(&self) -> Bounds {

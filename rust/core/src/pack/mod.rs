@@ -4,6 +4,7 @@
 mod bounds;
 mod complex;
 mod real;
+mod series;
 
 pub(crate) use complex::ComplexPack;
 use real::DIGIT_BITS;

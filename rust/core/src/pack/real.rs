@@ -12,19 +12,23 @@ pub(super) const DIGIT_BITS: i64 = 28;
 /// A product of two digits is at most 2⁵⁴, so an `i64` holds this many of them and a carry.
 const MOST_PRODUCTS: usize = 500;
 /// The last digit of a sum lies at least this many bits below its widest radius.
-const GUARD_BITS: i64 = 8;
+pub(super) const GUARD_BITS: i64 = 8;
+/// Reading so many digits into a double takes a dozen roundings, and spans the lanes that [`Bounds`] tells apart.
+const MOST_LEADING_DIGITS: usize = 12;
 
-type Digits = [i32; LANES];
+pub(super) type Digits = [i32; LANES];
 /// Digits whose carries are still to be made.
-type Column = [i64; LANES];
+pub(super) type Column = [i64; LANES];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pack {
-    digits: Vec<Digits>,
-    low: i64,
+    pub(super) digits: Vec<Digits>,
+    pub(super) low: i64,
     /// At least the modulus of every point of each ball.
     size: Bounds,
-    radius: Bounds,
+    pub(super) radius: Bounds,
+    /// Whether a sum into this pack keeps the digits that its narrowest radius leaves meaningful, not its widest.
+    pub(super) is_run: bool,
 }
 
 /// The pairs of factors of a sum of products.
@@ -33,11 +37,11 @@ impl<'a, T: Iterator<Item = (&'a Pack, &'a Pack)> + Clone> Terms<'a> for T {}
 
 /// Room for a sum in the making, to be used again and again.
 #[derive(Default)]
-pub(crate) struct Scratch(Vec<Column>);
+pub(crate) struct Scratch(pub(super) Vec<Column>);
 
 /// Brings every column but the last into `[−B/2, B/2)`, without changing the number.
 #[inline(always)]
-fn carry(columns: &mut [Column]) {
+pub(super) fn carry(columns: &mut [Column]) {
     let Some((last, rest)) = columns.split_last_mut() else { return };
     let mut carried = [0; LANES];
     for column in rest {
@@ -70,18 +74,23 @@ fn digit_of(ball: &Ball, position: i64) -> i64 {
 
 impl Pack {
     pub fn zero() -> Pack {
-        Pack { digits: Vec::new(), low: 0, size: Bounds::ZERO, radius: Bounds::ZERO }
+        Pack { digits: Vec::new(), low: 0, size: Bounds::ZERO, radius: Bounds::ZERO, is_run: false }
     }
 
     /// Up to eight finite balls, cut to `precision` bits of the largest. Further lanes are 0.
     pub fn new(balls: &[Ball], precision: u32) -> Pack {
-        let mut pack = Pack::zero();
+        Pack::cut_at(balls, false, |top, radius| (top - i64::from(precision)).max(radius - GUARD_BITS))
+    }
+
+    /// The same, cut at the bit that `last_bit` makes of the exponents of the largest ball and the widest radius.
+    pub(super) fn cut_at(balls: &[Ball], is_run: bool, last_bit: impl Fn(i64, i64) -> i64) -> Pack {
+        let mut pack = Pack { is_run, ..Pack::zero() };
         pack.radius = Bounds::of(balls.iter().map(Ball::radius));
         let top = balls.iter().map(Ball::exponent).fold(pack.radius.exponent(), i64::max);
         if top == Bounds::ZERO.exponent() {
             return pack;
         }
-        let low = (top - i64::from(precision)).max(pack.radius.exponent() - GUARD_BITS).div_euclid(DIGIT_BITS);
+        let low = last_bit(top, pack.radius.exponent()).div_euclid(DIGIT_BITS);
         let mut columns = vec![[0; LANES]; (top.div_euclid(DIGIT_BITS) + 2 - low) as usize];
         for (lane, ball) in balls.iter().enumerate().filter(|(_, ball)| !ball.mid().is_zero()) {
             let sign = if ball.mid().is_sign_negative() { -1 } else { 1 };
@@ -104,7 +113,13 @@ impl Pack {
     /// The ball of one lane in every lane.
     pub fn broadcast(&self, lane: usize) -> Pack {
         let digits = self.digits.iter().map(|digit| [digit[lane]; LANES]).collect();
-        Pack { digits, low: self.low, size: self.size.broadcast(lane), radius: self.radius.broadcast(lane) }
+        Pack {
+            digits,
+            low: self.low,
+            size: self.size.broadcast(lane),
+            radius: self.radius.broadcast(lane),
+            is_run: false,
+        }
     }
 
     pub fn negate(&mut self) {
@@ -113,7 +128,7 @@ impl Pack {
 
     /// Takes carried columns for its digits.
     #[inline(always)]
-    fn set(&mut self, columns: &[Column], low: i64, radius: Bounds) {
+    pub(super) fn set(&mut self, columns: &[Column], low: i64, radius: Bounds) {
         let len = columns.iter().rposition(|column| column.iter().fold(0, |any, x| any | x) != 0).map_or(0, |i| i + 1);
         self.digits.clear();
         self.digits.reserve_exact(len);
@@ -132,10 +147,15 @@ impl Pack {
     /// Finds `size`.
     #[inline(always)]
     fn measure(&mut self) {
-        // The digits after the first three add up to less than one unit of the third.
-        let (skipped, mut leading) = (self.digits.len().saturating_sub(3), [0.0; LANES]);
-        for digit in self.digits[skipped..].iter().rev() {
+        // The digits after the leading ones add up to less than one unit of the last of those. A run reads on until its
+        // smallest lane has shown some.
+        let (mut skipped, mut leading) = (self.digits.len(), [0.0; LANES]);
+        for (read, digit) in self.digits.iter().rev().take(MOST_LEADING_DIGITS).enumerate() {
+            if read >= 3 && !(self.is_run && leading.iter().fold(false, |any, x: &f64| any | (x.abs() < 1e6))) {
+                break;
+            }
             (0..LANES).for_each(|k| leading[k] = leading[k] * (1 << DIGIT_BITS) as f64 + f64::from(digit[k]));
+            skipped -= 1;
         }
         let midpoint = Bounds::new(leading.map(|x| x.abs() + 1.0), DIGIT_BITS * (self.low + skipped as i64));
         self.size = midpoint.plus(&self.radius).normalized();
@@ -185,7 +205,7 @@ impl Pack {
 
     /// One past the place of the first digit.
     #[inline(always)]
-    fn high(&self) -> i64 {
+    pub(super) fn high(&self) -> i64 {
         self.low + self.digits.len() as i64
     }
 
@@ -199,7 +219,9 @@ impl Pack {
             }
         }
         // The column at `low − 1` is summed only for its carry, and two columns past `high` take carries too.
-        let low = (radius.normalized().exponent() - GUARD_BITS).div_euclid(DIGIT_BITS);
+        let known = radius.normalized();
+        let low =
+            (if self.is_run { known.least_exponent() } else { known.exponent() } - GUARD_BITS).div_euclid(DIGIT_BITS);
         let bottom = low - 1;
         columns.clear();
         columns.resize((high.max(low) + 2 - bottom) as usize, [0; LANES]);

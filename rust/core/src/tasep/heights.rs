@@ -18,6 +18,12 @@ pub(super) const CHEAP_LEFT_TAIL: f64 = 1000.0;
 /// A table needs twice the bits as its depth. A window goes so deep at once if that multiplies its cost by less.
 const WORTHWHILE_FACTOR: f64 = 1.5;
 
+/// A Bernoulli start's law keeps all of its negative heights if they are no more than these.
+const MOST_NEGATIVE_HEIGHTS: i64 = 10_000;
+
+/// No level so high is ever computed, so its bound serves for all that are higher.
+const FARTHEST_LEVEL: i64 = 1 << 32;
+
 /// The window of a variable from the probabilities of reaching `first` and each value after it.
 pub(super) fn window_of(first: i64, chances: &[Chance]) -> Window {
     let weights = chances.windows(2).map(|pair| pair[0].less(&pair[1])).collect();
@@ -52,6 +58,8 @@ struct LawWork<'a> {
     effort: Effort,
     /// The working precision of the heights below 1, if they may be needed.
     below_one: Option<u32>,
+    /// The mass that may be left out on each side, unless the whole left tail is wanted.
+    negligible: Option<Mag>,
 }
 
 impl<'a> LawWork<'a> {
@@ -66,7 +74,8 @@ impl<'a> LawWork<'a> {
         let depth = below.unwrap_or(0.0).max(above) * f64::from(effort.boost);
         let wanted = Wanted::new(bond, lowest..=bond.levels(above, 2.0 * above), depth, left_tail);
         let is_needed = bond.process.bernoulli().is_some() && (lowest == 1 || rows == Rows::All || left_tail > 0.0);
-        Ok(LawWork { wanted, effort, below_one: is_needed.then(|| effort.working(left_tail, job)).transpose()? })
+        let below_one = is_needed.then(|| effort.working(left_tail, job)).transpose()?;
+        Ok(LawWork { wanted, effort, below_one, negligible: below.map(|_| Mag::pow2(-depth as i64)) })
     }
 
     fn operations(&self, rows: Rows, job: &Job) -> Result<f64> {
@@ -93,7 +102,11 @@ impl<'a> LawWork<'a> {
         chances.insert(0, Chance::of(from_zero));
         let Window { weights: positive, above, .. } = window_of(0, &chances);
         weights.extend(positive.0);
-        Ok(Window::new(1 - bond.site, weights, Mag::ZERO, above))
+        let whole = Window::new(1 - bond.site, weights, Mag::ZERO, above);
+        let Some(negligible) = self.negligible.filter(|_| bond.site > MOST_NEGATIVE_HEIGHTS) else { return Ok(whole) };
+        let kept = whole.weights.without_ends(negligible, negligible);
+        let above = if kept.end < whole.weights.0.len() { above.plus(negligible) } else { above };
+        Ok(Window::new(whole.first + kept.start as i64, whole.weights.0[kept].to_vec(), negligible, above))
     }
 }
 
@@ -127,7 +140,7 @@ struct Span<'a> {
 impl<'a> Span<'a> {
     fn new(process: &'a Process, site: u32, low: Option<i64>, high: Option<i64>) -> Self {
         let bond = Bond::new(process, site.into());
-        let missed = high.map_or(i64::MAX, |high| high.saturating_sub(bond.base).saturating_add(1));
+        let missed = high.map_or(i64::MAX, |high| high.saturating_sub(bond.base).min(FARTHEST_LEVEL) + 1);
         Span { bond, reached: low.map_or(i64::MIN, |low| low - bond.base), missed }
     }
 
@@ -161,7 +174,7 @@ impl<'a> Span<'a> {
         if !self.needs_levels_below_one() {
             return Ok(found.at(self.reached).less(&upper));
         }
-        let left_tail = if self.missed == 1 { self.bond.shortfall(1) } else { 0.0 };
+        let left_tail = self.bond.shortfall(self.missed);
         let (weights, from_zero) = below_level_one(self.bond, effort.working(left_tail, job)?, job)?;
         let inside =
             (1 - self.bond.site..).zip(weights).filter(|(level, _)| (self.reached..self.missed).contains(level));

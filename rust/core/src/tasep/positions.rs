@@ -57,8 +57,8 @@ impl<'a> Particle<'a> {
 
     /// What is wanted for the event that it has reached `low` and has not passed `high`.
     fn ends(self, low: Option<i64>, high: Option<i64>, effort: Effort) -> Vec<Wanted<'a>> {
-        // A site past the largest is reached no more often than that one.
-        let missed = high.map(|high| high.saturating_add(1).min(LARGEST.into()));
+        // A site so far away gets only a bound, which serves for all that are farther.
+        let missed = high.map(|high| high.saturating_add(1).min(8 * i64::from(LARGEST)));
         let left_tail = missed.map_or(0.0, |site| self.shortfall(site));
         let depth = depth_for(low.map_or(0.0, |site| self.rarity(site)).max(left_tail), effort);
         let lower = low.map(|site| self.wanted(site, depth, f64::INFINITY, left_tail));

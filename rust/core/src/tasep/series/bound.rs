@@ -12,7 +12,8 @@
 
 use rug::Rational;
 
-use super::plan::{Entry, Plan};
+use super::entry::Entry;
+use super::plan::Plan;
 use super::sequences::Sequences;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;

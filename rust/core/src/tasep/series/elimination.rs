@@ -14,91 +14,106 @@
 //! ```
 //!
 //! Any `γ` is right. The midpoint of `X₀/Y₀` keeps the radii small, and leaves of `ξ` only a radius.
+//!
+//! Where the entry rate is a further row, a fourth series `Z` starts from `τ̄ + σ_(N−1) C`, and a step makes
+//! `σ′ = Z₀/B₀` and `Z′ = (Z − σ′B)/a + σB′`.
 
 use rug::Rational;
 
+use super::packed::{Packed, Product};
 use super::sequences::Sequences;
 use super::sums::Sums;
-use super::tighter;
-use crate::ball::{Ball, Enclosure, product_cost};
+use super::{Plan, tighter};
+use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+use crate::pack::LANES;
 use crate::{Job, Result};
 
-/// Threads share a step in runs of about so many machine operations.
-const RUN_OPERATIONS: f64 = 4e4;
+/// So many rows stay balls. `B′₀` reaches them, and it may be far larger than the other coefficients.
+const LEADING_ROWS: usize = 3;
+
+/// Fewer rows than these are not worth packing.
+const FEWEST_PACKED: usize = 16;
 
 /// The numbers of one step, which a further row follows too.
 pub(super) struct Step {
-    gamma: Ball,
-    xi: Ball,
-    eta: Ball,
+    pub gamma: Ball,
+    pub xi: Ball,
+    pub eta: Ball,
+    /// `σ` and `σ′`, if there is a fourth series.
+    pub sigmas: Option<[Ball; 2]>,
 }
 
-impl Step {
-    /// `value + ξ·factor`, or `value − ξ·factor`.
-    fn with_xi(&self, value: Ball, factor: &Ball, is_subtracted: bool) -> Ball {
-        if self.gamma.is_zero() {
-            return value + (&self.xi * factor).negated_if(is_subtracted);
-        }
-        value.widened(self.xi.radius().times(factor.abs_upper()))
+/// The coefficients of the series at one power of `a`.
+#[derive(Clone)]
+pub(super) struct Row<T> {
+    pub b: T,
+    pub x: T,
+    pub y: T,
+    pub z: Option<T>,
+}
+
+impl Row<Ball> {
+    fn is_finite(&self) -> bool {
+        are_finite([&self.b, &self.x, &self.y].into_iter().chain(&self.z))
     }
 }
 
-/// The coefficients of the three series at one power of `a`.
-struct Term {
-    b: Ball,
-    x: Ball,
-    y: Ball,
+fn are_finite<'a>(balls: impl IntoIterator<Item = &'a Ball>) -> bool {
+    balls.into_iter().all(|ball| ball.radius().is_finite())
 }
 
 /// The rows that are left.
 pub(super) struct Elimination {
-    terms: Vec<Term>,
+    leading: Vec<Row<Ball>>,
+    packed: Packed,
     /// `1 − B₀`. It is carried apart, so that neither is ever the difference of two numbers next to 1.
     lack: Ball,
     /// The product of the pivots so far.
     pub pfaffian: Ball,
-    run: usize,
+    /// `σ`, if there is a fourth series.
+    sigma: Option<Ball>,
 }
 
 impl Elimination {
-    pub fn new(sequences: &Sequences, c: &Rational, Sums { kappa, e }: &Sums, job: &Job) -> Result<Self> {
-        let (first, last, precision) = (sequences.plan.first, sequences.plan.last, sequences.plan.precision);
-        let (size, tau, omega) = ((last - first) as usize, sequences.tau.run(first..=last), -(&kappa[0] * c));
+    pub fn new(sequences: &Sequences, c: &Rational, sums: &Sums, has_fourth_series: bool, job: &Job) -> Result<Self> {
+        let (&Plan { first, last, precision, .. }, Sums { kappa, e }) = (sequences.plan, sums);
+        let (size, tau, omega) = ((last - first) as usize, sequences.tau.run(first..=last - 1), -(&kappa[0] * c));
         let corner = if first == 0 { sequences.reached.clone() } else { 1 - &sequences.diagonal[first] };
-        let column_entry = |k| if k == 0 { corner.clone() } else { -sequences.kernel(first + k as i64, first) };
-        let column = job.map(size, 64, |k| Ok(column_entry(k)))?;
-        let beside_column: Vec<_> =
-            (0..size).map(|k| if k < 2 { -&kappa[k] } else { &kappa[k - 2] - &kappa[k] }).collect();
-        let beside_tau: Vec<_> =
-            (0..size).map(|k| if k == 0 { &omega * &kappa[0] } else { &e[k - 1] + &e[k] }).collect();
-        let term = |k: usize| {
-            let with_column = (0..=k).map(|j| (&beside_column[j], &column[k - j], false));
-            let y = Ball::dot(with_column.chain((0..=k).map(|j| (&beside_tau[j], &tau[k - j], true))), precision);
-            let x = if k == 0 { tau[0].clone() } else { &tau[k] + &tau[k - 1] * c };
-            Ok(Term { b: &column[k] + &omega * &tau[k], x, y })
+        // C without its constant term, and the factors of C and of τ̄ in Y.
+        let column_entry = |k| if k == 0 { Ball::zero() } else { -sequences.kernel(first + k as i64, first) };
+        let column = job.map(size, 256, |k| Ok(column_entry(k)))?;
+        let of_column: Vec<_> = (0..size).map(|k| if k < 2 { -&kappa[k] } else { &kappa[k - 2] - &kappa[k] }).collect();
+        let of_tau: Vec<_> =
+            (0..size).map(|k| if k == 0 { -(&omega * &kappa[0]) } else { -(&e[k - 1] + &e[k]) }).collect();
+        let row = |k: usize| {
+            let (own, x) = if k == 0 { (&corner, tau[0].clone()) } else { (&column[k], &tau[k] + &tau[k - 1] * c) };
+            let z = has_fourth_series.then(|| &tau[k] + &sequences.sigma[first - 1] * own);
+            Ok(Row { b: own + &omega * &tau[k], x, y: &of_column[k] * &corner, z })
         };
-        Ok(Elimination {
-            terms: job.map(size, 32, term)?,
-            lack: &sequences.diagonal[first] - &omega * &tau[0],
-            pfaffian: Ball::from_int(1, precision),
-            run: (RUN_OPERATIONS / product_cost(precision)).ceil() as usize,
-        })
+        let (mut leading, mut packed) = (job.map(size, 256, row)?, Packed::default());
+        let factors = [(&of_column[..], &column[..]), (&of_tau[..], tau)];
+        let is_finite =
+            leading.iter().all(Row::is_finite) && factors.iter().all(|&(f, g)| are_finite(f.iter().chain(g)));
+        if size >= FEWEST_PACKED && is_finite {
+            let [one, other] = factors.map(|(f, g)| Product::new(f, g, precision, job));
+            let start = LEADING_ROWS + (size - LEADING_ROWS) % LANES;
+            packed = Packed::new(&leading, start, [one?, other?], precision, job)?;
+            leading.truncate(start);
+        }
+        for (k, row) in leading.iter_mut().enumerate() {
+            job.check()?;
+            let terms = factors.iter().flat_map(|(f, g)| (0..=k).map(move |j| (&f[j], &g[k - j], false)));
+            row.y += Ball::dot(terms, precision);
+        }
+        let lack = &sequences.diagonal[first] - &omega * &sequences.tau[first];
+        let sigma = has_fourth_series.then(|| sequences.sigma[first].clone());
+        Ok(Elimination { leading, packed, lack, pfaffian: Ball::from_int(1, precision), sigma })
     }
 
     /// The coefficients of `B`.
-    pub fn b(&self) -> impl DoubleEndedIterator<Item = &Ball> + ExactSizeIterator {
-        self.terms.iter().map(|term| &term.b)
-    }
-
-    /// `B₀`.
-    pub fn pivot(&self) -> &Ball {
-        &self.terms[0].b
-    }
-
-    /// A series plus a multiple of `B`, read from the term `skipped` on.
-    pub fn combined(&self, skipped: usize, series: &[Ball], factor: &Ball, job: &Job) -> Result<Vec<Ball>> {
-        Ok(job.map(series.len(), 2 * self.run, |k| Ok(&series[k] + factor * &self.terms[k + skipped].b))?)
+    pub fn b(&self) -> impl Iterator<Item = Ball> {
+        self.leading.iter().map(|row| row.b.clone()).chain(self.packed.b())
     }
 
     /// What the next step takes from the Pfaffian, to its own bits.
@@ -108,30 +123,49 @@ impl Elimination {
 
     /// Eliminates the first of the rows that are left.
     pub fn step(&mut self, job: &Job) -> Result<Step> {
-        let Term { b: pivot, x, y } = &self.terms[0];
-        let gamma = if y.abs_lower().is_zero() { Ball::zero() } else { (x / y).midpoint() };
-        let xi = (x - &gamma * y) / pivot;
+        let Row { b: pivot, x, y, z } = self.leading.remove(0);
+        let gamma = if y.abs_lower().is_zero() { Ball::zero() } else { (&x / &y).midpoint() };
+        let inverse = pivot.recip();
+        let xi = (x - &gamma * &y) * &inverse;
         let xi = if gamma.is_zero() { xi } else { Ball::around_zero(xi.abs_upper(), 0) };
-        let step = Step { eta: y / pivot, gamma, xi };
-        self.pfaffian *= pivot;
+        let sigmas = self.sigma.take().zip(z).map(|(sigma, z)| [sigma, z * &inverse]);
+        self.sigma = sigmas.as_ref().map(|[_, next]| next.clone());
+        self.pfaffian *= &pivot;
+        let step = Step { eta: y * inverse, gamma, xi, sigmas };
 
-        let terms = &self.terms;
-        let reduced = |k: usize| &terms[k + 1].x - &step.gamma * &terms[k + 1].y;
-        let change = |k: usize, x: &Ball| step.with_xi(&step.eta * x, &terms[k + 1].y, true);
-        let mut next = job.map(terms.len() - 1, self.run, |k| {
-            let x = reduced(k);
-            Ok(Term { b: &terms[k].b - change(k, &x), x, y: Ball::zero() })
-        })?;
-        if let Some(Term { b: pivot, x, .. }) = next.first_mut() {
-            let lack = &self.lack + change(0, x);
-            (self.lack, *pivot) = (tighter(lack.clone(), 1 - &*pivot), tighter(pivot.clone(), 1 - lack));
+        // The coefficients of B and of B′ in the row before.
+        let (mut old, mut fresh) = (pivot, Ball::zero());
+        for (k, row) in self.leading.iter_mut().enumerate() {
+            row.x -= &step.gamma * &row.y;
+            let change = &step.eta * &row.x - &step.xi * &row.y;
+            let d = &row.b - &fresh;
+            fresh = old - &change;
+            if k == 0 {
+                let lack = &self.lack + change;
+                (self.lack, fresh) = (tighter(lack.clone(), 1 - &fresh), tighter(fresh, 1 - lack));
+            }
+            row.x -= &step.xi * &d;
+            row.y -= &step.eta * d;
+            if let Some((z, [sigma, next])) = row.z.as_mut().zip(step.sigmas.as_ref()) {
+                *z += sigma * &fresh - next * &row.b;
+            }
+            old = std::mem::replace(&mut row.b, fresh.clone());
         }
-        let ends = job.map(next.len(), self.run, |k| {
-            let d = if k == 0 { terms[1].b.clone() } else { &terms[k + 1].b - &next[k - 1].b };
-            Ok((step.with_xi(next[k].x.clone(), &d, true), &terms[k + 1].y - &step.eta * d))
-        })?;
-        next.iter_mut().zip(ends).for_each(|(term, ends)| (term.x, term.y) = ends);
-        self.terms = next;
+        if self.packed.is_empty() {
+            return Ok(step);
+        }
+        if are_finite([&step.gamma, &step.xi, &step.eta, &fresh].into_iter().chain(step.sigmas.iter().flatten())) {
+            self.packed.step(&step, &fresh, job)?;
+            if self.leading.len() < LEADING_ROWS {
+                self.leading.extend(self.packed.take_first());
+            }
+        } else {
+            // The precision has run out, and a pack cannot hold that. One row stands for all that are left.
+            let unknown = Ball::around_zero(Mag::INFINITY, 0);
+            let z = self.sigma.is_some().then(|| unknown.clone());
+            self.leading.push(Row { b: unknown.clone(), x: unknown.clone(), y: unknown.clone(), z });
+            self.leading.iter_mut().for_each(|row| row.b = unknown.clone());
+        }
         Ok(step)
     }
 }

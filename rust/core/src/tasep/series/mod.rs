@@ -5,8 +5,11 @@
 //! docs/theory/tasep-window.md has the formulas and their proofs. Throughout, `β = 1 − α` and `c = β/α`.
 
 mod bound;
+mod choice;
 mod elimination;
+mod entry;
 mod origin;
+mod packed;
 mod plan;
 mod routes;
 mod saddles;

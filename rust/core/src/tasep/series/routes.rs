@@ -7,8 +7,8 @@
 use rug::Rational;
 
 use super::bound::{Bound, omega_norm};
+use super::choice::Route;
 use super::elimination::{Elimination, FurtherRow};
-use super::plan::Route;
 use super::sequences::Sequences;
 use super::sums::Sums;
 use super::{Chance, Plan};
@@ -95,7 +95,7 @@ impl Routes<'_> {
         let own = self.sequences.sums(ALPHA, unit, self.job)?;
         let bounds =
             Bound::in_window(&self.sequences, self.norm(ALPHA, self.plan.first, &own.kappa[0]), true, self.job)?;
-        Ok((Elimination::new(&self.sequences, self.c(), &own, self.job)?, own, bounds))
+        Ok((Elimination::new(&self.sequences, self.c(), &own, false, self.job)?, own, bounds))
     }
 
     fn joined(&self) -> Result<Vec<Chance>> {
@@ -168,7 +168,8 @@ impl Routes<'_> {
         let (d, terms, mut tilted) = (self.odds(), self.plan.last - self.plan.highest, Vec::new());
         for (n, bound) in (self.plan.first..).zip(bounds) {
             self.report(n)?;
-            let sum = elimination.b().take(terms as usize).rfold(Ball::zero(), |sum, term| term - sum * &d);
+            let coefficients: Vec<_> = elimination.b().take(terms as usize).collect();
+            let sum = coefficients.iter().rfold(Ball::zero(), |sum, term| term - sum * &d);
             tilted.push((sum * &elimination.pfaffian).widened(bound.of_series(
                 &self.sequences,
                 n,
@@ -220,33 +221,27 @@ impl Routes<'_> {
         Ok((rows, norms, pairings))
     }
 
-    /// A fourth series `Z` starts from `τ̄ + σ_(N−1) C`, and a step makes
-    ///
-    /// `σ′ = Z₀/B₀`, `Z′ = (Z − σ′B)/a + σB′`, `ℓ′(v) = ℓ(v) + σ′B_v − σB′_v` and `A′ = A + B′_ω B_v − B_ω B′_v`.
+    /// A step makes `ℓ′(v) = ℓ(v) + σ′B_v − σB′_v`, and of a pairing `A′ = A + B′_ω B_v − B_ω B′_v`.
     fn separate(&self) -> Result<Vec<Pfaffians>> {
-        let (Routes { sequences, job, .. }, &Plan { first, last, highest, .. }) = (self, self.plan);
+        let (Routes { sequences, job, .. }, first) = (self, self.plan.first);
         let unit = sequences.unit_sums(job)?;
         let (mut rows, norms, mut pairings) = self.further_rows(&unit)?;
         let mut beside = self.in_the_head(first).0;
         beside.iter_mut().zip(&rows).for_each(|(beside, row)| beside.b = row.b.clone());
-        let mut elimination = Elimination::new(sequences, &Rational::new(), &unit, job)?;
-        let start = sequences.tau.run(first..=last).iter().zip(elimination.b());
-        let mut z: Vec<_> = start.map(|(tau, column)| tau + &sequences.sigma[first - 1] * column).collect();
+        let mut elimination = Elimination::new(sequences, &Rational::new(), &unit, true, job)?;
         let (mut sigma, mut found) = (sequences.sigma[first].clone(), Vec::new());
         for (n, bound) in (first..).zip(Bound::in_window(sequences, norms[0], false, job)?) {
             self.report(n)?;
             found.push(pfaffians(&elimination.pfaffian, &sigma, &beside, &pairings, &bound, &norms));
-            if n == highest {
+            if n == self.plan.highest {
                 break;
             }
-            let next_sigma = &z[0] / elimination.pivot();
-            z = elimination.combined(1, &z[1..], &-&next_sigma, job)?;
             let step = elimination.step(job)?;
-            z = elimination.combined(0, &z, &sigma, job)?;
             rows.iter_mut().for_each(|row| row.follow(&step));
             for (k, pairing) in (1..).zip(&mut pairings) {
                 *pairing += &rows[0].b * &beside[k].b - &beside[0].b * &rows[k].b;
             }
+            let [_, next_sigma] = step.sigmas.expect("this elimination has a fourth series");
             for (old, row) in beside.iter_mut().zip(&rows) {
                 *old = Beside { ell: &old.ell + &next_sigma * &old.b - &sigma * &row.b, b: row.b.clone() };
             }

@@ -100,6 +100,11 @@ impl Saddles {
         -(n as f64) * pole.ln_c - self.s * pole.ln_place - pole.rate * self.t
     }
 
+    /// Whether `κ_n` has a geometric part, because its pole lies past the lower saddle.
+    pub fn is_geometric(self, pole: Pole, n: i64) -> bool {
+        self.s < self.t && 1.0 - pole.rate > self.pair(n).places[0]
+    }
+
     /// `√K_nn`, and `τ_n` in the weights of the bound.
     pub fn tau(self, n: i64) -> f64 {
         let [lower, upper] = self.levels(n);

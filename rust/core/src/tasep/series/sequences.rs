@@ -11,8 +11,9 @@
 use rug::Rational;
 
 use super::bound::HeadSums;
+use super::entry::Entry;
 use super::origin::Origin;
-use super::plan::{Entry, Plan};
+use super::plan::Plan;
 use super::tape::Tape;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;

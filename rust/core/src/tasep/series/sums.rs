@@ -41,9 +41,10 @@ fn tighter(one: Option<Vec<Ball>>, other: Option<Vec<Ball>>) -> Vec<Ball> {
 }
 
 impl Sequences<'_> {
-    /// `κ` from the start of the window to the plan's horizon.
+    /// `κ` from the start of the window to its entry's horizon.
     fn kappa(&self, entry: usize, job: &Job) -> Result<Vec<Ball>> {
-        let (first, horizon, own) = (self.plan.first, self.plan.horizon(), &self.plan.entries[entry]);
+        let own = &self.plan.entries[entry];
+        let (first, horizon) = (self.plan.first, own.horizon);
         let upwards = self.upward[entry].as_ref().map(|upward| upward.kappa.run(first..=horizon).to_vec());
         let from_the_horizon = |_| {
             let end = own.norm.times(self.inverse_root_weight(horizon));
@@ -57,13 +58,13 @@ impl Sequences<'_> {
         if let Some(sum) = self.upward[entry].as_ref().and_then(|upward| upward.first_sum.clone()) {
             return Ok(sum);
         }
-        let (plan, mut sum) = (self.plan, Ball::around_zero(Mag::ZERO, 0));
-        for (psi, pair) in self.psi.run(plan.first..=plan.horizon()).iter().zip(kappa.windows(2)) {
+        let (plan, own, mut sum) = (self.plan, &self.plan.entries[entry], Ball::around_zero(Mag::ZERO, 0));
+        for (psi, pair) in self.psi.run(plan.first..=own.horizon - 1).iter().zip(kappa.windows(2)) {
             job.check()?;
             sum += psi * (&pair[1] - &pair[0]);
         }
-        let norm = kappa_norm(self, &plan.entries[entry], plan.first, &kappa[0], Mag::ZERO);
-        Ok(sum.widened(norm.times(self.inverse_root_weight(plan.horizon()).pow(2)).shifted(1)))
+        let norm = kappa_norm(self, own, plan.last, &kappa[(plan.last - plan.first) as usize], Mag::ZERO);
+        Ok(sum.widened(norm.times(self.inverse_root_weight(own.horizon).pow(2)).shifted(1)))
     }
 
     /// The sums at the rate 1, which are `ψ` and `Δ`. They go as far as the other rates need them.

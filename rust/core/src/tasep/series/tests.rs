@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::bound::{Bound, omega_norm};
-use super::plan::{Choice, Route};
+use super::choice::{Choice, Route};
 use super::*;
 use crate::{Process, Start};
 
