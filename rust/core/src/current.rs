@@ -16,7 +16,7 @@ const TILT_POWERS: std::ops::Range<i32> = -28..64;
 const TILT_RATIO: f64 = 1.25;
 
 /// What the bound asks of floats and of balls.
-trait Number:
+trait Scalar:
     Clone + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
 {
     fn of(value: f64) -> Self;
@@ -27,7 +27,7 @@ trait Number:
     fn above(self, other: Self) -> Self;
 }
 
-impl Number for f64 {
+impl Scalar for f64 {
     fn of(value: f64) -> f64 {
         value
     }
@@ -45,7 +45,7 @@ impl Number for f64 {
     }
 }
 
-impl Number for Ball {
+impl Scalar for Ball {
     fn of(value: f64) -> Ball {
         Ball::from_f64(value, PRECISION)
     }
@@ -76,7 +76,7 @@ struct Constants<T> {
     start: Option<[T; 3]>,
 }
 
-impl<T: Number> Constants<T> {
+impl<T: Scalar> Constants<T> {
     /// At least `ln E e^(xN)`, by the currents over so many bonds.
     fn ln_moment(&self, x: f64, bonds: f64) -> T {
         let [x, bonds, zero, one, two] = [x, bonds, 0.0, 1.0, 2.0].map(T::of);

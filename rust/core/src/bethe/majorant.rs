@@ -1,7 +1,7 @@
 //! `B(r)`, a bound of the integrand of Theorem 2.2 on a torus `|v_k| = r_k`, apart from its poles at `v_i = −v_j`.
 //!
-//! It follows the recursion of `F_y` with each factor replaced by its largest modulus. docs/theory/asep-formulas.md has the
-//! formula, in the letters used here, and docs/theory/asep-proofs.md its proof.
+//! It follows the recursion of `F_y` with each factor replaced by its largest modulus.
+//! docs/theory/asep-contour.md has the formula and its proof, with `η` for the `β` here.
 
 use rug::Rational;
 

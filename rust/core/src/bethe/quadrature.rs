@@ -2,7 +2,7 @@
 //!
 //! The variables are split into pairs, and one single if their number is odd. On each such block the rule weighs the
 //! integrand's Laurent coefficients as the integral does, except for some of high degree and some of low degree.
-//! Cauchy's estimate bounds those, on radii outside the circle and inside it. docs/theory/asep-proofs.md has the proof.
+//! Cauchy's estimate bounds those, on radii outside the circle and inside it. docs/theory/asep-contour.md proves it.
 
 use rug::Rational;
 

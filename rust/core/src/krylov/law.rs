@@ -123,12 +123,12 @@ impl Series for Krylov {
             (asked, Reduction::Direct)
         };
         let sizes = guesses::sizes(&model, effort, job)?;
-        job.admit(sizes.bytes(model.orbits()), sizes.operations(model.orbits()))?;
+        job.admit(sizes.bytes(&model), sizes.operations(&model))?;
         Ok(Krylov { model, sizes, reduction })
     }
 
     fn operations(&self) -> f64 {
-        self.sizes.operations(self.model.orbits())
+        self.sizes.operations(&self.model)
     }
 
     fn evaluate(&self, job: &Job) -> Result<Draft> {

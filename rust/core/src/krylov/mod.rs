@@ -2,7 +2,8 @@
 //!
 //! The law comes from Newton's series of `E z^N`, as in [`crate::laguerre`]. Here the series' coefficients are read off
 //! two orbits of one linear map on polynomials, so no matrix is stored and nothing is singular at `q = 1`. The work
-//! there grows like `t^1.75`. docs/theory/asep-krylov.md states the formulas, and the page after it proves them.
+//! there grows like `t^1.75`. docs/theory/asep-krylov.md states the formulas, and the two pages after it prove them.
+//! There the poles `z_i` are `ζ_i`, the zero `ν` is `ζ₀`, the density `ρ` is `r`, `β` is `b`, and the map `𝓜` is `𝓣`.
 //!
 //! ```
 //! use halfline::{Job, Process, krylov};

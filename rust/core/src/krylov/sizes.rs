@@ -82,20 +82,21 @@ impl Sizes {
         Format { bits: self.precision.saturating_add(self.guard), ..self.narrow() }
     }
 
-    /// An estimate of the bytes for so many orbits.
-    pub fn bytes(&self, orbits: usize) -> f64 {
-        let (orbits, terms) = (orbits as f64, self.dominoes as f64);
+    /// An estimate of the bytes of an evaluation.
+    pub fn bytes(&self, model: &Model) -> f64 {
+        let (orbits, terms) = (model.orbits() as f64, self.dominoes as f64);
         let of_balls = 5.0 * ball_bytes(self.row_precision)
             + 8.0 * ball_bytes(self.form_precision)
             + (4.0 + 9.0 * orbits) * ball_bytes(self.precision);
         terms * of_balls + self.narrow().bytes(orbits, orbits) + self.wide().bytes(1.0, orbits)
     }
 
-    /// An estimate of the machine operations for so many orbits.
-    pub fn operations(&self, orbits: usize) -> f64 {
-        let (orbits, pairs, terms) = (orbits as f64, self.pairs as f64, self.dominoes as f64);
-        let exponential =
-            |products: f64, precision: u32| 2.0 * products * f64::from(precision).sqrt() * product_cost(precision);
+    /// An estimate of the machine operations of an evaluation.
+    pub fn operations(&self, model: &Model) -> f64 {
+        let (orbits, pairs, terms) = (model.orbits() as f64, self.pairs as f64, self.dominoes as f64);
+        let exponential = |products: f64, precision: u32| {
+            products * (2.0 * f64::from(precision).sqrt() + model.scale_bits()) * product_cost(precision)
+        };
         let of_sequences = exponential(20.0, self.row_precision)
             + exponential(200.0, self.form_precision)
             + terms * (6.0 * product_cost(self.row_precision) + 10.0 * orbits * product_cost(self.form_precision))

@@ -39,7 +39,7 @@ impl Sizes {
             let (of_packs, of_balls) = if self.decay > 0.0 {
                 (2.0 * live * (live + terms), 30.0 * live + terms * nodes / 2.0)
             } else {
-                (live * live, 20.0 * live)
+                (0.25 * live * live, 20.0 * live)
             };
             of_packs / LANES as f64 * pack_cost(self.precision_after(done)) + of_balls * product_cost(self.precision)
         };

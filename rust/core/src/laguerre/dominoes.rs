@@ -9,7 +9,7 @@
 //! π ← π + u (π y_j − h_j c·v)                             c ← −u (h_j (c − c_j μ) + π H_j)
 //! ```
 //!
-//! docs/theory/asep-proofs.md proves that this keeps the sum, and bounds what `π` still lacks after any step.
+//! docs/theory/asep-truncations.md proves that this keeps the sum, and bounds what `π` lacks after any step.
 
 use super::kernel::{Kernel, paired};
 use super::sizes::Sizes;

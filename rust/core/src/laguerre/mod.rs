@@ -7,7 +7,7 @@
 //! ```
 //!
 //! where `M` runs over sets of `⌊k/2⌋` disjoint dominoes `{m, m+1}`, and `G` is made of Laguerre functions.
-//! docs/theory/asep-formulas.md states it in full, and docs/theory/asep-proofs.md proves it and the bounds in the radii.
+//! docs/theory/asep-formulas.md states it in full, and the two pages after it prove it and the bounds in the radii.
 //! The matrix grows without bound as `q` nears 1, where [`crate::krylov`] takes over.
 //!
 //! ```
