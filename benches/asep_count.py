@@ -1,7 +1,7 @@
 """The law of the count of ASEP from the empty line, against the same formula on python-flint.
 
 The peer follows the manual with FLINT's matrices and polynomials. It is told sizes and a precision that
-just give 15 decimals, and it bounds no truncation. We find our own sizes, bound everything, and go to 30 decimals.
+just give 15 decimals, and it bounds no truncation. We find our own sizes, bound everything, and go to 22 decimals.
 """
 
 from dataclasses import dataclass
@@ -131,9 +131,8 @@ def run() -> None:
         agree(all(abs(p - float(theirs)) < 1e-15 for p, theirs in zip(law.to_numpy().pmf, pmf, strict=False)))
         agree(abs(mean.to_arb() - peer_mean) < 1e-12)
         report(f"t = {case.t}, α = {case.alpha}, q = {case.q}, γ = {case.gamma}", ours, peer, TARGET, _memory(*call))
-    for t, q in [(100, "4/5"), (100, "9/10"), (3000, "1/2")]:
-        call = (t, "1", q, "0")
-        report(f"t = {t}, α = 1, q = {q}, γ = 0", timed(partial(_ours, *call))[0], note=_memory(*call))
+    call = (3000, "1", "1/2", "0")
+    report("t = 3000, α = 1, q = 1/2, γ = 0", timed(partial(_ours, *call))[0], note=_memory(*call))
 
 
 GROUPS = {"asep-count": run}

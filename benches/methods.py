@@ -30,7 +30,7 @@ def run() -> None:
         _row(f"TASEP count law, t = {t}", tasep.at(t).count_distribution, *methods)
     for t, digits in [(1, 15), (2, 15), (6, 5)]:
         count_law = partial(asep.at(t).count_distribution, digits=digits)
-        _row(f"ASEP count law, t = {t}, {digits} digits", count_law, "laguerre", "master")
+        _row(f"ASEP count law, t = {t}, {digits} digits", count_law, "laguerre", "krylov", "master")
     for t, digits in [(1, 5), (2, 5)]:
         flat = asep.at(t, hl.Periodic(2))
         _row(

@@ -14,7 +14,7 @@ import halfline as hl
         (0, 0, lambda law: law.probability((1,), method="contour"), 'q > 0.*"pfaffian" works'),
         (1, 0, lambda law: law.probability((1,), method="contour"), 'other than 1.*"master" works'),
         (0.5, 1, lambda law: law.probability((1,), method="contour"), 'gamma = 0.*"master" works'),
-        (0.5, 0, lambda law: law.density([1], method="contour"), 'only transition.*"master" works'),
+        (0.5, 0, lambda law: law.density([2], method="contour"), 'only transition.*"master" works'),
         (0.5, 0, lambda law: law.point_process(2), "needs q = 0"),
     ],
 )

@@ -187,9 +187,10 @@ def test_slow_corners_are_refused_before_any_work(rates, t, density):
         hl.ASEP(*rates).at(t, hl.Bernoulli(density)).entered_distribution(**KRYLOV)
 
 
-@pytest.mark.parametrize(("rates", "t", "density"), [((1, 2), 6000, 0), ((1, "1/2", 1), 700, "1/2")])
+@pytest.mark.parametrize(("rates", "t", "density"), [((1, 2), 7000, 0), ((1, "1/2", 1), 700, "1/2")])
 def test_slow_corners_warn_before_any_work(rates, t, density):
     hl.set_threads(1)
+    hl.set_limits(memory=2**33)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         with pytest.raises(hl.CostWarning, match="krylov"):
