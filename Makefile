@@ -10,7 +10,7 @@ export PYO3_PYTHON := $(BIN)/python
 CRATES := --package halfline --package halfline-bindings
 
 .PHONY: demo build test test-newest test-floors lint docs bench wheel check-wheel
-.PHONY: check-formulas wheel-macos test-arm wheel-arm lint-apple
+.PHONY: check-formulas wheel-macos test-arm wheel-arm lint-apple semver
 
 demo: build
 	$(BIN)/halfline count --alpha 0.7 --time 100
@@ -33,6 +33,11 @@ lint: .venv/test.installed
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
+
+# The crate's public items against the last release. The new version number would otherwise excuse every change.
+semver: .venv/build.installed
+	command -v cargo-semver-checks || cargo install --locked --root .venv cargo-semver-checks
+	cargo semver-checks --package halfline --baseline-rev db29b8f --release-type minor
 
 # The manual, in site/. A broken link, a missing anchor or a malformed docstring is an error.
 docs: build .venv/docs.installed

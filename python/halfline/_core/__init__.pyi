@@ -14,6 +14,5 @@ from halfline._core.process import *
 from halfline._core.real import *
 from halfline._core.runner import *
 from halfline._core.simulation import *
-from halfline._core.table import *
 
 VERSION: str

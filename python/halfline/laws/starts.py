@@ -1,7 +1,7 @@
 """The starts: finitely many particles, a periodic pattern, or independent coins."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol
 
@@ -114,11 +114,12 @@ class Parameters(Protocol):
 
 def process_of(law: Parameters) -> Process:
     """A law's parameters as the routes take them. Densities 0 and 1 are the empty and the full line."""
-    empty, start = Process(law.model.alpha, law.model.q, law.model.gamma, law.t), law.initial
-    if isinstance(start, Periodic):
-        return replace(empty, lattice=Lattice(start.first, start.period))
-    if not isinstance(start, Bernoulli):
-        return replace(empty, initial=start)
-    if start.density == 1:
-        return replace(empty, lattice=Lattice(1, 1))
-    return replace(empty, bernoulli=start.density or None)
+    model, given = law.model, law.initial
+    start: Sites | Lattice | Fraction
+    if isinstance(given, Periodic):
+        start = Lattice(given.first, given.period)
+    elif isinstance(given, Bernoulli):
+        start = Lattice(1, 1) if given.density == 1 else given.density or ()
+    else:
+        start = given
+    return Process(model.alpha, model.q, model.gamma, law.t, start)

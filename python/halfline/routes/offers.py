@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from halfline import _core, durations
+from halfline import _core, durations, progress
 from halfline.balls.ball import bits_for, rounded
 from halfline.routes.process import Process
 from halfline.routes.questions import Question
@@ -46,6 +46,7 @@ def of_core(method: _core.Method) -> Route:
         planned = method.offer(process.core, question, bits_for(digits), most)
 
         def run() -> Any:
+            progress.show(0.0)
             answer = planned.run()
             if isinstance(answer, list):
                 return [rounded(value, digits) for value in answer]

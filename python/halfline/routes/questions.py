@@ -1,6 +1,7 @@
 """What a law can ask of a route. `Question[A]` has an answer of type `A`, to the digits asked for.
 
-A route may rely on this: the time is positive, something can move, and the event is neither sure nor impossible.
+The crate has the same questions. A route of the package may rely on this: the time is positive, something can move,
+and the event is neither sure nor impossible.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from halfline._core import Window
 from halfline.balls.ball import Ball
 from halfline.inputs.arguments import Sites
 from halfline.results.sources import Depths
-from halfline.results.tabulation import Extent, Table
 
 Answer = TypeVar("Answer", covariant=True)
 
@@ -70,14 +70,6 @@ class Between(Question[Ball]):
     variable: Variable
     low: int | None
     high: int | None
-
-
-@dataclass(frozen=True)
-class WholeLaw(Question[Table]):
-    """The probability of each value of a variable."""
-
-    variable: Variable
-    extent: Extent
 
 
 @dataclass(frozen=True)

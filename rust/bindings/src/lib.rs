@@ -21,7 +21,6 @@ mod real;
 mod runner;
 mod simulation;
 mod source;
-mod table;
 
 use pyo3::prelude::*;
 
@@ -41,6 +40,5 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     process::register(module)?;
     real::register(module)?;
     runner::register(module)?;
-    simulation::register(module)?;
-    table::register(module)
+    simulation::register(module)
 }

@@ -47,8 +47,8 @@ impl Process {
         self.0.most()
     }
 
-    fn initially_below(&self, site: i64) -> usize {
-        self.0.initially_below(site)
+    fn permits(&self, states: Vec<(u32, bool)>) -> bool {
+        self.0.permits(&states)
     }
 
     fn lowest(&self, label: usize, count: Option<usize>) -> i64 {

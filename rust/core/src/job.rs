@@ -1,5 +1,7 @@
 //! What a caller may ask of a running computation: to stop, to stay within limits, to tell its progress.
 
+#![expect(clippy::disallowed_methods, reason = "this is the one way to rayon")]
+
 use std::fmt;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};

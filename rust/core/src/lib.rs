@@ -1,58 +1,68 @@
-//! Certified Pfaffians, and the exact laws of the exclusion process on the half-line.
+//! Certified laws of the exclusion process on the half-line, and fast Pfaffians.
 //!
-//! The formulas are those of de Gier, Mead, Remenik and Wheeler, arXiv:2512.02286. Results are [`ball::Ball`]s:
-//! a midpoint on [`rug`] and a radius that holds every rounding and truncation. The caller chooses the working
-//! precision and reads off the accuracy. Long calls take a [`job::Job`], and run on the current rayon pool.
+//! The formulas start from de Gier, Mead, Remenik and Wheeler, arXiv:2512.02286. A [`Process`], a question and the bits
+//! wanted go in, and [`ball::Ball`]s come out: a midpoint on [`rug`], and a radius that holds every rounding and
+//! truncation. A [`Job`] has the limits of a call, cancels it, and tells its progress. Work runs on the current rayon pool.
 //!
 //! ```
-//! use halfline::ball::Ball;
-//! use halfline::field::Field;
-//! use halfline::job::Job;
-//! use halfline::matrix::Skew;
-//! use halfline::pfaffian::{Tuning, pfaffian};
+//! use halfline::{Job, Process, Start, painleve};
 //!
-//! let matrix = Skew::from_fn(4, |i, j| Ball::from_int(1, 200).div(&Ball::from_int((i + j) as i64, 200)));
-//! let value = pfaffian(&matrix, &Tuning::default(), &Job::default())?;
-//! assert!(value.contains(&halfline::rug::Rational::from((67, 360))) && value.accuracy() > 190.0);
-//! # Ok::<(), halfline::job::Error>(())
+//! let process = Process::tasep((3, 10), 1000).starting_from(Start::Bernoulli((3, 10).into()));
+//! let mean = painleve::entered_law(&process, 64, &Job::default())?.mean();
+//! assert!(mean.contains(&210.into()) && mean.accuracy() >= 64.0);
+//! # Ok::<(), halfline::Error>(())
 //! ```
 //!
-//! `examples/count_law.rs` computes the law of the number of particles.
+//! # A map
+//!
+//! | To get | Use |
+//! |---|---|
+//! | TASEP's number entered, up to `t = 10⁷` | [`painleve`] |
+//! | TASEP's heights, densities and positions at long times | [`window`] |
+//! | The same from every start, and joint laws of several sites | [`tasep`], which also has the paper's kernels |
+//! | The number entered for every `q` | [`krylov`]; from the empty line at `q < 1` also [`laguerre`] |
+//! | Anything at short times, and correlations at `q = 1` | [`markov`] |
+//! | ASEP's eigenfunctions and its contour integral | [`bethe`] |
+//! | Tracy–Widom, Baik–Rains and crossover laws | [`kpz`] |
+//! | Samples | [`simulation`] |
+//! | Pfaffians of your own matrices: certified, exact, modular or floating point | [`pfaffian`], with [`matrix`] and [`sparse`] |
+//! | Sums of residues | [`residue`] |
+//!
+//! | What they share | Module |
+//! |---|---|
+//! | Questions, and the offers by which [`METHODS`] can be compared | [`question`], [`method`] |
+//! | The law of an integer, with its moments | [`law`], [`table`] |
+//! | The loop that finds a working precision | [`precision`] |
+//! | Numbers | [`ball`], [`field`] |
+//! | Limits, cancellation and threads | [`job`] |
+
+#![warn(missing_docs, clippy::missing_errors_doc)]
 
 pub mod ball;
 pub mod bethe;
 mod current;
-#[allow(dead_code)]
 mod error;
 pub mod field;
-#[allow(dead_code)]
 pub mod job;
 pub mod kpz;
 pub mod krylov;
 pub mod laguerre;
-#[allow(dead_code)]
 pub mod law;
 pub mod markov;
 pub mod matrix;
-#[allow(dead_code)]
 pub mod method;
 mod modular;
 mod newton;
 mod pack;
 pub mod painleve;
 pub mod pfaffian;
-#[allow(dead_code)]
 mod poisson;
 mod possible;
-#[allow(dead_code)]
 pub mod precision;
-#[allow(dead_code)]
 mod process;
 pub mod question;
 pub mod residue;
-#[allow(dead_code)]
 mod rough;
-#[allow(dead_code)]
 mod search;
 mod settled;
 pub mod simulation;

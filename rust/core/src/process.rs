@@ -175,11 +175,4 @@ impl Process {
     pub(crate) fn particles(&self, ranks: Range<usize>) -> Vec<i64> {
         ranks.rev().map(|rank| self.start_of(rank)).collect()
     }
-
-    /// The process from those particles of a start that is not random which lie up to site `last`.
-    pub(crate) fn cut(&self, last: u32) -> Process {
-        let sites = self.particles(0..self.initially_below(i64::from(last) + 1));
-        let start = Start::Finite(sites.into_iter().map(|site| site as u32).collect());
-        Process { rates: self.rates.clone(), t: self.t.clone(), start }
-    }
 }

@@ -68,9 +68,9 @@ def _exceedances(formula: Formula, variable: Variable, least: int, depth: int) -
 def _least(process: Process, variable: Variable) -> int:
     """The least value of a variable at its count."""
     if isinstance(variable, Position):
-        return process.lowest(variable.label, variable.count)
+        return process.core.lowest(variable.label, variable.count)
     labels = range(1, (variable.count or 0) + 1)
-    return sum(process.lowest(label, variable.count) >= variable.site for label in labels)
+    return sum(process.core.lowest(label, variable.count) >= variable.site for label in labels)
 
 
 def _window(process: Process, question: Tabulation, digits: int) -> Window:

@@ -21,8 +21,8 @@ def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
     """The labels, counted from 0, in independent groups from the last to the first. Others have no bearing on the
     event.
 
-    A particle at `y_j ≥ s_k + k − j` for all later labels `k` of a group is never in their way (Lemma 15 of
-    docs/theory/tasep-proofs.md). Their event then depends on their own clocks alone.
+    A particle at `y_j ≥ s_k + k − j` for all later labels `k` of a group is never in their way (the
+    out-of-the-way lemma of docs/theory/tasep-proofs-locality.md). Their event then depends on their own clocks alone.
     """
     stop, reach = len(floors), -math.inf
     for label in reversed(range(len(floors))):
@@ -39,7 +39,7 @@ def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
 
 
 def _group_survival(process: Process, floors: Sites, group: slice, effort: Effort) -> Real:
-    own, floors = replace(process, initial=process.initial[group]), floors[group]
+    own, floors = replace(process, start=process.initial[group]), floors[group]
     return schutz.first_particles(own, rows_at(floors), effort)
 
 
@@ -56,7 +56,7 @@ def survival_at_count(process: Process, floors: Sites, count: int, effort: Effor
     # The event is that of these floors, less that of one more label being present.
     padded = floors + (1,) * (count + 1 - len(floors))
     last, *others = groups(process.initial, padded)
-    own, rows = replace(process, initial=process.initial[last]), rows_at(padded[last][:-1], raised=1)
+    own, rows = replace(process, start=process.initial[last]), rows_at(padded[last][:-1], raised=1)
     value = schutz.at_count(own, effort, len(rows)).value(rows) if rows else own.core.no_entry(effort.working())
     return math.prod((_group_survival(process, padded, group, effort) for group in others), start=value)
 
@@ -74,8 +74,8 @@ def as_survival(process: Process, question: Question[Any]) -> Survival | None:
     """The question itself, or if it asks for one value of the count, survival with no floor at that count."""
     if not (isinstance(question, Between) and question.variable == COUNT and process.is_finite):
         return question if isinstance(question, Survival) else None
-    low = process.fewest if question.low is None else question.low
-    high = process.most if question.high is None else question.high
+    low = process.core.fewest if question.low is None else question.low
+    high = process.core.most if question.high is None else question.high
     return Survival((), high, is_given=False) if high is not None and high <= low else None
 
 
@@ -83,7 +83,7 @@ def operations(process: Process, floors: Sites, count: int | None, digits: int) 
     """About the machine operations for an event with these floors, at this count or at any; or its refusal."""
     limits.check("particles", count or len(floors), "the number of particles that matter")
     padded = floors if count is None or not process.alpha else floors + (1,) * (count + 1 - len(floors))
-    parts = ((replace(process, initial=process.initial[group]), group) for group in groups(process.initial, padded))
+    parts = ((replace(process, start=process.initial[group]), group) for group in groups(process.initial, padded))
     # The label after the count is absent, and has no row.
     return sum(
         schutz.operations(own, min(group.stop, count or group.stop) - group.start, digits) for own, group in parts

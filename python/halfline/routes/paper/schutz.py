@@ -7,8 +7,8 @@
 A row `(i, x)` belongs to the i-th particle from the left. Raising `i` by 1 sums over its sites from `x` on.
 
 The *mirrored* matrix has `1 − α` for `α`, and one less for `N` in its columns. With no factor `e^(−αt)` it gives events
-on the first particles, whatever the count (Theorem 4 of our proofs). With one more row, `(0, 0)`, it gives the
-formula above (Lemma 6 there).
+on the first particles, whatever the count (the leading-particles theorem of docs/theory/tasep-proofs.md). With one more
+row, `(0, 0)`, it gives the formula above (the barred entry lemma there).
 """
 
 import math
@@ -135,7 +135,7 @@ def at_count(process: Process, effort: Effort, count: int, more_loss: float = 0)
 
 
 def first_particles(process: Process, rows: Sequence[Point], effort: Effort) -> Real:
-    """Theorem 4 of our proofs, with one row for each of the first labels. No initial particle may lack one."""
+    """The leading-particles theorem, with a row for each of the first labels. No initial particle may lack one."""
     labels, initial = len(rows), process.initial
     precision = effort.working(_elimination_loss(process, labels))
     admit_pfaffian(labels + len(initial), precision)

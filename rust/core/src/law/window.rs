@@ -35,12 +35,6 @@ impl Window {
         Window { first, weights, below: if is_first_the_least { Mag::ZERO } else { rest }, above: rest }
     }
 
-    /// The window from `P(X ≥ first + k)` for `k = 0, 1, …`, of which there are at least two.
-    pub(crate) fn from_exceedances(first: i64, at_least: &[Ball]) -> Self {
-        let weights = at_least.windows(2).map(|pair| &pair[0] - &pair[1]).collect();
-        Window::new(first, weights, (1 - &at_least[0]).abs_upper(), at_least[at_least.len() - 1].abs_upper())
-    }
-
     /// The values that have a weight.
     pub fn values(&self) -> Range<i64> {
         self.first..self.first + self.weights.0.len() as i64

@@ -18,6 +18,9 @@ const MOST_EXPONENT: u64 = 1 << 41;
 
 impl Weights {
     /// Equal balls give equal bytes, if their working precisions are equal too.
+    ///
+    /// # Errors
+    /// If the job is cancelled.
     pub fn to_bytes(&self, rows: Range<usize>, job: &Job) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         for weight in &self.0[rows] {
@@ -35,6 +38,9 @@ impl Weights {
     }
 
     /// The inverse of [`Weights::to_bytes`].
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or the job is cancelled.
     pub fn from_bytes(bytes: &[u8], job: &Job) -> Result<Weights> {
         let damaged = || Error::Invalid("the stored table is damaged".into());
         let (mut words, []) = bytes.as_chunks::<8>() else { return Err(damaged()) };

@@ -32,6 +32,9 @@ impl Weights {
     }
 
     /// `Σ_k weight_k · (k − centre)^r` for `r = 1..=order`.
+    ///
+    /// # Errors
+    /// If the work is past the job's limits, or the job is cancelled.
     pub fn power_sums(&self, centre: usize, order: usize, job: &Job) -> Result<Vec<Ball>> {
         let (length, precision) = (self.0.len(), self.precision());
         let off_centre = || self.0.iter().enumerate().filter(|&(row, _)| row != centre);
@@ -58,6 +61,9 @@ impl Weights {
     }
 
     /// `Σ_k weight_k · ratio^k`, where `k` counts from the first row, or from the last one if `reversed`.
+    ///
+    /// # Errors
+    /// If the work is past the job's limits, or the job is cancelled.
     pub fn series(&self, ratio: &Ball, reversed: bool, job: &Job) -> Result<Ball> {
         let length = self.0.len();
         job.admit(0.0, length as f64 * 2.0 * product_cost(ratio.precision()))?;

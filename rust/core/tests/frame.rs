@@ -1,0 +1,110 @@
+//! What all methods share: the checks of a request, what is settled without a method, windows and the precision loop.
+
+use halfline::ball::{Ball, Enclosure, Mag};
+use halfline::field::Field;
+use halfline::job::Limit;
+use halfline::law::{Extent, Window};
+use halfline::precision::{Estimate, Goal, refine};
+use halfline::question::{Question, Variable};
+use halfline::rug::Rational;
+use halfline::{Error, Job, Process, Start, markov, painleve};
+
+const PRECISION: u32 = 200;
+
+/// A lone particle from site 5 at t = 30, whose position is 5 plus a Poisson variable: the values from `first` to
+/// `last`, with sharp bounds of the rest.
+fn poisson_window(first: i64, last: i64) -> (Window, Extent) {
+    let mut weights = vec![Ball::from_int(-30, PRECISION).exp()];
+    (1..=last - 5).for_each(|k| weights.push(&weights[k as usize - 1] * 30 / k));
+    let above = 1 - weights.iter().sum::<Ball>();
+    let below: Ball = weights.drain(..(first - 5) as usize).sum();
+    let process = Process::tasep(0, 30).starting_from(Start::Finite(vec![5]));
+    (Window::new(first, weights, below.abs_upper(), above.abs_upper()), Extent::of(&process, Variable::position(1)))
+}
+
+#[test]
+fn cumulants_hold_what_a_window_leaves_out() {
+    for (first, last, bits) in [(25, 45, -20.0), (12, 70, -10.0), (5, 90, 5.0), (6, 170, 25.0), (5, 170, 100.0)] {
+        let (window, extent) = poisson_window(first, last);
+        let cumulants = window.cumulants(&extent, 3, &Job::default()).unwrap();
+        for (cumulant, exact) in cumulants.iter().zip([35, 30, 30]) {
+            assert!(
+                cumulant.contains(&exact.into()) && cumulant.accuracy() > bits - 8.0,
+                "{first}..{last}: {cumulant}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_cgf_holds_what_a_window_leaves_out() {
+    for (first, last, is_tight) in [(25, 45, false), (12, 70, false), (6, 100, false), (5, 200, true)] {
+        for s in [(-3, 1), (-1, 100), (1, 100), (1, 4)].map(Rational::from) {
+            let (window, extent) = poisson_window(first, last);
+            let estimate = window.cgf(&extent, &s, Goal::relative(64).first_effort(), &Job::default()).unwrap();
+            let (found, rate) = (estimate.enclosures().remove(0), Ball::from_rational(&s, PRECISION));
+            let exact = 5 * &rate + 30 * (rate.exp() - 1);
+            assert!((&found - exact).abs_lower().is_zero() && (!is_tight || found.accuracy() > 64.0), "{s}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_quantile_outside_the_window_is_not_decided() {
+    let levels = [(1, 1_000_000), (1, 2), (99, 100), (999_999_999, 1_000_000_000)].map(Rational::from);
+    assert_eq!(poisson_window(20, 60).0.quantiles(&levels), [None, Some(35), Some(48), None]);
+}
+
+#[test]
+fn a_short_tiny_weight_does_not_blur_what_a_window_lacks() {
+    let tiny = Ball::from_int(10, 64).pow(-400);
+    let window = Window::lacking_the_rest(0, vec![tiny.clone(), 1 - tiny.with_precision(300)], true);
+    assert!(window.values() == (0..2) && window.above.log2() < -290.0);
+}
+
+#[test]
+fn the_loop_jumps_by_what_an_attempt_lacked() {
+    let (job, mut attempts) = (Job::default(), 0);
+    let estimate = refine(Goal::absolute(100), &job, |effort| {
+        attempts += 1;
+        let third = Ball::from_ratio(1, 3, effort.working(0.0, &job)?);
+        Ok(Estimate::new(vec![third], Mag::pow2(5000 - i64::from(effort.truncation))))
+    });
+    assert!(estimate.unwrap().enclosures()[0].radius().log2() <= -100.0 && attempts == 2);
+}
+
+#[test]
+fn a_value_without_digits_stops_at_the_limit() {
+    let job = Job::default().with_limit(Limit::Digits, 100.0);
+    let zero = |effort: halfline::precision::Effort| Ok(Ball::from_ratio(1, 3, effort.working(0.0, &job)?) * 3 - 1);
+    assert!(matches!(refine(Goal::relative(50), &job, zero), Err(Error::Precision(_))));
+    assert!(refine(Goal::relative(50).may_vanish(), &job, zero).unwrap().abs_upper().log2() < -400.0);
+}
+
+#[test]
+fn what_is_sure_or_impossible_is_exact() {
+    let (job, two) = (Job::default(), Process::tasep(0, 1).starting_from(Start::Finite(vec![3, 7])));
+    let exactly = |question: Question, value: i32| {
+        let number = markov::METHOD.number(&two, question, 50, &job).unwrap();
+        assert!(number.contains(&value.into()) && number.radius().is_zero());
+    };
+    exactly(Question::Transition(vec![7, 2]), 0);
+    exactly(Question::Survival { floors: vec![1, 1, 1], count: None, is_given: false }, 0);
+    exactly(Question::Occupation(vec![(3, true), (4, true)]), 0);
+    exactly(Question::Occupation(vec![(2, false)]), 1);
+    exactly(Question::Between { variable: Variable::position(1), low: Some(7), high: None }, 1);
+    exactly(Question::HeightCovariance { left: 2, right: 5 }, 0);
+}
+
+#[test]
+fn a_bad_request_is_an_error_that_names_the_cause() {
+    let cause =
+        |process: Process, bits| painleve::entered_law(&process, bits, &Job::default()).unwrap_err().to_string();
+    let from = |start| Process::tasep(1, 1).starting_from(start);
+    assert!(cause(Process::tasep(-1, 1), 50).contains("negative"));
+    assert!(cause(Process::asep(1, 1, 0, 1), 50).contains("needs q = 0"));
+    assert!(cause(from(Start::Finite(vec![2, 2])), 50).contains("distinct"));
+    assert!(cause(from(Start::Periodic { first: 1, period: 0 }), 50).contains("between 1 and"));
+    assert!(cause(from(Start::Bernoulli(2.into())), 50).contains("density"));
+    assert!(cause(Process::tasep(1, 1), u32::MAX).contains("bits"));
+}
