@@ -146,7 +146,7 @@ fn walk<T: Enclosure>(
         let shared = shared.map(|(&pair, _)| pair);
         let leaving = groups.iter().filter(|&(&pair, _)| Some(pair) != shared).flat_map(|(_, group)| group);
         let longest_branch = leaving.map(|(_, indices)| indices.len()).max().unwrap_or(0);
-        let starts_afresh = (setting.tuning.residue_size..=step).contains(&longest_branch);
+        let starts_afresh = (setting.tuning.residue_size.max(1)..=step).contains(&longest_branch);
         let next = shared.filter(|_| !starts_afresh).and_then(|pair| groups.remove_entry(pair));
         if !groups.is_empty() {
             groups.values().flatten().flat_map(|&(_, indices)| indices).for_each(|&index| uses[index] -= 1);

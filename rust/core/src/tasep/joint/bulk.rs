@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::ball::{Enclosure, Mag};
 use crate::precision::Effort;
+use crate::search::least;
 use crate::tasep::Rows;
 use crate::tasep::bond::Bond;
 use crate::tasep::exceedances::{self, Exceedances, Wanted};
@@ -34,7 +35,7 @@ impl Aim {
     /// A guess at the bulk of a bond.
     pub fn guess(self, bond: Bond) -> Range<i64> {
         let depth = self.depth.into();
-        bond.nearly_sure(depth)..bond.levels(depth, depth) + 1
+        bond.nearly_sure(depth)..least(1, |level| bond.rarity(level) >= depth)
     }
 
     fn wanted(self, bond: Bond) -> Wanted {

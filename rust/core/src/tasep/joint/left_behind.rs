@@ -8,7 +8,7 @@ use rug::Rational;
 
 use super::bulk::{Aim, Bulk};
 use super::tree::{Cast, ROOT, Shape, Tree};
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::field::Field;
 use crate::tasep::bond::Bond;
 use crate::tasep::leader::Leader;
@@ -57,7 +57,11 @@ pub(super) fn operations(left: Bond, right: Bond, top: i64, aim: Aim, job: &Job)
     let Some(density) = left.process.bernoulli() else { return Ok(0.0) };
     let (labels, _) = mixed_levels(left, right, top, density, aim, job)?;
     let shape = Shape { trunks: vec![labels], labels, site: right.site, ..Shape::default() };
-    shape.operations(&Cast { process: left.process, ranks: 0..0 }, aim, job)
+    let cast = Cast { process: left.process, ranks: 0..0 };
+    // The leader's weight has a step on each site between the two, and each step has its Poisson tails and residues.
+    let steps = if labels > 0 { (right.site - left.site) as f64 } else { 0.0 };
+    let products = steps * (right.site + 32 * labels + 1000) as f64;
+    Ok(shape.operations(&cast, aim, job)? + products * product_cost(cast.precision(labels, aim, job)?))
 }
 
 /// The mean product of the number that have reached the left site and the number left behind the right one.

@@ -9,7 +9,7 @@ use rug::Rational;
 
 use super::bulk::{Aim, Bulk};
 use super::tree::{Cast, Event, ROOT, Shape, Tree};
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::field::Field;
 use crate::method::{Offer, Request};
 use crate::precision::{Effort, Goal, refine};
@@ -19,10 +19,13 @@ use crate::tasep::density::{self, density_rarity};
 use crate::tasep::exceedances::SPARE_BITS;
 use crate::tasep::leader::Leader;
 use crate::tasep::{Rows, losses};
-use crate::{Job, Process, Result, poisson};
+use crate::{Job, Process, Result, poisson, rough};
 
 /// More events than any machine can list.
 const COUNTLESS: f64 = 1e20;
+
+/// The most bits that are spent on finding whether a sum is negligible.
+const BOUND_PRECISION: u32 = 320;
 
 /// A site, and whether it is to be occupied.
 type State = (u32, bool);
@@ -94,12 +97,13 @@ impl<'a> Cluster<'a> {
             let steps = vec![(first, beyond.clone()), (site, on_it.clone() - &beyond), (site + 1, -on_it)];
             sums.push(Sum { leader: Leader::new(process, steps), sites, ahead: site - i64::from(!is_occupied) });
         }
-        let mut kept = Vec::new();
+        let (mut kept, precision) = (Vec::new(), aim.precision.min(BOUND_PRECISION));
         for sum in sums {
+            job.check()?;
             let most = sum
                 .leader
                 .as_ref()
-                .map_or(Ok(Mag::ONE), |leader| leader.mean(aim.precision, job).map(|mean| mean.abs_upper()))?;
+                .map_or(Ok(Mag::ONE), |leader| leader.mean(precision, job).map(|mean| mean.abs_upper()))?;
             if most < aim.negligible() { neglected = neglected.plus(most) } else { kept.push(sum) }
         }
         Ok((kept, neglected))
@@ -108,7 +112,10 @@ impl<'a> Cluster<'a> {
     fn operations(&self, aim: Aim, job: &Job) -> Result<f64> {
         // Counting the events takes long where the labels are past the limits.
         self.cast.precision(self.sites[0].labels.end - 1, aim, job)?;
-        self.sums(aim, job)?.0.iter().map(|sum| sum.shape().operations(&self.cast, aim, job)).sum()
+        // A leader's mean has a few Poisson tails.
+        let of_root =
+            |sum: &Sum| sum.leader.as_ref().map_or(0.0, |_| f64::from(aim.precision) * product_cost(aim.precision));
+        self.sums(aim, job)?.0.iter().map(|sum| Ok(of_root(sum) + sum.shape().operations(&self.cast, aim, job)?)).sum()
     }
 
     /// The probability of the states, if a site counts as empty when its label is not among its `labels`.
@@ -193,6 +200,11 @@ impl Terms<'_> {
 /// About `−log₂` of the probability of one state.
 fn rarity(process: &Process, (site, is_occupied): State) -> f64 {
     let bond = Bond::new(process, site.into());
+    match process.bernoulli() {
+        Some(density) if is_occupied => return bond.rarity(1).min(-rough::log2(density)),
+        Some(density) => return -rough::log2(&(1u32 - density.clone())),
+        None => {}
+    }
     let fills_up = bond.most < i64::MAX && !process.rates.alpha.is_zero();
     match (is_occupied, fills_up) {
         (true, _) => density_rarity(bond),
