@@ -34,7 +34,7 @@ def test_ctrl_c_stops_calls_that_would_take_many_minutes():
         import warnings
         warnings.simplefilter("ignore", hl.CostWarning)
         calls = [
-            lambda: hl.TASEP(1).at(2000).density(range(1, 2000)),
+            lambda: hl.TASEP(1).at(20_000).density(range(1, 20_000)),
             lambda: hl.ASEP(0, 0.5).at(10**4, (1,)).probability((9,), digits=3000),
             lambda: hl.ASEP(1, 0.5).at(1).probability(range(1, 6), method="contour"),
             lambda: hl.TASEP(1).at(10**6).sample(4),
@@ -115,11 +115,11 @@ def test_limits_are_met_before_memory_runs_out():
             lambda: law.sample(10**12),
             lambda: law.survival({1: 10**6}, given_count=1, method="fredholm"),
             lambda: model.at(10**6).count_distribution(method="pfaffian"),
-            lambda: model.at(10**7).count_distribution(digits=10**4),
-            lambda: model.at(10**5).height_distribution(10),
+            lambda: model.at(10**7).count_distribution(digits=10**5),
+            lambda: model.at(10**5).height_distribution(10, digits=10**4),
             lambda: model.at(10**4, hl.Periodic(3)).entered_distribution(),
-            lambda: model.at(20_000).density(range(1, 20_000)),
-            lambda: model.at(10**6).position_distribution(1000),
+            lambda: model.at(10**6).density(range(1, 10**6, 20)),
+            lambda: model.at(10**7).position_distribution(10**4),
             lambda: model.at(10**4).height_covariance(1, 100),
             lambda: model.at(50).occupation(dict.fromkeys(range(1, 200, 5), 0)),
             lambda: hl.ASEP(1, 0.5).at(15_000).count_distribution(),
@@ -147,7 +147,10 @@ def test_limits_are_met_before_memory_runs_out():
 
 @pytest.mark.parametrize(
     ("quantity", "limit"),
-    [(lambda law: law.height_distribution(5), "work|memory"), (lambda law: law.count_probability(2500), "memory")],
+    [
+        (lambda law: law.height_distribution(5), "work|memory"),
+        (lambda law: law.count_probability(2500, method="pfaffian"), "memory"),
+    ],
 )
 def test_an_elimination_past_the_limit_is_refused_before_its_kernel_is_built(monkeypatch, quantity, limit):
     monkeypatch.delattr("halfline.routes.paper.schutz.Kernel")
