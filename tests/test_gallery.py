@@ -33,3 +33,9 @@ def test_the_profile_nears_its_limit():
 def test_the_current_in_each_phase(alpha, density, current):
     found, _ = script("phase_diagram")["current_and_skewness"](alpha, density, 4000)
     assert found == pytest.approx(current, abs=0.005)
+
+
+def test_the_heights_lie_on_their_limits():
+    for ax in script("crossover")["draw"](1000).axes:
+        for curve, dots in zip(ax.lines[::2], ax.lines[1::2], strict=True):
+            assert dots.get_ydata() == pytest.approx(np.interp(dots.get_xdata(), *curve.get_data()), abs=0.025)
