@@ -88,6 +88,7 @@ def borders(law, first, last):
         (1, 0.2, 1000, ["crossover", "right edge", "start"]),
         (0.25, 0.05, 1000, ["boundary", "left edge", "Baik-Rains", "right edge"]),
         (0.2, 0.2, 1000, ["boundary", "Baik-Rains", "start"]),
+        (0.3, 0.45, 2000, ["boundary", "shock", "crossover", "shock", "Baik-Rains", "shock", "start"]),
         (0.1, 0.6, 500, ["boundary", "shock", "start"]),
         (0.1, FLAT, 160, ["boundary", "shock", "GOE"]),
         (0.5, FLAT, 100, [None, "GOE"]),

@@ -29,6 +29,9 @@ _DEEPEST_FROM_BERNOULLI = 4
 relative misfit of their variance. So the Gaussian is taken once `misfit·p^(3/2)` reaches this number, but
 always and only within this range of p. From a Bernoulli start the range ends where `half_space` gets slow."""
 
+_YOUNG_SHOCK = 2
+"""`half_space` is slow too once u and `−(w + w2)` both reach this. Baik–Rains then stands in, up to this depth."""
+
 _SHOCK_WIDTH = 4
 """Two sides whose mean heights are within this many standard deviations both take part in the limit."""
 
@@ -166,10 +169,18 @@ def _depth(at: _Place) -> float:
     return -float(at.scaled(min(at.left, at.right)))
 
 
+def _has_shock_left(at: _Place) -> bool:
+    """Whether a shock, and not a fan, joins the two densities, and the site is clear of the boundary."""
+    return float(at.scaled(min(at.r - at.alpha, HALF - at.fan))) >= _YOUNG_SHOCK
+
+
 def _is_too_deep(at: _Place) -> bool:
     """Whether the site is so far out of the fan that only the Gaussian laws are left."""
-    deepest = _DEEPEST_FROM_BERNOULLI if at.r else _DEPTH_RANGE[1]
-    return at.fan <= 0 or _depth(at) >= deepest
+    if at.fan <= 0:
+        return True
+    if _has_shock_left(at):
+        return _depth(at) >= _YOUNG_SHOCK
+    return _depth(at) >= (_DEEPEST_FROM_BERNOULLI if at.r else _DEPTH_RANGE[1])
 
 
 def _is_gaussian(at: _Place) -> bool:
@@ -198,7 +209,9 @@ def _is_at_shock(at: _Place) -> bool:
 
 
 def _is_in_bulk(at: _Place) -> bool:
-    return not _is_too_deep(at) and at.is_far(HALF - at.fan) and at.is_far(1 - at.r - at.fan)
+    if _is_too_deep(at):
+        return False
+    return _has_shock_left(at) or (at.is_far(HALF - at.fan) and at.is_far(1 - at.r - at.fan))
 
 
 def _nearer_edge(at: _Place) -> Fraction:
