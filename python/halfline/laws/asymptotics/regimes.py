@@ -192,7 +192,7 @@ def _is_gaussian(at: _Place) -> bool:
     lead = _lead(at)
     densities = [at.alpha, at.r] if abs(lead) < _CLEAR_LEAD else [at.alpha if lead > 0 else at.r]
     misfit = sum(m * (1 - m) / at.current - 1 for m in densities) / Fraction(len(densities))
-    return float(at.real(abs(misfit))) * depth**1.5 >= _GAUSSIAN_FROM
+    return float(at.real(abs(misfit))) * math.pow(depth, 1.5) >= _GAUSSIAN_FROM
 
 
 def _shock_stands(at: _Place) -> bool:
@@ -243,7 +243,7 @@ def _flat_shock(at: _Place) -> Fraction:
 
 def _clearance(at: _Place) -> float:
     """The sites that a u of `_FLAT_CLEARANCE` stands for."""
-    return _FLAT_CLEARANCE * (2 * float(at.t) ** 2) ** (1 / 3)
+    return _FLAT_CLEARANCE * math.pow(2 * at.t**2, 1 / 3)
 
 
 def _has_flat_shock_formed(at: _Place) -> bool:
