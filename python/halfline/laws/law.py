@@ -100,7 +100,7 @@ class Law(Stored):
         """
         process = self._finite("a whole configuration", "occupation({site: 0 or 1, ...})")
         sites = arguments.configuration(x, "x")
-        is_settled = process.is_still or not process.core.reaches(sites)
+        is_settled = process.core.is_still or not process.core.reaches(sites)
         return self._ball(Transition(sites), int(process.core.reaches(sites)) if is_settled else None, digits, method)
 
     def count_probability(self, count: int, *, digits: int = 15, method: str = "auto") -> Ball:
@@ -207,7 +207,7 @@ class Law(Stored):
         given = self._condition(given_count)
         fixed = given if count is None else arguments.count(count)
         thresholds = arguments.thresholds(above, given)
-        floors = process.floors(thresholds, fixed) if fixed is None or process.allows(fixed) else None
+        floors = process.floors(thresholds, fixed) if fixed is None or process.core.allows(fixed) else None
         if floors == () and fixed is not None and given is None:
             return self.count_probability(fixed, digits=digits, method=method)
         sure = 0 if floors is None else 1 if floors == () else None
@@ -432,8 +432,11 @@ class Law(Stored):
         0.147220
         """
         process, wanted = process_of(self), _checked_states(states)
-        unsettled = tuple((site, state) for site, state in wanted.items() if process.occupation(site) is None)
-        sure = 0 if not process.permits(wanted) else None if unsettled else 1
+        unsettled = tuple(
+            (site, state) for site, state in wanted.items() if process.core.sure_state(site, None) is None
+        )
+        is_possible = process.core.permits([(site, bool(state)) for site, state in wanted.items()])
+        sure = 0 if not is_possible else None if unsettled else 1
         return self._ball(Occupation(unsettled or ((1, 1),)), sure, digits, method)
 
     def limit(self, site: int = 1, *, digits: int = 15) -> Limit:
@@ -628,8 +631,11 @@ class Law(Stored):
         return process
 
     def _condition(self, given_count: Any) -> int | None:
-        count = None if given_count is None else arguments.count(given_count, "given_count")
-        if count is not None and not (process := self._finite("the count", "no given_count")).allows(count):
+        if given_count is None:
+            return None
+        count = arguments.count(given_count, "given_count")
+        process = self._finite("a given count", "the law without given_count").core
+        if not process.allows(count):
             cause = f"at least {process.fewest}" if count < process.fewest else f"at most {process.most}"
             raise ValueError(f"cannot condition on the impossible count {count}: there are {cause} particles")
         return count

@@ -102,7 +102,7 @@ class LawVariable:
 
 def conditioned(process: Process, count: int | None) -> tuple[Process, int | None]:
     """A process and a count to condition it on, with the same law as these. The count is None where it can be."""
-    if count is None or process.fewest == process.most:
+    if count is None or process.core.fewest == process.core.most:
         return process, None
     # Given that none has entered, particles that never block site 1 move as they do with no entries.
     is_boundary_free = process.is_tasep and count == len(process.initial) and process.initial[-1:] != (1,)

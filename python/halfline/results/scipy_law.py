@@ -68,7 +68,7 @@ class Tabulated(rv_discrete):  # type: ignore[misc]
     def _isf(self, q: Floats) -> Floats:
         return self._quantile(1 - q, q)
 
-    def _stats(self) -> tuple[float, float, float, float]:
+    def _stats(self) -> tuple[Any, ...]:
         rows = np.arange(len(self._masses))
         centre = rows @ self._masses
         second, third, fourth = ((rows - centre) ** order @ self._masses for order in (2, 3, 4))

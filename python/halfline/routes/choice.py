@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from halfline import _core, durations, progress
@@ -125,7 +126,7 @@ class Choice(Generic[A]):
         return Choice(self.process, question, min(self.digits, _FEW_DIGITS), self.method)
 
     def _simulation(self) -> list[str]:
-        if self.process.t * max(1, self.process.q) > _LONGEST_SIMULATED_TIME:
+        if self.process.t * max(Fraction(1), self.process.q) > _LONGEST_SIMULATED_TIME:
             return []
         subject = self.question.variable if isinstance(self.question, Between | Tabulation) else self.question
         if isinstance(subject, Position | Survival | Transition) or getattr(subject, "count", None) is not None:

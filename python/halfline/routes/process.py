@@ -57,21 +57,6 @@ class Process:
     def bernoulli(self) -> Fraction | None:
         return self.start if isinstance(self.start, Fraction) else None
 
-    # TEMPORARY
-    is_still = property(lambda self: self.core.is_still)
-    fewest = property(lambda self: self.core.fewest)
-    most = property(lambda self: self.core.most)
-
-    def allows(self, count: int) -> bool:
-        return self.core.allows(count)
-
-    def occupation(self, site: int) -> bool | None:
-        return self.core.sure_state(site, None)
-
-    def permits(self, states: dict[int, int]) -> bool:
-        return self.core.permits([(site, bool(state)) for site, state in states.items()])
-
-    # END
     def floors(self, above: dict[int, int], count: int | None) -> Sites | None:
         """Weakly decreasing `s` for which `X(k) ≥ s_k` for all `k` is the event; None if that is impossible.
 
