@@ -123,10 +123,16 @@ def any_law(d):
 
 
 def limit_law(d):
-    family = d(st.sampled_from([hl.kpz.empty, hl.kpz.flat, hl.kpz.bernoulli, hl.kpz.GUE]))
-    return (
-        family if family is hl.kpz.GUE else family(d(real), d(real)) if family is hl.kpz.bernoulli else family(d(real))
-    )
+    makers = [
+        lambda: hl.kpz.GUE,
+        lambda: hl.kpz.empty(d(real)),
+        lambda: hl.kpz.flat(d(real)),
+        lambda: hl.kpz.bernoulli(d(real), d(real)),
+        lambda: hl.kpz.baik_rains(d(real), d(real)),
+        lambda: hl.kpz.half_space(d(real), d(real), d(real)),
+        lambda: hl.kpz.maximum(hl.kpz.GAUSSIAN, hl.kpz.GOE, shift=d(real), scale=d(real)),
+    ]
+    return d(st.sampled_from(makers))()
 
 
 def process(d):

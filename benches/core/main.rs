@@ -4,6 +4,7 @@ mod asep;
 mod balls;
 mod floats;
 mod joint;
+mod kpz;
 mod markov;
 mod matrices;
 mod painleve;

@@ -49,6 +49,10 @@ def test_limit_laws(run):
     assert_agree(table["sf"][1], hl.kpz.flat(0.5).sf(0.5))
     (quantile,) = hl.from_json(run("kpz empty:inf --quantiles 0.1 --format json"))["quantile"]
     assert_agree(quantile, hl.kpz.empty(math.inf).ppf(0.1))
+    assert run("kpz baik_rains --digits 5").splitlines()[1].split() == ["variance", "1.1504"]
+    (density,) = hl.from_json(run("kpz half_space:1/2:inf:-1 --x 2 --format json"))["pdf"]
+    assert_agree(density, hl.kpz.half_space(0.5, math.inf, -1).pdf(2))
+    assert not hl.from_json(run("kpz half_space:1/4:1 --digits 2 --format json"))["mean"].certified
 
 
 def test_a_simulation_can_be_repeated_from_its_output(run):

@@ -15,6 +15,8 @@ use crate::{Error, Job, Result};
 const FLOAT_RANGE_BITS: u32 = 1100;
 /// Cells have one width up to so many from the median. Beyond, their width is this part of their distance.
 const EVEN_CELLS: f64 = 8.0;
+/// The logarithms are smooth enough for few digits across a cell of this width.
+const ROUGH_WIDTH: f64 = 4.0;
 /// The points that are worth handing to another thread.
 const GRAIN: usize = 4096;
 
@@ -58,8 +60,8 @@ impl FloatLaw {
         require((8..=Self::MOST_BITS).contains(&bits), || format!("the bits must be from 8 to {}", Self::MOST_BITS))?;
         let (left, right) = law.bulk(1);
         let (distance, width) = (right.to_f64().abs(), ((right - left).to_f64() / 5.0).log2().round().exp2());
-        // Few digits need no more terms across twice the width.
-        let width = if bits <= Self::MOST_BITS / 2 { 2.0 * width } else { width };
+        let is_rough = bits <= Self::MOST_BITS / 2;
+        let width = if is_rough { width.max(ROUGH_WIDTH) } else { width };
         if width < 4096.0 * f64::EPSILON * distance {
             return Err(too_narrow());
         }
@@ -67,6 +69,8 @@ impl FloatLaw {
         let (first, last) = law.bulk(FLOAT_RANGE_BITS);
         let outwards = |end: f64| {
             let further = |&x: &f64| {
+                // The left tail is dear, so a picture should not reach far past what it shows.
+                let width = if is_rough && x < median { width / 2.0 } else { width };
                 let step = width.max((x - median).abs() / EVEN_CELLS);
                 (x != end).then(|| if (end - x).abs() <= step { end } else { x + step.copysign(end - x) })
             };

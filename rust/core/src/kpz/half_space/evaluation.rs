@@ -15,6 +15,8 @@ use crate::{Job, Result};
 
 /// Points share their sizes within this distance. The leftmost decides them.
 const GROUP_WIDTH: i32 = 2;
+/// Tables cost as much as a few points, so more points than this gain little by sharing them.
+const GROUP_SIZE: usize = 32;
 
 /// Whether the form that serves this law divides by 0.
 pub fn is_interpolated(law: &Parameters) -> bool {
@@ -36,8 +38,9 @@ impl Group<'_> {
 
     fn sizes(&self, law: &Parameters, form: &dyn Form, effort: Effort, job: &Job) -> Result<Sizes> {
         let [left, right] = self.ends().map(|x| loss(law, form, self.quantities, x));
-        let bits = effort.working(left.max(right) * LOG2_E, job)? - GUARD_BITS;
-        Sizes::new(form, &self.points[0], f64::from(bits) * LN_2)
+        let bits = Effort { boost: 1, ..effort }.working(left.max(right) * LOG2_E, job)? - GUARD_BITS;
+        // The cost grows like the fourth power of the accuracy, so a boost counts by its root.
+        Sizes::new(form, &self.points[0], f64::from(bits) * LN_2 * f64::from(effort.boost).sqrt())
     }
 
     /// The estimated bytes and machine operations of the first attempt.
@@ -98,7 +101,7 @@ pub fn evaluate(
     let (mut groups, mut rest) = (Vec::new(), &sorted[..]);
     while let Some(first) = rest.first() {
         let (end, points) = (first.clone() + GROUP_WIDTH, rest);
-        let len = points.partition_point(|x| *x <= end);
+        let len = points.partition_point(|x| *x <= end).min(GROUP_SIZE);
         groups.push(Group { quantities, points: &points[..len], bits: bits_at(&points[len - 1]) });
         rest = &points[len..];
     }

@@ -1,4 +1,4 @@
-//! The far form, for `u ≥ 2`: `b` lives on `Z = z − u` and `a` on `Z = z + u`, each with a line of its own in `z`.
+//! The far form: `b` lives on `Z = z − u` and `a` on `Z = z + u`, each with a line of its own in `z`.
 
 use rug::Rational;
 
@@ -7,7 +7,7 @@ use super::contour::Rule;
 use super::far_matrix::{Tables, recurrence_bits};
 use super::form::{Assembler, Bounds, Cost, Form, Rectangle, RowBound, Sizes};
 use super::part::{Atom, BOUND_BITS, Part, Weight, choose_rule, nats, number};
-use super::sizes::{closeness, drift_depth};
+use super::sizes::{cancellation, closeness, drift_depth};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result};
@@ -15,6 +15,11 @@ use crate::job::{Job, Result};
 /// The sides, as indices.
 pub const B: usize = 0;
 pub const A: usize = 1;
+
+/// How far side `b`'s lines stay from the singularity on their right.
+fn margin(is_crossed: bool) -> Rational {
+    Rational::from((1, if is_crossed { 2 } else { 16 }))
+}
 
 pub struct Side {
     /// `Z − z`.
@@ -45,9 +50,16 @@ pub struct Far {
 }
 
 impl Far {
-    /// The plain layout, or else the crossed one; `None` if neither leaves side `b` enough room.
+    /// The layout that leaves side `b` more room, if that is any. The plain one is kept while it has a length of 1.
     pub fn new(law: &Parameters) -> Option<Far> {
-        Far::with_layout(law, false).or_else(|| Far::with_layout(law, true))
+        let layouts = [true, false].into_iter().filter_map(|is_crossed| Far::with_layout(law, is_crossed));
+        let roomiest = layouts.max_by_key(|far| far.room().min(1.into()));
+        roomiest.filter(|far| far.room().is_positive())
+    }
+
+    /// The length of the interval of side `b`'s lines.
+    fn room(&self) -> Rational {
+        self.sides[B].high.clone().unwrap_or_default() - &self.sides[B].low
     }
 
     fn with_layout(law: &Parameters, is_crossed: bool) -> Option<Far> {
@@ -60,9 +72,9 @@ impl Far {
             let low = avoided.max(node.clone().unwrap_or_default()) + &half;
             Side { offset, pole: poles[which].clone(), is_node: node.is_some(), low, high }
         };
-        let high = law.u.clone() - gap - &half;
-        let sides = [side(B, -law.u.clone(), Some(high.clone())), side(A, law.u.clone(), None)];
-        (high - &sides[B].low >= 1).then(|| Far { law: law.clone(), sides, is_crossed })
+        let high = law.u.clone() - gap - margin(is_crossed);
+        let sides = [side(B, -law.u.clone(), Some(high)), side(A, law.u.clone(), None)];
+        Some(Far { law: law.clone(), sides, is_crossed })
     }
 
     /// The two rational factors of a side's function: that of `w`, and `g`.
@@ -99,9 +111,9 @@ impl Far {
         }
     }
 
-    /// `√u`.
+    /// `√Λ`, where `|S| ≤ Λ·|p + z|·|p + z′|` for two points that are no nodes.
     pub fn root(&self) -> Mag {
-        number(&self.law.u).abs_upper().sqrt()
+        number(&(self.law.u.clone().max(2.into()) / (margin(self.is_crossed) << 1u32))).abs_upper().sqrt()
     }
 
     /// `ℓ` of the function that is 1 at a side's node and 0 elsewhere, or 0 if there is no node.
@@ -164,9 +176,18 @@ impl Bounds for Far {
 
 impl Form for Far {
     fn loss(&self, x: f64) -> f64 {
-        let of_distance = 2.0 + 3.0 * nats(self.root().pow(2).over(Mag::new(10.0, 0))).max(0.0);
-        let of_start = if self.law.w2.is_some() && !self.is_crossed { 6.0 + closeness(self.law.sum()) } else { 0.0 };
-        1.8 * (-x).max(0.0).powf(1.5) + 1.5 * drift_depth(&self.law, x) + of_distance + of_start
+        // Fitted to what was lost for u up to 30 and x down to −7.
+        let (law, drift) = (&self.law, self.law.drift().to_f64());
+        let of_tail = 1.8 * (-x).max(0.0).powf(1.5) + 1.5 * drift_depth(law, x);
+        let of_distance = 4.0 + 3.0 * (law.u.to_f64() / 10.0).ln().max(0.0);
+        let of_w2 = law.w2.as_ref().map_or(0.0, |w2| match self.is_crossed {
+            // Side b's line is kept from its saddle.
+            true => drift * (0.5 - 2.0 * w2.to_f64().min(0.0)).powi(2) / 6.0,
+            false => 6.0 + closeness(law.sum()) + 3.0 * (drift * drift - x).clamp(0.0, 7.0) * drift.min(1.0),
+        });
+        let has_two_nodes = self.sides.iter().all(|side| side.is_node);
+        let of_nodes = cancellation(law, x).filter(|_| has_two_nodes).map_or(0.0, |cancelled| 15.0 + 1.7 * cancelled);
+        of_tail + of_distance + of_w2 + of_nodes
     }
 
     fn rules(&self, x: &Rational, p: i64, wanted: f64) -> Option<Vec<(Rule, f64)>> {

@@ -39,27 +39,26 @@ struct Descent {
     tail: Tail,
     /// At least `F′` to the right of the edge.
     steepest: Mag,
-    /// Decreasing points, each with a bound of `F`.
-    levels: Vec<(Rational, Mag)>,
+    /// The tail from each point on the way.
+    tangents: Vec<Tail>,
 }
 
 impl Descent {
     /// From the centre to the left, until `F` is below `2^(−bits)`.
     fn new(law: &Parameters, centre: &Rational, bits: u32, job: &Job) -> Result<Descent> {
-        let (mut x, mut levels) = (centre.clone(), Vec::new());
+        let (mut x, mut tangents) = (centre.clone(), Vec::new());
         let longest_step = 2.0 * (1.0 + law.drift().to_f64()).sqrt();
         loop {
-            let values = evaluate(law, &[Quantity::Cdf, Quantity::Pdf], &[x.clone()], &|_| ROUGH_BITS, job)?.remove(0);
+            let values =
+                evaluate(law, &[Quantity::Cdf, Quantity::Pdf], std::slice::from_ref(&x), &|_| ROUGH_BITS, job)?
+                    .remove(0);
             let (size, rate) = (values[0].abs_upper(), &values[1] / &values[0]);
-            levels.push((x.clone(), size));
+            let tail = Tail { edge: x.clone(), size, rate: rate.abs_lower() };
             let missing = nats(size) + f64::from(bits) * LN_2;
             if missing <= 0.0 {
-                return Ok(Descent {
-                    tail: Tail { edge: x, size, rate: rate.abs_lower() },
-                    steepest: rate.abs_upper(),
-                    levels,
-                });
+                return Ok(Descent { tail, steepest: rate.abs_upper(), tangents });
             }
+            tangents.push(tail);
             // The tangent of log F overshoots, and the cost of a value grows fast.
             let step = (0.8 * missing / rate.mid().to_f64()).clamp(0.0, longest_step);
             x -= rational((8.0 * step).floor() / 8.0 + 0.125);
@@ -68,8 +67,10 @@ impl Descent {
 
     /// The relative accuracy that gives `F(x)` an absolute one of `bits`.
     fn relative_bits(&self, x: &Rational, bits: u32) -> u32 {
-        let level = self.levels.iter().take_while(|(place, _)| place >= x).last().map_or(0.0, |(_, size)| size.log2());
-        (f64::from(bits) + level.min(0.0)).max(ROUGH_BITS.into()) as u32
+        let log2_bound =
+            |Tail { edge, size, rate }: &Tail| size.log2() - rate.log2().exp2() * (edge.clone() - x).to_f64() / LN_2;
+        let log2_cdf = self.tangents.iter().filter(|tail| tail.edge >= *x).map(log2_bound).fold(0.0, f64::min);
+        (f64::from(bits) + log2_cdf).max(ROUGH_BITS.into()) as u32
     }
 }
 

@@ -37,6 +37,8 @@ struct Parameters {
     u: Rational,
     w: Option<Rational>,
     w2: Option<Rational>,
+    /// Whether the far form is to be used where it applies.
+    is_far: bool,
 }
 
 impl Parameters {
@@ -97,13 +99,15 @@ impl HalfSpace {
     /// # Errors
     /// If `u` is negative, or a finite parameter is above 10¹⁰⁰ in modulus.
     pub fn new(u: Rational, w: impl Into<Parameter>, w2: impl Into<Parameter>) -> Result<HalfSpace> {
-        let parameters = Parameters { u, w: w.into().finite(), w2: w2.into().finite() };
+        let mut parameters = Parameters { u, w: w.into().finite(), w2: w2.into().finite(), is_far: false };
         require(!parameters.u.is_negative(), || "u is a distance, and must not be negative".into())?;
         let values = [parameters.w.clone(), parameters.w2.clone(), Some(parameters.u.clone())];
         let is_in_range = values.into_iter().flatten().all(|value| value.abs() <= LARGEST_PARAMETER);
         require(is_in_range, || format!("a finite parameter must be at most {LARGEST_PARAMETER:e} in modulus"))?;
         let [first, second] = parameters.poles().map(|pole| pole.map_or(Parameter::Infinite, Parameter::Finite));
-        Ok(HalfSpace { parameters, boundary: Law::bernoulli(first, second)? })
+        let boundary = Law::bernoulli(first, second)?;
+        parameters.is_far = sizes::is_far_cheaper(&parameters);
+        Ok(HalfSpace { parameters, boundary })
     }
 
     fn is_at_boundary(&self) -> bool {

@@ -6,7 +6,7 @@ use super::contour::Rule;
 use super::form::{Assembler, Bounds, Cost, Form, Rectangle, RowBound, Sizes};
 use super::near_matrix::Tables;
 use super::part::{Atom, BOUND_BITS, Part, Weight, choose_rule, nats, number};
-use super::sizes::{closeness, drift_depth};
+use super::sizes::{cancellation, closeness, drift_depth};
 use super::{Parameters, heat};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
@@ -50,7 +50,7 @@ impl Functions {
 
     /// `[a, b]` at a point of a line, where `E` has this value.
     pub fn on_line(&self, z: &ComplexBall, heat: &ComplexBall) -> [ComplexBall; 2] {
-        let Parameters { u, w, w2 } = &self.law;
+        let Parameters { u, w, w2, .. } = &self.law;
         let f = (((z / 3 - u) * z + &u.clone().square()) * z).exp();
         let common = match w2 {
             Some(w2) => -(f * (z + w2) / ((z - w2) * z)),
@@ -67,7 +67,7 @@ impl Functions {
 
     /// Minus the residues of `[a, b]` at `q`, which is `w` or `w₂`.
     pub fn masses(&self, x: &Rational, q: &Rational) -> [Ball; 2] {
-        let (Parameters { u, w, w2 }, f) = (&self.law, self.f(x, q));
+        let (Parameters { u, w, w2, .. }, f) = (&self.law, self.f(x, q));
         let heat = || heat::on_axis(u, q, self.precision) * q;
         match w {
             Some(w) if w == q => {
@@ -233,11 +233,20 @@ impl Form for Near {
         let (u, drift) = (law.u.to_f64(), law.drift().to_f64());
         let of_distance = (u * u - x.max(0.0)).max(0.0).powf(1.5) * (1.0 + 0.6 * left) + 0.35 * u * left * left;
         let below_centre = (drift * drift - x).max(0.0);
-        let of_drift = 3.0 * drift_depth(law, x) + 4.0 * below_centre.min(3.0) * drift.min(1.0);
-        let of_start = if law.w2.is_some() { 3.0 * below_centre.min(6.0) } else { 0.0 };
+        // A node's large mass counts until x is past this.
+        let reach = (u * u + drift * drift - x).max(0.0).sqrt();
+        let of_w = law.w.as_ref().filter(|w| w.is_negative()).map_or(0.0, |w| {
+            let w = -w.to_f64();
+            let of_drift = 3.0 * drift_depth(law, x) + 4.0 * below_centre.min(3.0);
+            1.1 * w.min(u).powi(3) * reach + of_drift * (w - u).clamp(0.0, 1.0)
+        });
+        let w2_node = law.w2.as_ref().filter(|w2| self.nodes.places.contains(w2)).map(Rational::to_f64);
+        let of_w2 = w2_node.map_or(0.0, |w2| {
+            2.0 + (2.0 + w2.clamp(0.0, 4.0)) * below_centre.min(8.0) + 5.5 * w2.clamp(0.0, u).powi(2) * reach
+        });
         let between_nodes = if let [w, w2] = &self.nodes.places[..] { Some(w.clone() - w2) } else { None };
-        let of_divisors = closeness(law.sum()) / 2.0 + 2.0 * closeness(between_nodes);
-        0.3 * left.powf(2.5) + of_distance + of_drift + of_start + of_divisors
+        let of_pair = closeness(law.sum()) / 2.0 + 2.0 * closeness(between_nodes) + cancellation(law, x).unwrap_or(0.0);
+        0.3 * left.powf(2.5) + of_distance + of_w + of_w2 + of_pair
     }
 
     fn rules(&self, x: &Rational, p: i64, wanted: f64) -> Option<Vec<(Rule, f64)>> {

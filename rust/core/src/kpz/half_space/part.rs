@@ -206,7 +206,8 @@ pub fn choose_rule(parts: &[Part], p: i64, wanted: f64) -> Option<(Rule, f64)> {
         let reach = ((wanted + size).max(5.0) / (c + least_bend - 0.125)).sqrt();
         (step > 0.0).then(|| (Rule { c, strip, step, count: ((reach / step) as usize).saturating_add(2) }, size))
     };
-    let options = STRIPS.into_iter().flat_map(|strip| {
+    let widest = Some(((high - low) * 32.0).floor() / 64.0).filter(|&strip| strip < 2.0);
+    let options = STRIPS.into_iter().chain(widest).flat_map(|strip| {
         let around_saddle = Some((saddle - strip).min(high - 2.0 * strip)).filter(|&left| left > low);
         past_poles.clone().chain([low]).chain(around_saddle).filter_map(move |left| option(left, strip))
     });

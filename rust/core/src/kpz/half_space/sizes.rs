@@ -15,10 +15,10 @@ use crate::precision::{GUARD_BITS, MOST_BITS};
 use crate::search::least;
 use crate::{Error, Result};
 
-/// The far form is the cheaper one from about this `u`, where its strip on side `b` is wide enough.
-const FAR_FROM: f64 = 2.4;
-/// Below about this `w₂`, the crossed layout's line is too far from its saddle.
-const CROSSED_FROM: f64 = -1.5;
+/// From this `u` on the near form is no rival, unless the far form's line is kept away from its saddle.
+const NEAR_UP_TO: f64 = 5.0;
+/// The two forms are compared at this accuracy.
+const TYPICAL_NATS: f64 = 20.0;
 /// What the elimination loses in the bulk.
 const LEAST_LOSS: f64 = 7.0;
 /// The scales `p` that are tried.
@@ -27,10 +27,25 @@ const SCALES: [i64; 11] = [2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
 const MOST_PAIRS: i64 = 1 << 16;
 const MOST_POINTS: usize = 1 << 22;
 
-/// The far form, where it is the cheaper one.
+/// Whether the far form applies, and costs less than the near one for a few points in the left half of the bulk.
+pub fn is_far_cheaper(law: &Parameters) -> bool {
+    let Some(far) = Far::new(law) else { return false };
+    if law.u >= NEAR_UP_TO && !(far.is_crossed && law.w2.as_ref().is_some_and(Rational::is_negative)) {
+        return true;
+    }
+    let x: Rational = law.drift().square() - 3;
+    let operations = |form: &dyn Form| {
+        let sizes = Sizes::new(form, &x, TYPICAL_NATS + form.loss(x.to_f64()));
+        sizes.map(|sizes| form.cost(&sizes)).map_or(f64::INFINITY, |cost| cost.shared + 4.0 * cost.each)
+    };
+    // At w₂ = ±w the near form is evaluated several times, close by.
+    let (nudge, times) = if law.is_singular() { (Rational::from(1) >> 20, 4.0) } else { (Rational::new(), 1.0) };
+    operations(&far) <= times * operations(&Near::new(&law.moved(&nudge)))
+}
+
+/// The far form, if the law uses it.
 pub fn far_form(law: &Parameters) -> Option<Far> {
-    let is_near_saddle = |far: &Far| !far.is_crossed || law.w2.as_ref().is_some_and(|w2| *w2 >= CROSSED_FROM);
-    Far::new(law).filter(|far| law.u >= FAR_FROM && is_near_saddle(far))
+    Far::new(law).filter(|_| law.is_far)
 }
 
 /// The form for a law that needs no interpolation.
@@ -60,12 +75,13 @@ pub fn loss(law: &Parameters, form: &dyn Form, quantities: &[Quantity], x: f64) 
     let is_right = x >= law.drift().to_f64().powi(2);
     let of_tail =
         quantities.iter().filter(|_| is_right).map(|&quantity| smallness(law, quantity, x)).fold(0.0, f64::max);
-    // With two nodes the series holds a multiple of e^(−(w + w₂)x), which cancels in F.
-    let of_nodes = match law.sum().is_some_and(|sum| sum.is_negative()) {
-        true => law.poles().iter().flatten().map(Rational::to_f64).map(|q| q.powi(3) / 3.0 - q * x).sum(),
-        false => 0.0,
-    };
-    LEAST_LOSS + form.loss(x) + of_tail + f64::max(of_nodes, 0.0)
+    LEAST_LOSS + form.loss(x) + of_tail
+}
+
+/// For `w + w₂ < 0` the series holds a multiple of `e^(−(w + w₂)x)`, which cancels in `F`. This is its logarithm, or 0.
+pub fn cancellation(law: &Parameters, x: f64) -> Option<f64> {
+    let exponent = || law.poles().iter().flatten().map(Rational::to_f64).map(|q| q.powi(3) / 3.0 - q * x).sum::<f64>();
+    law.sum().filter(Rational::is_negative).map(|_| exponent().max(0.0))
 }
 
 /// The nats by which a divisor is below 1. There are none for one that is infinite or 0, as it is then not used.

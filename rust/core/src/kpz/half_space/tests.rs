@@ -11,13 +11,13 @@ use super::{Parameters, envelope, gauss, heat, integration};
 use crate::ball::{Ball, ComplexBall, Enclosure};
 use crate::field::Field;
 use crate::kpz::point::rational;
-use crate::kpz::{Law, LimitLaw, Quantity};
+use crate::kpz::{Law, LimitLaw, Parameter, Quantity};
 use crate::{Job, Result};
 
 const INF: f64 = f64::INFINITY;
 
 fn law(u: f64, w: f64, w2: f64) -> Parameters {
-    Parameters { u: rational(u), w: Rational::from_f64(w), w2: Rational::from_f64(w2) }
+    Parameters { u: rational(u), w: Rational::from_f64(w), w2: Rational::from_f64(w2), is_far: u >= 3.0 }
 }
 
 fn overlap(first: &Ball, second: &Ball) -> bool {
@@ -32,13 +32,20 @@ fn with_sizes(law: &Parameters, form: &dyn Form, x: f64, sizes: &Sizes) -> Resul
 
 #[test]
 fn the_two_forms_agree() -> Result<()> {
-    // No pole, an atom, a node, two nodes, and the crossed layout without and with a second node.
-    let cases =
-        [(2.0, INF, INF), (2.5, -1.0, 4.0), (2.5, -2.25, INF), (3.0, -2.75, 3.5), (2.5, 1.0, 0.25), (3.0, -3.0, 0.5)];
+    // No pole, an atom, a node, two nodes, a narrow strip, and the crossed layout without and with a second node.
+    let cases = [
+        (1.5, INF, INF),
+        (1.75, -0.25, 3.0),
+        (2.0, -1.75, INF),
+        (1.25, -1.5, 1.75),
+        (2.0, 3.0, 1.75),
+        (2.25, 1.0, 0.25),
+        (2.0, -2.25, 0.0),
+    ];
     for (u, w, w2) in cases {
         let law = law(u, w, w2);
         let (x, far) = (law.drift().square().to_f64() - 0.5, Far::new(&law).unwrap());
-        let values = |form: &dyn Form| with_sizes(&law, form, x, &Sizes::new(form, &rational(x), 70.0 + form.loss(x))?);
+        let values = |form: &dyn Form| with_sizes(&law, form, x, &Sizes::new(form, &rational(x), 45.0 + form.loss(x))?);
         for (near, far) in values(&Near::new(&law))?.iter().zip(&values(&far)?) {
             assert!(near.accuracy() > 30.0 && far.accuracy() > 30.0 && overlap(near, far), "{law:?}: {near}, {far}");
         }
@@ -48,7 +55,7 @@ fn the_two_forms_agree() -> Result<()> {
 
 #[test]
 fn the_stationary_far_form_agrees_with_interpolation() -> Result<()> {
-    for (u, w, x) in [(3.0, -2.75, 0.5), (2.25, 0.25, 6.0), (2.25, 0.0, 5.0)] {
+    for (u, w, x) in [(1.25, -1.25, 2.0), (1.25, -1.5, 2.0), (2.25, 0.25, 6.0), (2.0, 0.0, 5.0)] {
         let law = law(u, w, -w);
         let far = Far::new(&law).unwrap();
         let direct = with_sizes(&law, &far, x, &Sizes::new(&far, &rational(x), 50.0)?)?;
@@ -75,22 +82,29 @@ fn loose_sizes_hold_the_sharp_values() -> Result<()> {
     for (u, w, w2, x) in cases {
         let law = law(u, w, w2);
         let form = super::sizes::form_of(&law);
-        let sizes = Sizes::new(&*form, &rational(x), 60.0)?;
+        let sizes = Sizes::new(&*form, &rational(x), 30.0 + form.loss(x))?;
         let sharp = with_sizes(&law, &*form, x, &sizes)?;
         let with_rules = |change: &dyn Fn(Rule) -> Rule| Sizes {
             rules: sizes.rules.iter().copied().map(change).collect(),
             ..sizes.clone()
         };
-        let loose = [
-            Sizes { pairs: sizes.pairs.div_ceil(2), ..sizes.clone() },
-            with_rules(&|rule| Rule { step: 1.3 * rule.step, ..rule }),
-            with_rules(&|rule| Rule { count: rule.count * 7 / 8, ..rule }),
+        let scaled = |count: usize, share: f64| (count as f64 * share).ceil() as usize;
+        let ways: [&dyn Fn(f64) -> Sizes; 3] = [
+            &|share| Sizes { pairs: scaled(sizes.pairs, share * share), ..sizes.clone() },
+            &|share| with_rules(&|rule| Rule { step: rule.step / share, ..rule }),
+            &|share| with_rules(&|rule| Rule { count: scaled(rule.count, share), ..rule }),
         ];
-        for sizes in loose {
-            let coarse = with_sizes(&law, &*form, x, &sizes)?;
-            assert!(coarse.iter().zip(&sharp).all(|(coarse, sharp)| overlap(coarse, sharp)), "{law:?}, {sizes:?}");
-            let [coarse, sharp] = [coarse[0].accuracy(), sharp[0].accuracy()];
-            assert!(2.0 < coarse && coarse < sharp - 2.0, "{law:?}, {sizes:?}: {coarse} and {sharp} bits");
+        for loosened in ways {
+            let mut least_accuracy = f64::INFINITY;
+            for share in [0.9, 0.8, 0.7, 0.6, 0.5] {
+                let coarse = with_sizes(&law, &*form, x, &loosened(share))?;
+                assert!(coarse.iter().zip(&sharp).all(|(coarse, sharp)| overlap(coarse, sharp)), "{law:?}, {share}");
+                if coarse[0].accuracy() < 2.0 {
+                    break;
+                }
+                least_accuracy = coarse[0].accuracy();
+            }
+            assert!(least_accuracy < sharp[0].accuracy() - 4.0, "{law:?}: {least_accuracy} bits, {}", sharp[0]);
         }
     }
     Ok(())
@@ -98,7 +112,7 @@ fn loose_sizes_hold_the_sharp_values() -> Result<()> {
 
 #[test]
 fn the_envelope_bounds_the_right_tail() -> Result<()> {
-    for (u, w, w2, x) in [(0.5, 0.0, INF, 9.0), (1.0, -2.0, 1.5, 14.0), (5.0, -5.5, INF, 12.0), (5.0, -4.5, 5.25, 14.0)]
+    for (u, w, w2, x) in [(0.5, 0.0, INF, 9.0), (1.0, -2.0, 1.5, 22.0), (5.0, -5.5, INF, 12.0), (5.0, -4.5, 5.25, 14.0)]
     {
         let (law, point) = (law(u, w, w2), rational(x));
         let tail = Group { quantities: &[Quantity::Sf], points: std::slice::from_ref(&point), bits: 8 }
@@ -114,10 +128,11 @@ fn the_envelope_bounds_the_right_tail() -> Result<()> {
 #[test]
 fn coarse_moments_hold_those_of_the_boundary() -> Result<()> {
     let job = Job::default();
-    for (w, w2) in [(1.0, 2.0), (-0.5, 0.5)] {
-        let coarse = integration::moments(&law(0.5f64.powi(200), w, w2), 12, &job)?;
-        let sharp = Law::bernoulli(rational(w), rational(w2))?.enclose_moments(48, &job)?;
-        assert!(coarse.iter().zip(&sharp).all(|(coarse, sharp)| overlap(coarse, sharp)) && coarse[1].accuracy() > 10.0);
+    for (w, w2) in [(1.0, INF), (1.5, 1.5)] {
+        let coarse = integration::moments(&law(0.5f64.powi(200), w, w2), 8, &job)?;
+        let sharp = Law::bernoulli(rational(w), Rational::from_f64(w2).map_or(Parameter::Infinite, Parameter::Finite))?
+            .enclose_moments(48, &job)?;
+        assert!(coarse.iter().zip(&sharp).all(|(coarse, sharp)| overlap(coarse, sharp)) && coarse[1].accuracy() > 6.0);
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The laws with a very negative parameter `w = −W`, where their mass is: near `x = W²`, far to the right.
 //!
 //! There `q` is the Airy function, and all that is left of the formulas are integrals of it against
-//! `E = e^(Wx − W³/3)`. They are taken in the gauge `ε = 1/E`, with the estimates (12) of docs/theory/limit-bounds.md.
+//! `E = e^(Wx − W³/3)`. They are taken in the gauge `ε = 1/E`, with the estimates (L12) of docs/theory/limit-bounds.md.
 
 use std::f64::consts::LN_2;
 

@@ -53,7 +53,7 @@ fn airy(x: &Ball, job: &Job) -> Result<(Ball, Ball)> {
 }
 
 impl State {
-    /// The state at `x ≥ 4`, where `q` and `q′` are `Ai` and `Ai′` times numbers within `4·Ai²` of 1, by (2).
+    /// The state at `x ≥ 4`, where `q` and `q′` are `Ai` and `Ai′` times numbers within `4·Ai²` of 1, by (L2).
     pub fn far_right(x: &Ball, job: &Job) -> Result<State> {
         let (value, slope) = airy(x, job)?;
         let factor = Ball::from_int(1, x.precision()).widened(value.abs_upper().pow(2).shifted(2));

@@ -1,4 +1,4 @@
-//! The values from which `f`, `g` and `k` are followed to the right: (5) to (7) of docs/theory/limit-bounds.md.
+//! The values from which `f`, `g` and `k` are followed to the right: (L5) to (L7) of docs/theory/limit-bounds.md.
 //!
 //! For moduli `W, W′ ≥ 0` these are `f = u/v`, `g = L/(vV)` and `k = K/(vV)`.
 
@@ -49,7 +49,7 @@ impl Start {
         applies.then(|| (factor * (-zeta(&self.x)).exp()).abs_upper())
     }
 
-    /// `D = e^(−Φ)·(1 + 1/gap)²` for `√x = W + gap`: it bounds what the closed forms neglect, by (7).
+    /// `D = e^(−Φ)·(1 + 1/gap)²` for `√x = W + gap`: it bounds what the closed forms neglect, by (L7).
     fn neglected(&self, w: &Rational) -> Mag {
         let w = self.number(w);
         let gap = self.x.sqrt() - &w;

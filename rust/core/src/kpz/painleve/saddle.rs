@@ -1,7 +1,7 @@
 //! The integrals `⟨R⟩ = (1/2πi) ∫ exp(z³/3 − xz + Wx − W³/3) R(z) dz` up the line `Re z = c > 0`.
 //!
 //! With `E = e^(Wx − W³/3)`, `⟨1⟩` is `E·Ai(x)`. The line runs near the saddle `√x`, where the integrand is nearly a
-//! Gaussian, and the trapezoid rule needs a number of nodes in proportion to the bits: (13) of docs/theory/limit-bounds.md.
+//! Gaussian, and the trapezoid rule needs a number of nodes in proportion to the bits: (L13) of docs/theory/limit-bounds.md.
 
 use std::f64::consts::{LN_2, TAU};
 

@@ -1,4 +1,4 @@
-//! Bounds of a law's two tails that need no trajectory: (9) to (11) of docs/theory/limit-bounds.md.
+//! Bounds of a law's two tails that need no trajectory: (L9) to (L11) of docs/theory/limit-bounds.md.
 
 use std::f64::consts::LN_2;
 
@@ -45,7 +45,7 @@ impl Law {
                 && action(w, gap) >= f64::from(bits) * LN_2 + (2.0 / gap + 2.0 * (1.0 + w) * x).ln()
         }));
         let edge = Rational::from(&modulus + &gap).square();
-        // (9), with its factor growing by at most e^(d/edge), and Φ convex with the slope `gap`.
+        // (L9), with its factor growing by at most e^(d/edge), and Φ convex with the slope `gap`.
         let factor = ball(&(Rational::from(2) / &gap + (modulus.clone() + 1) * &edge * 2));
         let size = (factor * (-exact_action(&ball(&modulus), &ball(&gap))).exp()).abs_upper();
         Tail { rate: ball(&(gap - edge.clone().recip())).abs_lower(), edge, size }
@@ -58,7 +58,7 @@ impl Law {
         if w >= 3.0 && action(w, 2.1 - w) > drifting_nats {
             let gap = least(0.1 / w.sqrt(), |gap| gap >= w || action(w, -gap) >= drifting_nats);
             if gap <= w - 2.01 {
-                // (11), with Φ convex and falling with the slope `gap`.
+                // (L11), with Φ convex and falling with the slope `gap`.
                 let gap = rational(gap);
                 let edge = Rational::from(&modulus - &gap).square();
                 let factor: Rational = Rational::from(100) * (modulus.clone() + 1) * (edge.clone() + 1);
@@ -66,7 +66,7 @@ impl Law {
                 return Tail { edge, size: size.abs_upper(), rate: ball(&gap).abs_lower() };
             }
         }
-        // (10), whose logarithm falls with a slope of at least 1/2.
+        // (L10), whose logarithm falls with a slope of at least 1/2.
         let depth = least(4.0, |s| {
             3.0 * s.powi(3) / 80.0 - s.powf(1.5) / 4.0 - (s * s * (1.0 + w)).ln() + w * s + w.powi(3) / 3.0 >= nats
         });
