@@ -52,10 +52,10 @@ def test_far_from_the_boundary_the_law_is_baik_rains(w1, w2):
 
 def test_at_a_fixed_rate_it_nears_gue_like_the_square_of_the_distance():
     errors = [
-        float(kpz.half_space(u, 1).cdf(-2, digits=10) - kpz.GUE.cdf(-2 + Fraction(1, 2 * u) - Fraction(1, 1 + u)))
-        for u in (100, 1000)
+        float(kpz.half_space(u, 1).cdf(-2) - kpz.GUE.cdf(-2 + Fraction(1, 2 * u) - Fraction(1, 1 + u)))
+        for u in (10**4, 10**5)
     ]
-    assert errors[0] / errors[1] == pytest.approx(100, rel=0.03)
+    assert errors[0] / errors[1] == pytest.approx(100, rel=0.01)
 
 
 def test_baik_rains_meets_the_flat_law():

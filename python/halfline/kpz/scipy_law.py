@@ -1,11 +1,8 @@
 """A limit law as a distribution of SciPy. Only `to_scipy` imports this module, and pickles of its result name it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from scipy.stats import rv_continuous
-
-if TYPE_CHECKING:
-    from halfline.kpz.limit_law import LimitLaw
 
 
 def _forward(function: str) -> Any:
@@ -16,9 +13,9 @@ def _forward(function: str) -> Any:
 
 
 class LimitDistribution(rv_continuous):  # type: ignore[misc]
-    """A limit law of halfline on floats, with SciPy's `loc` and `scale`."""
+    """A `LimitLaw` on floats, with SciPy's `loc` and `scale`."""
 
-    def __init__(self, law: "LimitLaw", **options: Any) -> None:
+    def __init__(self, law: Any, **options: Any) -> None:
         self.law = law
         super().__init__(**options)
 
