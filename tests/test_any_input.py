@@ -181,7 +181,6 @@ CALLS = {
     ),
     "height_covariance": lambda d: any_law(d).height_covariance(d(small), d(small), **options(d)),
     "density": lambda d: any_law(d).density(d(sites), **options(d)).to_json(),
-    "limit": lambda d: any_law(d).limit(),
     "limit": lambda d: any_law(d).limit(d(small)),
     "limit_density": lambda d: any_law(d).limit_density(d(sites | small)),
     "kpz": lambda d: getattr(limit_law(d), d(st.sampled_from(["cdf", "sf", "pdf", "ppf"])))(

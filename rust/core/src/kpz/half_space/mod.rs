@@ -173,6 +173,14 @@ impl LimitLaw for HalfSpace {
         self.tabulated(&self.parameters, quantities, points, bits, job)
     }
 
+    fn values(&self, quantity: Quantity, points: &[Point], bits: u32, job: &Job) -> Result<Vec<Ball>> {
+        if self.is_at_boundary() {
+            return self.boundary.values(quantity, points, bits, job);
+        }
+        // Each group of points refines itself, and spare bits are dear.
+        Ok(self.tabulated(&self.parameters, &[quantity], points, bits, job)?.remove(0))
+    }
+
     fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
         if self.is_at_boundary() {
             return self.boundary.approximate(quantities, points, bits, job);
