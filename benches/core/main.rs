@@ -9,6 +9,7 @@ mod markov;
 mod matrices;
 mod painleve;
 mod residues;
+mod tasep;
 
 use divan::Bencher;
 use halfline::ball::Ball;
