@@ -30,7 +30,8 @@ impl Pack {
         lanes: impl Fn(Digits, Digits) -> Column,
         scratch: &mut Scratch,
     ) {
-        let low = (radius.normalized().least_exponent() - GUARD_BITS).div_euclid(DIGIT_BITS);
+        let radius = radius.normalized();
+        let low = (radius.least_exponent() - GUARD_BITS).div_euclid(DIGIT_BITS);
         let high = [a, b].into_iter().filter(|pack| !pack.digits.is_empty()).map(Pack::high).fold(low, i64::max);
         let digit = |pack: &Pack, place: i64| pack.digits.get((place - pack.low) as usize).copied().unwrap_or_default();
         scratch.0.clear();

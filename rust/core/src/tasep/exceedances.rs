@@ -39,6 +39,8 @@ pub(crate) struct Wanted<'a> {
     depth: f64,
     /// The bits that a difference of probabilities next to 1 is going to lose.
     left_tail: f64,
+    /// Whether the matrix of events is to serve even if no particle of the start takes part.
+    pub shares_a_kernel: bool,
 }
 
 impl<'a> Wanted<'a> {
@@ -47,7 +49,13 @@ impl<'a> Wanted<'a> {
         let has_underflowed = |level: i64| level > bond.most || bond.sure_bits(level) > -LOG2_FLOOR as f64;
         let end = (*levels.end()).max(0);
         let highest = if end > 0 && has_underflowed(end) { least_within(1..end, has_underflowed) - 1 } else { end };
-        Wanted { bond, levels: (*levels.start()).min(highest).max(1)..=highest, depth, left_tail }
+        Wanted {
+            bond,
+            levels: (*levels.start()).min(highest).max(1)..=highest,
+            depth,
+            left_tail,
+            shares_a_kernel: false,
+        }
     }
 
     /// The levels of a bond that are not nearly sure nor nearly impossible, to an absolute error of `2^(−depth)`.
@@ -64,8 +72,8 @@ impl<'a> Wanted<'a> {
         self.bond.ahead(self.highest()) + self.highest()
     }
 
-    fn follows_start(&self) -> bool {
-        !self.levels.is_empty() && !self.bond.ranks(self.highest()).is_empty()
+    fn takes_the_matrix(&self) -> bool {
+        !self.levels.is_empty() && (self.shares_a_kernel || !self.bond.ranks(self.highest()).is_empty())
     }
 
     /// The working precision for the matrix of events.
@@ -102,7 +110,7 @@ impl<'a> Wanted<'a> {
         if self.levels.is_empty() {
             return Ok(1e4);
         }
-        if !self.follows_start() {
+        if !self.takes_the_matrix() {
             let plan = self.plan(rows, effort, job)?;
             job.admit(plan.bytes(), plan.operations())?;
             return Ok(plan.operations());
@@ -127,7 +135,7 @@ pub(crate) fn operations<'a>(
     let (sample, mut sum, mut sweep) = (count.min(SAMPLED_BONDS), 0.0, 0.0);
     for wanted in (0..sample).map(|k| wanted((2 * k + 1) * count / (2 * sample))) {
         sum += wanted.operations(rows, effort, job)?;
-        if wanted.follows_start() {
+        if wanted.takes_the_matrix() {
             // The tables of the kernel are swept down from the site 2t.
             let step = (wanted.particles() + 8) as f64 * (60.0 + f64::from(wanted.precision(effort, job)?) / 32.0);
             sweep = f64::max(sweep, 2.0 * wanted.bond.process.t.to_f64() * step);
@@ -229,7 +237,7 @@ pub(crate) fn compute<'a, T: Send>(
     }
     let by_series = job.map_questions(wanted.len(), |k| {
         let own = &wanted[k];
-        if own.follows_start() {
+        if own.takes_the_matrix() {
             return Ok(None);
         }
         let (mut first, mut chances) = (1, Vec::new());
@@ -243,7 +251,7 @@ pub(crate) fn compute<'a, T: Send>(
         job.report(done.fetch_add(1, Relaxed) + 1, wanted.len())?;
         Ok(Some(summary(found)))
     })?;
-    let (mut others, mut by_matrix) = (wanted.iter().filter(|wanted| wanted.follows_start()).peekable(), Vec::new());
+    let (mut others, mut by_matrix) = (wanted.iter().filter(|wanted| wanted.takes_the_matrix()).peekable(), Vec::new());
     while others.peek().is_some() {
         let mut particles = 0;
         let next = || {

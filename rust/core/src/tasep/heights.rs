@@ -31,8 +31,17 @@ pub(super) fn window_of(first: i64, chances: &[Chance]) -> Window {
 }
 
 /// The depths to aim for: `depths`, or the deeper ones of a printed table if `cost` says that they are worth it.
-pub(super) fn worthwhile(depths: Depths, bits: u32, cost: impl Fn(Depths) -> Result<f64>) -> Result<(Depths, f64)> {
+pub(super) fn worthwhile(
+    depths: Depths,
+    bits: u32,
+    rows: Rows,
+    cost: impl Fn(Depths) -> Result<f64>,
+) -> Result<(Depths, f64)> {
     let (least, deeper) = (cost(depths)?, |depth: u32| depth.max(2 * bits + 4));
+    // With no cut each probability has its own bits at any depth.
+    if rows == Rows::All {
+        return Ok((depths, least));
+    }
     let for_a_table = Depths { below: depths.below.map(deeper), above: deeper(depths.above) };
     let more = cost(for_a_table).ok().filter(|&more| more < WORTHWHILE_FACTOR * least);
     Ok(more.map_or((depths, least), |more| (for_a_table, more)))
@@ -112,7 +121,7 @@ impl<'a> LawWork<'a> {
 
 pub(super) fn law(request: &Request, site: u32, depths: Depths, rows: Rows, job: &Job) -> Result<Offer> {
     let (process, bits) = (request.process.clone(), request.bits);
-    let (depths, operations) = worthwhile(depths, bits, |depths| {
+    let (depths, operations) = worthwhile(depths, bits, rows, |depths| {
         let effort = depths.goal(bits).first_effort();
         LawWork::new(Bond::new(&process, site.into()), depths, bits, rows, effort, job)?.operations(rows, job)
     })?;

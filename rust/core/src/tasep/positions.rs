@@ -18,6 +18,10 @@ use crate::process::LARGEST;
 use crate::search::least_within;
 use crate::{Error, Job, Process, Result};
 
+/// For so few labels up to this time, one kernel for all sites costs less than the series' starting values at each.
+const FEW_LABELS: i64 = 5;
+const SHORT_TIME: i64 = 100;
+
 /// A particle, which may have yet to enter.
 #[derive(Clone, Copy)]
 struct Particle<'a> {
@@ -123,7 +127,11 @@ impl<'a> LawWork<'a> {
     }
 
     fn wanted(&self, place: usize) -> Wanted<'a> {
-        self.particle.wanted(self.sites.start() + place as i64, self.depth, 2.0 * self.depth, self.left_tail)
+        let site = self.sites.start() + place as i64;
+        let mut wanted = self.particle.wanted(site, self.depth, 2.0 * self.depth, self.left_tail);
+        wanted.shares_a_kernel =
+            self.particle.label <= FEW_LABELS && self.particle.process.t <= SHORT_TIME && !self.is_of_the_leader();
+        wanted
     }
 
     fn len(&self) -> usize {
@@ -171,7 +179,7 @@ impl<'a> LawWork<'a> {
 
 pub(super) fn law(request: &Request, label: usize, depths: Depths, rows: Rows, job: &Job) -> Result<Offer> {
     let (process, label, bits) = (request.process.clone(), label as i64, request.bits);
-    let (depths, operations) = worthwhile(depths, bits, |depths| {
+    let (depths, operations) = worthwhile(depths, bits, rows, |depths| {
         let effort = depths.goal(bits).first_effort();
         LawWork::new(Particle { process: &process, label }, depths, bits, effort, job)?.operations(rows, job)
     })?;
