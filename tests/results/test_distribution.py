@@ -121,6 +121,7 @@ def test_statistics_that_rest_on_the_tail():
         (lambda: LONE.cumulant(0), ValueError, "order must be positive"),
         (lambda: LONE.cumulant(10**9), hl.LimitError, "work"),
         (lambda: LONE.cgf(1000), hl.LimitError, "too far"),
+        (lambda: hl.ASEP(1, "1/2", 1).at(1).count_distribution().cgf(10**30), hl.LimitError, "too far"),
         (lambda: LONE.cgf(math.inf), ValueError, "s must be finite"),
         (SURE.kurtosis, ValueError, "one value"),
         (lambda: LONE.pmf[1000], IndexError, r"probability\(k\) goes by value"),
@@ -240,6 +241,13 @@ def test_absolute_errors_and_no_least_value():
     assert_agree(law.probability(-60), variable.exact(-60))
     assert_agree(law.cdf(-60), sum(map(variable.exact, range(-120, -59))))
     assert variable.asked == [(-60, -60), (None, -60)]
+
+
+def test_a_tiny_mean_of_one_sign_has_its_digits():
+    """Only the first exit matters, and site 1 is occupied with a probability from 1/2 to 1."""
+    mean = hl.ASEP(0, 2, "1e-200").at(1, hl.Bernoulli("1/2")).entered_distribution(digits=5).mean()
+    assert_tight(mean, 5)
+    assert Fraction(1, 2) < -mean * 10**200 < 1
 
 
 def test_a_vanishing_cumulant_is_a_tiny_ball():

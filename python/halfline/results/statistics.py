@@ -29,10 +29,12 @@ class Statistics:
     def _only_value(self) -> int | None:
         return self.windows.support.start if self.windows.source is None else None
 
-    def _is_maybe_symmetric(self) -> bool:
-        """Only a height from an infinite start, or a net number entered, can be symmetric. Both can be negative."""
-        least = self.windows.variable.extent.least
-        return least is None or least < 0
+    def _may_be_zero(self, order: int) -> bool:
+        """Odd cumulants vanish for a symmetric law. Only one that can be negative is ever that, and its mean is 0 only
+        if it can be positive too."""
+        least, largest = self.windows.variable.extent.least, self.windows.variable.extent.largest
+        can_be_negative, can_be_positive = least is None or least < 0, largest is None or largest > 0
+        return order % 2 == 1 and can_be_negative and (can_be_positive or order > 1)
 
     def cumulant(self, order: int, may_vanish: bool = False) -> Ball:
         limits.check("work", order**2 * _CUMULANT_STEP_COST, "the work on a cumulant of this order")
@@ -68,8 +70,7 @@ class Statistics:
         if len(windows.cumulants) >= order and is_enough(value := formula(windows.cumulants[:order])):
             return rounded(value, self.digits)
         if not is_enough(value := from_window(windows.first)):
-            may_vanish = may_vanish or (order % 2 == 1 and self._is_maybe_symmetric())
-            (value,) = refine(from_deeper_window, self.digits, may_vanish=may_vanish)
+            (value,) = refine(from_deeper_window, self.digits, may_vanish=may_vanish or self._may_be_zero(order))
         return rounded(value, self.digits)
 
     def cgf(self, s: Fraction) -> Ball:

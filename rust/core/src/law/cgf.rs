@@ -56,10 +56,9 @@ impl Window {
         // The series runs away from the end where e^(s·X) is largest, so that nothing overflows.
         let series = self.weights.series(&poisson::decay(&s.clone().abs(), precision), *s > 0, job)?;
         let s = &Ball::from_rational(s, precision + 64);
-        if !series.is_positive() {
-            // Weights that have only an absolute error carry the sum, and a deeper window sharpens those.
-            return Ok(Estimate::new(vec![Ball::zero()], Mag::ONE));
-        }
+        // Weights that have only an absolute error may carry the sum. Its upper end then shows whether there is hope.
+        let is_hidden = !series.is_positive();
+        let series = if is_hidden { Ball::from_bound(series.abs_upper(), precision) } else { series };
         let value = series.ln() + s * heavy_end;
         // The values outside are measured against the window's sum: ln(1 + x) ≤ x.
         let share = |mass: Mag, at: i64| mass.times((s * at - &value).exp_upper());
@@ -71,6 +70,12 @@ impl Window {
         }
         if neglected.exponent() > 1 << 28 {
             return Err(too_far());
+        }
+        if is_hidden {
+            // The value is at most this one, and by Jensen's inequality at least s times the mean.
+            let least = s * self.cumulants(extent, 1, job)?.swap_remove(0);
+            let span = least.abs_upper().max(value.abs_upper().plus(neglected));
+            return Ok(Estimate::within(vec![Ball::zero()], span));
         }
         // While the truncation is the larger error it may also be behind the radius, so it alone is put to the loop.
         if neglected > value.radius() {
