@@ -13,6 +13,7 @@ from halfline import _core, progress
 from halfline._core import Real
 from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.formatting import BITS_PER_DIGIT
+from halfline.errors import PrecisionError
 
 GUARD_BITS = 32
 """Added to every estimate of a precision, so that one attempt is usually enough."""
@@ -27,6 +28,9 @@ VANISHING_BOOST = 8
 
 _UNBOUNDED_BOOST = 4
 """If a result still has no bound at this multiple of the precision, the radii of its inputs are taken as the cause."""
+
+_MOST_STALLS = 4
+"""If the radii stay as they are through more raises of the precision in a row, something else is their cause."""
 
 _SPARE_TRUNCATION_BITS = 4
 _MOST_TRUNCATION = 2**30
@@ -127,7 +131,7 @@ def refine(
     inherent
         The inputs have radii. The loop then also ends when those of the results stop shrinking.
     """
-    bits, log2_widest = bits_for(digits), math.inf
+    bits, log2_widest, stalls = bits_for(digits), math.inf, 0
     first = effort = Effort(bits, math.ceil(min(truncation or bits + 2 * _SPARE_TRUNCATION_BITS, _MOST_TRUNCATION)))
     is_zero = is_zero and cache(is_zero)
     with progress.task():
@@ -136,8 +140,12 @@ def refine(
             harder = _core.next_effort(first, effort, estimate, may_vanish)
             log2_widest_before = log2_widest
             log2_widest = max((value.radius().log2_magnitude for value in estimate.values), default=0)
-            if harder is None or (inherent and _has_stalled(log2_widest, log2_widest_before, effort)):
+            has_stalled = _has_stalled(log2_widest, log2_widest_before, effort)
+            if harder is None or (inherent and has_stalled):
                 return estimate.enclosures()
+            stalls = stalls + 1 if has_stalled and harder[0] > effort.bits else 0
+            if stalls > _MOST_STALLS:
+                raise PrecisionError(f"{digits} digits were not reached: more working precision does not help")
             effort = Effort(*harder)
 
 

@@ -7,6 +7,8 @@ from functools import cached_property
 from halfline._core import Real, Window
 from halfline.balls.ball import DEFAULT_DIGITS, bits_for
 from halfline.balls.formatting import BITS_PER_DIGIT
+from halfline.errors import LimitError
+from halfline.limits import Limits, get_limits
 from halfline.results.sources import Depths, RandomVariable, Source, variable_of
 
 QUICK_OPERATIONS = 1e9
@@ -52,6 +54,7 @@ class Windows:
         """The last that were summed, from order 1 on."""
         self._latest: tuple[int, Depths, Window] | None = None
         self._whole = first if self.has_digits(first, support) else None
+        self._refused_under: Limits | None = None
 
     @cached_property
     def variable(self) -> RandomVariable:
@@ -109,10 +112,14 @@ class Windows:
 
     def whole(self, most_operations: float = _LEFT_TAIL_OPERATIONS) -> Window | None:
         """A window that holds the whole support to its digits, unless its left tail is too dear."""
-        if self._whole is None and self.variable.extent.least is not None:
+        if self._whole is None and self.variable.extent.least is not None and self._refused_under != get_limits():
             depths = Depths(None, self._depth_for(self.support[-1]))
             if self.variable.window_operations(depths, self.digits) <= most_operations:
-                self._whole = self.to(depths, self.digits)
+                try:
+                    self._whole = self.to(depths, self.digits)
+                except LimitError:
+                    # An offer counts on the first attempt, and only that shows how far down the tail goes.
+                    self._refused_under = get_limits()
         return self._whole
 
     @cached_property
@@ -123,6 +130,9 @@ class Windows:
             return self.first
         depth = self._depth_for(values[0], values[-1])
         operations = self.variable.window_operations(Depths(depth, depth), self.digits)
+        if operations == math.inf:
+            # Floats and plots make do, and a Ball is computed by itself or refused.
+            return self.whole() or self.first
         whole = self.whole(min(_PRICE_OF_LEFT_TAIL * operations, _LEFT_TAIL_OPERATIONS))
         return whole or self.to(Depths(depth, depth), self.digits)
 

@@ -35,7 +35,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 impl From<job::Error> for Error {
     fn from(error: job::Error) -> Self {
         let past = |limit, unit: &str, needed: f64, most| {
-            let subject = format!("a stage that needs at least {needed:.1e} {unit}");
+            let subject = format!("a stage that needs at least {:.1e} {unit}", needed.min(f64::MAX));
             Error::Limit { limit, subject, needed, most }
         };
         match error {
