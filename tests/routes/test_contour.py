@@ -52,8 +52,10 @@ def test_lopsided_rates_and_sites(alpha, q, t, initial, x):
 
 @pytest.mark.parametrize(("t", "x"), [(10**6, (1,)), (1, range(1, 9)), (1, range(1, 5000)), (1, (10**6, 1))])
 def test_a_sum_past_the_limits_is_refused(t, x):
-    with pytest.raises(hl.LimitError, match=r"set_limits.*master"):
+    with pytest.raises(hl.LimitError, match="set_limits") as refusal:
         hl.ASEP(1, "1/2").at(t).probability(x, method="contour")
+    # The master equation is named only where it reaches.
+    assert ('method="master" works' in str(refusal.value)) == (x == range(1, 9))
 
 
 def test_one_circle_equals_the_nested_contours():

@@ -259,11 +259,10 @@ def test_the_bulk_needs_little_memory_and_the_left_tail_comes_on_demand(alpha, s
     entered = law_of(alpha, 200_000, start).entered_distribution()
     assert_tight(entered.mean())
     assert_tight(entered.kurtosis())
-    with pytest.raises(hl.LimitError, match="memory"):
-        entered.to_pandas()
+    assert "Left out" in entered.to_json()
     hl.set_limits(hl.Limits())
     assert_agree(entered.pmf[1000], law_of(alpha, 200_000, start).entered_probability(1000))
-    assert len(entered.to_pandas()) == len(entered.support) > 50_000
+    assert entered.to_pandas().log10_probability.count() == len(entered.support) > 50_000
 
 
 def test_a_cgf_that_rests_on_the_far_tail():

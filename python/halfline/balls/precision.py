@@ -15,14 +15,6 @@ from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.formatting import BITS_PER_DIGIT
 from halfline.errors import PrecisionError
 
-GUARD_BITS = 32
-"""Added to every estimate of a precision, so that one attempt is usually enough."""
-
-BITS_PER_LIMIT_DIGIT = 16
-"""The working precision that each digit of the limit on digits allows."""
-
-MOST_ATTEMPTS = 40
-
 VANISHING_BOOST = 8
 """A ball cannot prove that a value is 0. If it still holds 0 at this multiple of the precision, that is the result."""
 
@@ -71,16 +63,6 @@ class Estimate:
     def enclosures(self) -> list[Real]:
         """Balls that hold the true values."""
         return [value.plus_up_to(self.neglected) for value in self.values]
-
-    def given(self, total: Real) -> "Estimate":
-        """The same for events inside a condition, whose own probability is `total`, or above by at most `neglected`."""
-        omitted_mass = self.neglected.bound()
-        if total.sign <= 0:
-            return Estimate([total], omitted_mass)
-        # An event of weight w ≤ p, with n omitted, has a conditional probability between w/(p + n) and (w + n)/p.
-        # These differ by n/p + wn/(p(p + n)) ≤ 2n/p.
-        lower_bounds = [value / (total + omitted_mass) for value in self.values]
-        return Estimate(lower_bounds, omitted_mass if omitted_mass.is_zero else omitted_mass * 2 / total)
 
 
 def of_number(real: Real, imag: Real | None) -> Estimate:
