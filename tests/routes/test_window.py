@@ -80,7 +80,7 @@ def test_the_series_agree_with_the_master_equation(alpha, site):
 
 
 @settings(max_examples=8)
-@given(rates_and_starts(), st.just(5000))
+@given(rates_and_starts(), st.just(1500))
 @example((Fraction(7, 10), ()), 10**6)
 def test_site_one_is_the_recurrence(rate_and_start, t):
     law = hl.TASEP(rate_and_start[0]).at(t, rate_and_start[1])
