@@ -128,3 +128,32 @@ def test_a_wide_ball_is_not_below_the_floor_because_its_midpoint_is():
     wide = hl.Ball(30_000, 29_999)
     assert kpz.GAUSSIAN.sf(1) in kpz.GAUSSIAN.sf(wide)
     assert kpz.GAUSSIAN.pdf(1) in kpz.GAUSSIAN.pdf(wide)
+
+
+@pytest.mark.parametrize(("law", "w"), [(kpz.flat(-(10**10)), 10**10), (kpz.baik_rains(-(10**12), 0), 10**12)], ids=str)
+def test_very_far_below_zero_the_law_is_centred_at_the_square(law, w):
+    assert float(law.cdf(w**2)) == pytest.approx(0.5, abs=1e-12)
+
+
+def test_few_digits_of_a_quantile_do_not_reach_into_the_tails():
+    assert_holds(kpz.baik_rains(-(10**8), 0).median(digits=5), 10**16, 5, 1)
+
+
+def test_a_quantile_may_be_zero():
+    quantile = kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN).ppf(0.25)
+    assert 0 in quantile
+    assert quantile.rad < 1e-100
+
+
+def test_a_maximum_takes_an_exact_ball_as_a_number():
+    law = kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, scale=3)
+    assert_agree(law.cdf(hl.Ball(1), digits=100), law.cdf(1, digits=100), 100)
+
+
+def test_one_law_of_a_maximum_may_be_below_the_floor():
+    law = kpz.maximum(kpz.GUE, kpz.GAUSSIAN, scale="1e-5")
+    assert_agree(law.sf(1), kpz.GUE.sf(1))
+    assert_agree(law.ppf(0.99), kpz.GUE.ppf(0.99))
+    assert_holds(kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, shift=10**5).median(), 10**5)
+    with pytest.raises(hl.PrecisionError, match="floor"):
+        law.sf(10**7)

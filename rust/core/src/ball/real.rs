@@ -156,6 +156,10 @@ impl Ball {
 
     /// The exponential.
     pub fn exp(&self) -> Ball {
+        // A tiny value times the growth across a long radius would hide that every point underflows.
+        if self.is_negative() && self.abs_lower() >= Mag::pow2(30) {
+            return Ball::around_zero(Mag::pow2(UNDERFLOW), self.precision);
+        }
         let exp = |x: &Ball| {
             let value = Ball::evaluate(x.mid().exp_ref(), 0, Mag::ZERO, x.precision);
             let error = value.abs_upper().times(x.rad.exp_m1());

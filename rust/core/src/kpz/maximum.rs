@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use rug::Rational;
 
+use super::limit_law::in_range;
 use super::moments::{Outline, Stretch, Tail};
+use super::point::middle;
 use super::series::Series;
 use super::{LimitLaw, Point, Quantity};
-use crate::ball::{Ball, Enclosure};
+use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::require;
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
 
 /// The law of `max(X, shift + scale·Y)`, for independent `X` and `Y`.
 #[derive(Clone)]
@@ -22,6 +24,8 @@ pub struct Maximum {
 
 /// Floats must be able to follow the second law.
 const LARGEST: f64 = 1e100;
+/// A right tail below the floor is bounded by its value where it is about `2^(−this)`.
+const REMOTE_BITS: u32 = 1 << 27;
 
 impl Maximum {
     /// The law for an `X` of the first law and a `Y` of the second.
@@ -44,28 +48,34 @@ impl Maximum {
         y.clone() * &self.scale + &self.shift
     }
 
-    /// The quantities from those of the two laws, which `evaluate` finds.
+    /// The quantities from those of the two laws.
     fn combined(
         &self,
         quantities: &[Quantity],
         points: &[Point],
-        evaluate: impl Fn(&dyn LimitLaw, &[Quantity], &[Point]) -> Result<Vec<Vec<Ball>>>,
+        bits: u32,
+        kind: Kind,
+        job: &Job,
     ) -> Result<Vec<Vec<Ball>>> {
         let unplaced = |x: &Point| match x {
             Point::Exact(x) => Point::Exact((x.clone() - &self.shift) / &self.scale),
-            Point::Within(x) => Point::Within((x.with_precision(2 * x.precision()) - &self.shift) / &self.scale),
+            Point::Within(ball) if x.is_exact() => Point::Exact((middle(ball) - &self.shift) / &self.scale),
+            Point::Within(_) => Point::Within((x.ball(bits) - &self.shift) / &self.scale),
         };
         let others: Vec<_> = points.iter().map(unplaced).collect();
         let combined = |&quantity: &Quantity| {
-            // Each law gives the quantity, and last its distribution function.
-            let needed: &[_] = if quantity == Quantity::Cdf { &[quantity] } else { &[quantity, Quantity::Cdf] };
-            let (first, second) = (evaluate(&*self.first, needed, points)?, evaluate(&*self.second, needed, &others)?);
-            let at = |k: usize| match quantity {
-                Quantity::Cdf => &first[0][k] * &second[0][k],
-                Quantity::Sf => &first[0][k] + &first[1][k] * &second[0][k],
-                Quantity::Pdf => &first[0][k] * &second[1][k] + &first[1][k] * &second[0][k] / &self.scale,
+            let first = Factor::new(&*self.first, quantity, points, bits, kind, job)?;
+            let second = Factor::new(&*self.second, quantity, &others, bits, kind, job)?;
+            let at = |k: usize| {
+                let value = match quantity {
+                    Quantity::Cdf => &first.own[k] * &second.own[k],
+                    Quantity::Sf => &first.own[k] + &first.cdf[k] * &second.own[k],
+                    Quantity::Pdf => &first.own[k] * &second.cdf[k] + &first.cdf[k] * &second.own[k] / &self.scale,
+                };
+                let is_hidden_by_bound = value.abs_upper() < Mag::pow2(-i64::from(REMOTE_BITS / 2));
+                (!(is_hidden_by_bound && (first.has_bounds || second.has_bounds))).then_some(value)
             };
-            Ok((0..points.len()).map(at).collect())
+            in_range(quantity, (0..points.len()).map(at).collect())
         };
         quantities.iter().map(combined).collect()
     }
@@ -85,6 +95,58 @@ impl Maximum {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Enclosures,
+    Approximations,
+}
+
+/// What one of the two laws gives at some points.
+struct Factor {
+    /// The quantity asked for.
+    own: Vec<Ball>,
+    cdf: Vec<Ball>,
+    /// Whether some of the former are below the floor, and are only bounded.
+    has_bounds: bool,
+}
+
+impl Factor {
+    fn new(
+        law: &dyn LimitLaw,
+        quantity: Quantity,
+        points: &[Point],
+        bits: u32,
+        kind: Kind,
+        job: &Job,
+    ) -> Result<Factor> {
+        let evaluate = |quantities: &[Quantity], points: &[Point]| match kind {
+            Kind::Enclosures => law.enclose(quantities, points, bits, job),
+            Kind::Approximations => law.approximate(quantities, points, bits + 2, job),
+        };
+        if quantity == Quantity::Cdf {
+            return Ok(Factor { own: evaluate(&[quantity], points)?.remove(0), cdf: Vec::new(), has_bounds: false });
+        }
+        // The right tail falls. We have no proof that the density does.
+        let may_bound = quantity == Quantity::Sf || kind == Kind::Approximations;
+        match evaluate(&[quantity, Quantity::Cdf], points) {
+            Ok(mut values) => Ok(Factor { cdf: values.remove(1), own: values.remove(0), has_bounds: false }),
+            Err(Error::Precision(_)) if may_bound => {
+                let edge = law.bulk(REMOTE_BITS).1;
+                let is_remote = |x: &Point| x.ends().is_some_and(|[low, _]| low > edge);
+                let nearer = |x: &Point| if is_remote(x) { edge.clone().into() } else { x.clone() };
+                let values = evaluate(&[quantity], &points.iter().map(nearer).collect::<Vec<_>>())?.remove(0);
+                let bounded = |(x, value): (&Point, Ball)| match is_remote(x) {
+                    true => Ball::around_zero(value.abs_upper(), bits),
+                    false => value,
+                };
+                let own = points.iter().zip(values).map(bounded).collect();
+                Ok(Factor { own, cdf: evaluate(&[Quantity::Cdf], points)?.remove(0), has_bounds: true })
+            }
+            Err(error) => Err(error),
+        }
+    }
+}
+
 /// The distribution function from `left` to `right`, which lie in one stretch or beyond them all.
 fn between(outline: &Outline, left: &Rational, right: &Rational) -> Series {
     let Some(stretch) = outline.stretches.iter().find(|stretch| stretch.right() >= *right) else {
@@ -96,11 +158,11 @@ fn between(outline: &Outline, left: &Rational, right: &Rational) -> Series {
 
 impl LimitLaw for Maximum {
     fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        self.combined(quantities, points, |law, quantities, points| law.enclose(quantities, points, bits, job))
+        self.combined(quantities, points, bits, Kind::Enclosures, job)
     }
 
     fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        self.combined(quantities, points, |law, quantities, points| law.approximate(quantities, points, bits + 2, job))
+        self.combined(quantities, points, bits, Kind::Approximations, job)
     }
 
     fn enclose_moments(&self, bits: u32, job: &Job) -> Result<[Ball; 4]> {

@@ -12,6 +12,8 @@ use crate::{Error, Job, Result};
 
 /// A quantile is first found with these, as one trajectory then serves the whole search.
 const SEARCH_BITS: u32 = 64;
+/// A root is found to within this many bits of the law's own accuracy.
+const RESOLUTION_BITS: u32 = 16;
 const MOST_STEPS: usize = 200;
 
 /// The equation `tail(x) = level`, where the tail is the distribution function or 1 less that.
@@ -72,21 +74,27 @@ impl<'a, L: LimitLaw + ?Sized> Equation<'a, L> {
 
     /// A ball of these bits at whose ends the distribution function is below and above the level.
     fn solve(&self, goal: u32) -> Result<Ball> {
-        let mut x = self.search(SEARCH_BITS - 8)?;
+        let mut x = self.search(SEARCH_BITS)?;
+        let (left, right) = self.law.bulk(1);
+        let spread = Ball::from_rational(&((right - left) / 4), 0).abs_lower();
+        // The ends of a longer ball would lie far into the tails.
+        let radius_at = |x: &Ball| x.abs_lower().shifted(-i64::from(goal) - 2).min(spread);
         // A quantile near 0 needs more bits of the law than it has itself.
-        refine(Goal::relative(goal), self.job, |effort| {
+        refine(Goal::relative(goal).may_vanish(), self.job, |effort| {
             let bits = asked_bits(effort, self.job)?.max(SEARCH_BITS);
             x = x.with_precision(bits + self.integer_bits);
             // Each step doubles the right bits.
             for _ in 0..=bits.ilog2() {
-                let values = self.law.enclose(&[self.tail, Quantity::Pdf], &[middle(&x).into()], bits, self.job)?;
+                let values = self.law.approximate(&[self.tail, Quantity::Pdf], &[middle(&x).into()], bits, self.job)?;
                 let step = self.newton_step(&values);
                 x = (&x - step.midpoint()).midpoint();
-                if step.abs_lower() <= x.abs_lower().shifted(-i64::from(goal) - 4) {
+                if step.abs_lower() <= radius_at(&x).shifted(-2) {
                     break;
                 }
             }
-            let ball = x.clone().widened(x.abs_lower().shifted(-i64::from(goal) - 2));
+            // These bits cannot tell a smaller root from 0.
+            let resolution = spread.shifted(i64::from(RESOLUTION_BITS) - i64::from(bits));
+            let ball = x.clone().widened(if x.abs_upper() < resolution { resolution } else { radius_at(&x) });
             let ends = Point::from(ball.clone()).ends().unwrap_or_default().map(Point::from);
             let tails = self.law.enclose(&[self.tail], &ends, bits, self.job)?.remove(0);
             let changes_sign = self.excess(&tails[0]).is_negative() && self.excess(&tails[1]).is_positive();

@@ -43,16 +43,20 @@ struct Descent {
     tangents: Vec<Tail>,
 }
 
+/// A bound of `F`, and `F′/F`.
+fn rough_values(law: &Parameters, x: &Rational, job: &Job) -> Result<(Mag, Ball)> {
+    let values =
+        evaluate(law, &[Quantity::Cdf, Quantity::Pdf], std::slice::from_ref(x), &|_| ROUGH_BITS, job)?.remove(0);
+    Ok((values[0].abs_upper(), &values[1] / &values[0]))
+}
+
 impl Descent {
     /// From the centre to the left, until `F` is below `2^(−bits)`.
     fn new(law: &Parameters, centre: &Rational, bits: u32, job: &Job) -> Result<Descent> {
         let (mut x, mut tangents) = (centre.clone(), Vec::new());
         let longest_step = 2.0 * (1.0 + law.drift().to_f64()).sqrt();
         loop {
-            let values =
-                evaluate(law, &[Quantity::Cdf, Quantity::Pdf], std::slice::from_ref(&x), &|_| ROUGH_BITS, job)?
-                    .remove(0);
-            let (size, rate) = (values[0].abs_upper(), &values[1] / &values[0]);
+            let (size, rate) = rough_values(law, &x, job)?;
             let tail = Tail { edge: x.clone(), size, rate: rate.abs_lower() };
             let missing = nats(size) + f64::from(bits) * LN_2;
             if missing <= 0.0 {
@@ -161,7 +165,11 @@ pub fn moments(law: &Parameters, bits: u32, job: &Job) -> Result<[Ball; ORDERS]>
     let (bytes, operations) = typical.cost(&upper, job)?;
     job.admit(bytes, operations)?;
 
-    let descent = Descent::new(&upper, &centre, bits, job)?;
+    let mut descent = Descent::new(&upper, &centre, bits, job)?;
+    if lower != upper {
+        // The lower neighbour is integrated too, and has a slope of its own.
+        descent.steepest = descent.steepest.max(rough_values(&lower, &descent.tail.edge, job)?.1.abs_upper());
+    }
     let end_of = |panels: i64| Rational::from(2 * panels) * HALF_PANEL + &descent.tail.edge;
     let is_beyond = |panels| envelope::at(&lower, &end_of(panels)) < Mag::pow2(-i64::from(bits) - 8);
     let panels = least(1, |panels| panels >= MOST_PIECES || is_beyond(panels));
