@@ -157,3 +157,16 @@ def test_one_law_of_a_maximum_may_be_below_the_floor():
     assert_holds(kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, shift=10**5).median(), 10**5)
     with pytest.raises(hl.PrecisionError, match="floor"):
         law.sf(10**7)
+
+
+@pytest.mark.parametrize(("shift", "x"), [(10**5, 0), (-(10**5), -(10**5))])
+def test_the_right_tail_of_a_maximum_needs_no_left_tail(shift, x):
+    assert_holds(kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, shift=shift).sf(x), 1)
+
+
+def test_a_gaussian_density_below_the_floor_is_bounded_in_a_maximum():
+    law = kpz.maximum(kpz.GUE, kpz.GAUSSIAN, scale="1e-5")
+    assert_agree(law.pdf(1), kpz.GUE.pdf(1))
+    assert_agree(kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, shift=10**5).pdf(10**5), kpz.GAUSSIAN.pdf(0))
+    with pytest.raises(hl.PrecisionError, match="floor"):
+        kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN).pdf(10**5)

@@ -64,6 +64,12 @@ pub trait LimitLaw: Send + Sync {
         None
     }
 
+    /// Whether the density is proved to fall to the right of the [`bulk`](LimitLaw::bulk), whatever its bits.
+    #[doc(hidden)]
+    fn has_falling_density(&self) -> bool {
+        false
+    }
+
     /// Whether some balls rest on a fact that is checked and not proved. They are the moments, and every result for a
     /// point with a radius.
     fn is_conditional(&self) -> bool {

@@ -69,7 +69,7 @@ impl Maximum {
             let at = |k: usize| {
                 let value = match quantity {
                     Quantity::Cdf => &first.own[k] * &second.own[k],
-                    Quantity::Sf => &first.own[k] + &first.cdf[k] * &second.own[k],
+                    Quantity::Sf => &first.own[k] + &second.own[k] - &first.own[k] * &second.own[k],
                     Quantity::Pdf => &first.own[k] * &second.cdf[k] + &first.cdf[k] * &second.own[k] / &self.scale,
                 };
                 let is_hidden_by_bound = value.abs_upper() < Mag::pow2(-i64::from(REMOTE_BITS / 2));
@@ -105,6 +105,7 @@ enum Kind {
 struct Factor {
     /// The quantity asked for.
     own: Vec<Ball>,
+    /// Only the density needs it. It may be below the floor where the other two are not.
     cdf: Vec<Ball>,
     /// Whether some of the former are below the floor, and are only bounded.
     has_bounds: bool,
@@ -123,13 +124,16 @@ impl Factor {
             Kind::Enclosures => law.enclose(quantities, points, bits, job),
             Kind::Approximations => law.approximate(quantities, points, bits + 2, job),
         };
-        if quantity == Quantity::Cdf {
-            return Ok(Factor { own: evaluate(&[quantity], points)?.remove(0), cdf: Vec::new(), has_bounds: false });
-        }
-        // The right tail falls. We have no proof that the density does.
-        let may_bound = quantity == Quantity::Sf || kind == Kind::Approximations;
-        match evaluate(&[quantity, Quantity::Cdf], points) {
-            Ok(mut values) => Ok(Factor { cdf: values.remove(1), own: values.remove(0), has_bounds: false }),
+        let may_bound = match quantity {
+            Quantity::Cdf => false,
+            Quantity::Sf => true,
+            Quantity::Pdf => law.has_falling_density() || kind == Kind::Approximations,
+        };
+        let needed: &[Quantity] = if quantity == Quantity::Pdf { &[quantity, Quantity::Cdf] } else { &[quantity] };
+        match evaluate(needed, points) {
+            Ok(mut values) => {
+                Ok(Factor { own: values.remove(0), cdf: values.pop().unwrap_or_default(), has_bounds: false })
+            }
             Err(Error::Precision(_)) if may_bound => {
                 let edge = law.bulk(REMOTE_BITS).1;
                 let is_remote = |x: &Point| x.ends().is_some_and(|[low, _]| low > edge);
@@ -140,7 +144,9 @@ impl Factor {
                     false => value,
                 };
                 let own = points.iter().zip(values).map(bounded).collect();
-                Ok(Factor { own, cdf: evaluate(&[Quantity::Cdf], points)?.remove(0), has_bounds: true })
+                let cdf =
+                    if quantity == Quantity::Pdf { evaluate(&[Quantity::Cdf], points)?.remove(0) } else { Vec::new() };
+                Ok(Factor { own, cdf, has_bounds: true })
             }
             Err(error) => Err(error),
         }

@@ -115,6 +115,10 @@ impl LimitLaw for Gaussian {
         Some(Rational::new())
     }
 
+    fn has_falling_density(&self) -> bool {
+        true
+    }
+
     fn outline(&self, bits: u32, job: &Job) -> crate::Result<Outline> {
         let edge = edge(bits + 2 * bits.ilog2());
         // The polynomial of a falling exponential cancels.
