@@ -123,7 +123,7 @@ def test_limits_are_met_before_memory_runs_out():
             lambda: model.at(10**4).height_covariance(1, 100),
             lambda: model.at(50).occupation(dict.fromkeys(range(1, 200, 5), 0)),
             lambda: hl.ASEP(1, 0.5).at(15_000).count_distribution(),
-            lambda: law.height_distribution(2).probability(10**8),
+            lambda: model.at(10**6).height_distribution(10**4, digits=1).probability(10**5),
             lambda: hl.ASEP(1, 0.5).at(15_000).density([1]),
             lambda: hl.ASEP(1, 0.5).at(1).probability(range(1, 30), method="contour"),
             lambda: hl.bethe.eigenfunction(range(1, 41), range(3, 43), alpha=1, q=2),
@@ -156,6 +156,11 @@ def test_an_elimination_past_the_limit_is_refused_before_its_kernel_is_built(mon
     monkeypatch.delattr("halfline.routes.paper.schutz.Kernel")
     with pytest.raises(hl.LimitError, match=limit):
         quantity(hl.TASEP(1).at(10**4, (4, 2)))
+
+
+def test_a_value_that_no_limit_would_reach_says_so():
+    with pytest.raises(hl.PrecisionError, match="floor"):
+        hl.TASEP(1).at(1).height_distribution(2).probability(10**8)
 
 
 def test_limits_can_be_raised_and_restored():

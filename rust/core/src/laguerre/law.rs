@@ -6,8 +6,8 @@ use super::dominoes;
 use super::formula::Laguerre;
 use super::kernel::Kernel;
 use super::shape::Shape;
-use super::sizes::Sizes;
-use crate::ball::{Ball, Enclosure, Mag};
+use super::sizes::{MOST_PARTICLES, Sizes};
+use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::job::{self, Job, require};
 use crate::law::{Draft, Window};
 use crate::matrix::Skew;
@@ -76,6 +76,10 @@ impl Series for Evaluation {
         let formula = Laguerre { alpha, q, gamma, t: process.t.clone() };
         let last =
             Shape::of(process).last(f64::from(effort.truncation) + SPARE_TAIL_BITS).min(last.unwrap_or(i64::MAX));
+        // Finding the sizes takes milliseconds, which a job that cannot afford the matrix's entries need not wait for.
+        if last <= MOST_PARTICLES as i64 {
+            job.admit(0.0, (last as f64).powi(2) * product_cost(effort.bits))?;
+        }
         // The mass outside is 1 less the sum of the weights, and has all their errors.
         let bits = effort.truncation + (last + 1).ilog2() + 2;
         let cause = "the matrix would be past every limit. It grows with the time, with the count, \

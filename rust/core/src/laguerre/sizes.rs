@@ -11,7 +11,7 @@ use crate::field::Field;
 use crate::newton::{Boundary, least_domino_sum};
 
 /// Past these, even finding the sizes would take long, and the work would take days.
-const MOST_PARTICLES: usize = 1 << 12;
+pub(super) const MOST_PARTICLES: usize = 1 << 12;
 const MOST_NODES: usize = 1 << 13;
 const MOST_BITS: f64 = (1 << 21) as f64;
 /// No number may come near the end of MPFR's range, which is 2^(±2³⁰).

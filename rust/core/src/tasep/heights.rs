@@ -17,6 +17,8 @@ pub(super) const CHEAP_LEFT_TAIL: f64 = 1000.0;
 
 /// A table needs twice the bits as its depth. A window goes so deep at once if that multiplies its cost by less.
 const WORTHWHILE_FACTOR: f64 = 1.5;
+/// It must also add no more operations than these, for which a caller who wants only the mean would hardly wait.
+const WORTHWHILE_OPERATIONS: f64 = 1e9;
 
 /// A Bernoulli start's law keeps all of its negative heights if they are no more than these.
 const MOST_NEGATIVE_HEIGHTS: i64 = 10_000;
@@ -43,7 +45,8 @@ pub(super) fn worthwhile(
         return Ok((depths, least));
     }
     let for_a_table = Depths { below: depths.below.map(deeper), above: deeper(depths.above) };
-    let more = cost(for_a_table).ok().filter(|&more| more < WORTHWHILE_FACTOR * least);
+    let more =
+        cost(for_a_table).ok().filter(|&more| more < (WORTHWHILE_FACTOR * least).min(least + WORTHWHILE_OPERATIONS));
     Ok(more.map_or((depths, least), |more| (for_a_table, more)))
 }
 

@@ -1,4 +1,4 @@
-//! The error of cutting off the rows below `N`: the cut theorem of docs/theory/tasep-window.md.
+//! The error of cutting off the rows below `N`: the cut theorem of docs/theory/tasep-window-proofs.md.
 //!
 //! The weights are `ζ_m = √w_m`, times `θ^(N−m)` in the head, and `‖v‖² = Σ ζ_m² v_m²`. For `n ≥ N` rows,
 //!

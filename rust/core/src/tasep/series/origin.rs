@@ -1,7 +1,7 @@
 //! The values at the index 0, from which the sequences are run upwards.
 //!
-//! With the Poisson weights `π` of mean `t`, let `p(y) = Σ_k βᵏ π(y+k)`. Then `κ₀ = α p(s)`. The lemma on the first sum,
-//! in docs/theory/tasep-window.md, gives `E₀ = −V_(s+1)` at `N = 0`, where
+//! With the Poisson weights `π` of mean `t`, let `p(y) = Σ_k βᵏ π(y+k)`. Then `κ₀ = α p(s)`. The first-sum lemma of
+//! docs/theory/tasep-window-proofs.md gives `E₀ = −V_(s+1)` at `N = 0`, where
 //!
 //! ```text
 //! V_y − c V_(y+1) = π(2s−y) [R π(y−1) − β p(y)]          R = P(Poisson(t) ≥ 2s)/π(2s−1)
