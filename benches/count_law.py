@@ -62,11 +62,6 @@ def _baseline() -> tuple[float, list[arb]]:
     return timed(partial(on_flint, 1000, Fraction(1), *PEER_SETTINGS[1000]))
 
 
-def baseline_seconds() -> float:
-    """B, the unit of the targets at long times: python-flint's time for the count law at α = 1 and t = 1000."""
-    return _baseline()[0]
-
-
 def by_recurrence(t: int, last: int, bits: int) -> tuple[list[arb], arb]:
     """The law at α = 1 up to a last count, and its mean, by the Painlevé recurrence. No tail is bounded.
 
@@ -109,7 +104,7 @@ def _agree(law: hl.Distribution, expected: list[arb]) -> None:
 
 
 def against_the_baseline() -> None:
-    """Count law with its mean at α = 1, 15 digits, against the Pfaffian on python-flint. At t = 1000 that takes B"""
+    """Count law with its mean at α = 1, 15 digits, against the Pfaffian on python-flint"""
     for t, settings in PEER_SETTINGS.items():
         ours, (law, _) = timed(partial(_with_mean, hl.TASEP(1).at(t)))
         peer, expected = _baseline() if t == 1000 else timed(partial(on_flint, t, Fraction(1), *settings))

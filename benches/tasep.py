@@ -1,10 +1,9 @@
-"""TASEP's heights, profiles and joint laws. The peer is B, python-flint's time for the count law at t = 1000."""
+"""TASEP's heights, profiles and joint laws."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from count_law import baseline_seconds
 from measure import agree, peak_memory, report, timed
 
 import halfline as hl
@@ -26,30 +25,30 @@ def _whole_profile(t: int) -> range:
 
 
 def heights() -> None:
-    """The height law from the empty line at α = 1, 15 digits, against B"""
-    for t, site, target in [(100, 10, None), (400, 25, None), (1000, 100, 40), (4000, 250, 0.34)]:
+    """The height law from the empty line at α = 1, 15 digits"""
+    for t, site in [(100, 10), (400, 25), (1000, 100), (4000, 250)]:
         seconds, law = timed(partial(hl.TASEP(1).at(t).height_distribution, site))
         agree((sum(law.pmf) + law.tail).overlaps(1))
         memory = peak_memory(f"hl.TASEP(1).at({t}).height_distribution({site})")
-        report(f"t = {t}, site {site}", seconds, baseline_seconds(), target, memory)
+        report(f"t = {t}, site {site}", seconds, note=memory)
 
 
 def profile() -> None:
-    """The whole density profile from the empty line at α = 1, 15 digits, against B"""
-    for t, target in [(100, 60), (300, None), (1000, 0.5)]:
+    """The whole density profile from the empty line at α = 1, 15 digits"""
+    for t in (100, 300, 1000):
         law, sites = hl.TASEP(1).at(t), _whole_profile(t)
         seconds, densities = timed(partial(law.density, sites))
         # The mean count comes from the Painlevé recurrence, which shares nothing with the Pfaffians.
         agree(abs(sum(densities) / law.count_distribution().mean() - 1) < 1e-13)
         memory = peak_memory(f"hl.TASEP(1).at({t}).density({sites})")
-        report(f"t = {t}, {len(sites)} sites", seconds, baseline_seconds(), target, memory)
+        report(f"t = {t}, {len(sites)} sites", seconds, note=memory)
 
 
 def lopsided() -> None:
-    """Calls with a long start, a far site or a huge rate, against B"""
+    """Calls with a long start, a far site or a huge rate"""
     for statement in LOPSIDED:
         seconds, _ = timed(partial(eval, statement, {"hl": hl}))
-        report(statement.removeprefix("hl.TASEP"), seconds, baseline_seconds(), 10)
+        report(statement.removeprefix("hl.TASEP"), seconds)
 
 
 def quantities() -> None:
