@@ -5,6 +5,9 @@ from importlib import import_module
 
 MOVED = {
     "ball": "balls.ball",
+    "balls.arguments": "inputs.arguments",
+    "balls.exact": "inputs.exact",
+    "balls.foreign": "inputs.foreign",
     "complex_ball": "balls.complex_ball",
     "distribution": "results.distribution",
     "documents": "results.documents",
