@@ -4,8 +4,8 @@
 
 use crate::ball::Ball;
 use crate::job::require;
-use crate::law::{Depths, Extent, Law, Window};
-use crate::precision::MOST_BITS;
+use crate::law::{Depths, Draft, Extent, Law, Window, refine_window};
+use crate::precision::{Attempt, Effort, Estimate, Goal, MOST_BITS, refine};
 use crate::question::{Question, Variable};
 use crate::{Error, Job, Process, Result, settled};
 
@@ -18,6 +18,31 @@ pub struct Request {
     pub question: Question,
     /// Each radius is to be at most `2^(−bits)` times its midpoint.
     pub bits: u32,
+}
+
+#[allow(dead_code)]
+impl Request {
+    /// The offer that calls `attempt`, with this request, until its numbers meet the goal.
+    pub(crate) fn refining<T: Attempt + Into<Answer>>(
+        &self,
+        goal: Goal,
+        operations: f64,
+        mut attempt: impl FnMut(&Request, Effort, &Job) -> Result<T> + Send + 'static,
+    ) -> Offer {
+        let request = self.clone();
+        Offer::new(operations, move |job| refine(goal, job, |effort| attempt(&request, effort, job)))
+    }
+
+    /// The same for a law, whose window is to have these depths.
+    pub(crate) fn refining_window<T: Into<Draft>>(
+        &self,
+        depths: Depths,
+        operations: f64,
+        mut attempt: impl FnMut(&Request, Effort, &Job) -> Result<T> + Send + 'static,
+    ) -> Offer {
+        let (request, bits) = (self.clone(), self.bits);
+        Offer::new(operations, move |job| refine_window(bits, depths, job, |effort| attempt(&request, effort, job)))
+    }
 }
 
 /// What a method finds.
@@ -46,6 +71,12 @@ impl From<Vec<Ball>> for Answer {
 impl From<Ball> for Answer {
     fn from(number: Ball) -> Self {
         Answer::Number(number)
+    }
+}
+
+impl From<Estimate> for Answer {
+    fn from(estimate: Estimate) -> Self {
+        Answer::Numbers(estimate.enclosures())
     }
 }
 
@@ -92,13 +123,24 @@ impl Offer {
     }
 }
 
+/// The obstacle of a method that needs TASEP.
+#[allow(dead_code)]
+pub(crate) const NEEDS_TASEP: &str = "needs q = 0 and gamma = 0";
+
+/// The obstacle of a method with these needs: the words of the first that does not hold.
+#[allow(dead_code)]
+pub(crate) fn first_unmet<const N: usize>(needs: [(bool, &'static str); N]) -> Option<&'static str> {
+    needs.into_iter().find(|&(holds, _)| !holds).map(|(_, obstacle)| obstacle)
+}
+
 /// One way to answer questions. It knows nothing of the others.
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub(crate) name: &'static str,
     /// Why it does not apply, as words that follow its name ("needs gamma = 0").
     pub(crate) obstacle: fn(&Process, &Question) -> Option<&'static str>,
-    /// It may rely on this: there is no obstacle, the request is valid, and `settled` has not answered it.
+    /// It may rely on this: there is no obstacle, the request is valid, and `settled` has not answered it. It may
+    /// give a single number as a list of one.
     pub(crate) offer: fn(&Request, &Job) -> Result<Offer>,
 }
 
@@ -124,9 +166,13 @@ impl Method {
         if let Some(obstacle) = self.obstacle(&request.process, &request.question) {
             return Err(Error::Invalid(format!("the method {} {obstacle}", self.name)));
         }
+        let has_several_numbers = matches!(request.question, Question::Density { .. });
         let offer = settled::offer(request, job, self.offer)?;
         job.admit(0.0, offer.operations)?;
-        Ok(offer)
+        Ok(offer.then(move |answer| match answer {
+            Answer::Numbers(mut numbers) if !has_several_numbers => Answer::Number(numbers.swap_remove(0)),
+            other => other,
+        }))
     }
 
     /// The answer to any question, to so many bits.

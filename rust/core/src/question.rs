@@ -145,6 +145,16 @@ impl Question {
         }
     }
 
+    /// If the answer is the probability of each of some states by itself, with no count given: those states.
+    #[allow(dead_code)]
+    pub(crate) fn single_states(&self) -> Option<Vec<(u32, bool)>> {
+        match self {
+            Question::Density { sites, count: None } => Some(sites.iter().map(|&site| (site, true)).collect()),
+            Question::Occupation(states) if states.len() <= 1 => Some(states.clone()),
+            _ => None,
+        }
+    }
+
     pub(crate) fn check(&self, process: &Process) -> Result<()> {
         match self {
             Question::Transition(sites) => check_finite(process).and(check_configuration(sites)),

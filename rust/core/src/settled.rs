@@ -61,6 +61,9 @@ pub(crate) fn offer(request: Request, job: &Job, plan: Plan) -> Result<Offer> {
         (Question::Transition(sites), _) if process.is_still() || !process.reaches(&sites) => {
             at_once(exactly(u8::from(process.reaches(&sites)), bits))
         }
+        (Question::Transition(sites), _) if sites.is_empty() && process.starts_empty() && process.rates.gamma == 0 => {
+            Ok(no_entry(process, bits))
+        }
         (Question::Survival { floors, .. }, _) if process.is_still() => {
             let start = process.initial();
             let survives = floors.len() <= start.len() && floors.iter().zip(start).all(|(floor, site)| site >= floor);
