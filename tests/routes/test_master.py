@@ -222,7 +222,7 @@ def test_a_hopeless_question_is_not_told_to_ask_for_fewer_digits():
 
 
 def test_a_few_holes_go_to_the_master_equation_at_long_times():
-    law, states = hl.TASEP(1).at(100, hl.Periodic(1, 5)), {1: 1, 2: 0}
+    law, states = hl.TASEP(1).at(100, hl.Periodic(1, 5)), {1: True, 2: False}
     by_auto, by_master = (
         Choice(process_of(law), Occupation(tuple(states.items())), 15, method).operations()
         for method in ("auto", "master")

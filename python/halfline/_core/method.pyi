@@ -4,6 +4,8 @@ from halfline._core.process import Process
 
 @final
 class Offer:
+    @staticmethod
+    def settled(process: Process, asked: object, bits: int) -> Offer | None: ...
     @property
     def operations(self) -> float: ...
     @property

@@ -15,9 +15,6 @@ from halfline.balls.ball import Ball, bits_for, rounded
 from halfline.balls.formatting import BITS_PER_DIGIT
 from halfline.errors import PrecisionError
 
-VANISHING_BOOST = 8
-"""A ball cannot prove that a value is 0. If it still holds 0 at this multiple of the precision, that is the result."""
-
 _UNBOUNDED_BOOST = 4
 """If a result still has no bound at this multiple of the precision, the radii of its inputs are taken as the cause."""
 

@@ -1,5 +1,4 @@
-"""The law of the configuration at one time. Each method checks its arguments, settles what is sure or
-impossible, and hands the rest to the cheapest route."""
+"""The law of the configuration at one time. Each method checks its arguments, and asks the cheapest route."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -98,10 +97,8 @@ class Law(Stored):
         >>> print(hl.TASEP(0.7).at(1.5, initial=[2, 1]).probability([4, 2, 1], digits=6))
         0.0330811
         """
-        process = self._finite("a whole configuration", "occupation({site: 0 or 1, ...})")
-        sites = arguments.configuration(x, "x")
-        is_settled = process.core.is_still or not process.core.reaches(sites)
-        return self._ball(Transition(sites), int(process.core.reaches(sites)) if is_settled else None, digits, method)
+        self._finite("a whole configuration", "occupation({site: 0 or 1, ...})")
+        return self._choice(Transition(arguments.configuration(x, "x")), digits, method).answer()
 
     def count_probability(self, count: int, *, digits: int = 15, method: str = "auto") -> Ball:
         """The probability that there are exactly so many particles.
@@ -206,12 +203,8 @@ class Law(Stored):
             raise ValueError("give count or given_count, not both")
         given = self._condition(given_count)
         fixed = given if count is None else arguments.count(count)
-        thresholds = arguments.thresholds(above, given)
-        floors = process.floors(thresholds, fixed) if fixed is None or process.core.allows(fixed) else None
-        if floors == () and fixed is not None and given is None:
-            return self.count_probability(fixed, digits=digits, method=method)
-        sure = 0 if floors is None else 1 if floors == () else None
-        return self._ball(Survival(floors or (1,), fixed, given is not None), sure, digits, method)
+        floors = process.floors(arguments.thresholds(above, given), fixed)
+        return self._choice(Survival(floors, fixed, given is not None), digits, method).answer()
 
     def count_distribution(self, *, digits: int = 15, method: str = "auto") -> Distribution:
         """The law of the number of particles.
@@ -358,11 +351,10 @@ class Law(Stored):
         >>> print(hl.TASEP(1).at(20).height_covariance(5, 9, digits=6))
         0.812147
         """
-        process, (left, right) = process_of(self), sorted(arguments.site(site) for site in (first, second))
-        if left < right:
-            return self._ball(HeightCovariance(left, right), None, digits, method)
-        if Choice(process, HeightVariance(left), arguments.digits(digits), method).operations() < math.inf:
-            return self._ball(HeightVariance(left), None, digits, method)
+        left, right = sorted(arguments.site(site) for site in (first, second))
+        choice = self._choice(HeightCovariance(left, right) if left < right else HeightVariance(left), digits, method)
+        if left < right or choice.operations() < math.inf:
+            return choice.answer()
         return self.height_distribution(left, digits=digits, method=method).var()
 
     def density(
@@ -395,11 +387,8 @@ class Law(Stored):
         digits, given = arguments.digits(digits), self._condition(given_count)
         listed = arguments.items(sites, "sites", "sites") if arguments.is_many(sites) else [sites]
         asked, (process, count) = tuple(arguments.site(site) for site in listed), conditioned(process_of(self), given)
-        sure = {site: process.core.sure_state(site, count) for site in sorted(set(asked))}
-        values = {site: Ball(int(state), digits=digits) for site, state in sure.items() if state is not None}
-        unsettled = tuple(site for site in sure if site not in values)
-        found = Choice(process, Density(unsettled, count), digits, method).answer(None if unsettled else [])
-        values |= zip(unsettled, found, strict=True)
+        distinct = tuple(sorted(set(asked)))
+        values = dict(zip(distinct, Choice(process, Density(distinct, count), digits, method).answer(), strict=True))
         question = {"digits": digits, "method": method} | ({} if given is None else {"given_count": given})
         return Profile(asked, tuple(values[site] for site in asked), (self, question))
 
@@ -431,13 +420,7 @@ class Law(Stored):
         >>> print(hl.TASEP(1).at(20).occupation({2: 1, 10: 1, 11: 0}, digits=6))
         0.147220
         """
-        process, wanted = process_of(self), _checked_states(states)
-        unsettled = tuple(
-            (site, state) for site, state in wanted.items() if process.core.sure_state(site, None) is None
-        )
-        is_possible = process.core.permits([(site, bool(state)) for site, state in wanted.items()])
-        sure = 0 if not is_possible else None if unsettled else 1
-        return self._ball(Occupation(unsettled or ((1, 1),)), sure, digits, method)
+        return self._choice(Occupation(_checked_states(states)), digits, method).answer()
 
     def limit(self, site: int = 1, *, digits: int = 15) -> Limit:
         """The law that the number entered, or the height at a site, tends to at long times.
@@ -640,11 +623,8 @@ class Law(Stored):
             raise ValueError(f"cannot condition on the impossible count {count}: there are {cause} particles")
         return count
 
-    def _ball(self, question: Question[Ball], sure: int | None, digits: Any, method: Any) -> Ball:
-        """The answer, which is `sure` unless that is None. A method that does not apply is an error either way."""
-        digits = arguments.digits(digits)
-        settled = None if sure is None else Ball(sure, digits=digits)
-        return Choice(process_of(self), question, digits, method).answer(settled)
+    def _choice(self, question: Question[Ball], digits: Any, method: Any) -> Choice[Ball]:
+        return Choice(process_of(self), question, arguments.digits(digits), method)
 
     def _distribution(self, quantity: str, digits: Any, **keywords: Any) -> Distribution:
         return self._random_variable(quantity, keywords).distribution(arguments.digits(digits))
@@ -653,8 +633,8 @@ class Law(Stored):
         return variable_of(self, quantity, keywords)
 
 
-def _checked_states(states: Any) -> dict[int, int]:
-    """`{site: 0 or 1}` by increasing site."""
+def _checked_states(states: Any) -> tuple[tuple[int, bool], ...]:
+    """Each site and whether it is to be occupied, by increasing site."""
     if not isinstance(states, Mapping):
         raise TypeError(f"states must map sites to 0 or 1, as in {{2: 1, 3: 0}}, not be {exact.brief(states)}")
     checked = {}
@@ -662,7 +642,7 @@ def _checked_states(states: Any) -> dict[int, int]:
         value = int(state) if isinstance(state, bool) else arguments.integer(state, "a site's state")
         if value not in (0, 1):
             raise ValueError(f"a site's state must be 1 for occupied or 0 for empty, not {exact.brief(value)}")
-        checked[arguments.site(site)] = value
+        checked[arguments.site(site)] = value == 1
     if len(checked) < len(states):
         raise ValueError("a site is repeated in states")
-    return dict(sorted(checked.items()))
+    return tuple(sorted(checked.items()))

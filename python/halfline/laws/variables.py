@@ -1,6 +1,5 @@
 """A law's random integers: the count, the number entered, a height and a position."""
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,8 +7,6 @@ from typing import Any
 
 from halfline._core import Extent, Window
 from halfline.balls.ball import Ball, bits_for, unwrap
-from halfline.balls.reals import BELOW_THE_FLOOR
-from halfline.errors import PrecisionError
 from halfline.laws.asymptotics import Limit, limit_of
 from halfline.laws.starts import process_of
 from halfline.results.distribution import Distribution, of_window, point_mass
@@ -17,9 +14,6 @@ from halfline.results.sources import Depths, Source
 from halfline.routes.choice import Choice
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Height, Position, Tabulation, Variable
-
-_FAR = 2**61
-"""Values are cut to this on their way to the core. No law has a probability within MPFR's range so far out."""
 
 
 @dataclass(frozen=True)
@@ -66,28 +60,15 @@ class LawVariable:
     def window_operations(self, depths: Depths, digits: int) -> float:
         return self._tabulation(depths, digits).operations()
 
-    def _event(self, low: int | None, high: int | None, digits: int) -> tuple[Choice[Ball], Ball | None]:
-        """The question, less the ends that exclude no possible value, and its answer if that is sure."""
-        least = -math.inf if self._ends.least is None else self._ends.least
-        largest = math.inf if self._ends.largest is None else self._ends.largest
-        low = None if low is None or low <= least else max(-_FAR, min(low, _FAR))
-        high = None if high is None or high >= largest else max(-_FAR, min(high, _FAR))
+    def _event(self, low: int | None, high: int | None, digits: int) -> Choice[Ball]:
         unshifted = (None if end is None else end - self.shift for end in (low, high))
-        choice = Choice(self.process, Between(self.variable, *unshifted), digits, self.method)
-        if (least if low is None else low) > (largest if high is None else high):
-            return choice, Ball(0, digits=digits)
-        if self._ends.is_below_the_floor(low, high):
-            choice.check_method()
-            raise PrecisionError(f"the result {BELOW_THE_FLOOR}")
-        return choice, Ball(1, digits=digits) if low is None and high is None else None
+        return Choice(self.process, Between(self.variable, *unshifted), digits, self.method)
 
     def probability_between(self, low: int | None, high: int | None, digits: int) -> Ball:
-        choice, sure = self._event(low, high, digits)
-        return choice.answer(sure)
+        return self._event(low, high, digits).answer()
 
     def probability_operations(self, low: int | None, high: int | None, digits: int) -> float:
-        choice, sure = self._event(low, high, digits)
-        return choice.operations() if sure is None else 0
+        return self._event(low, high, digits).operations()
 
     def limit(self) -> Limit:
         if not isinstance(self.variable, Height):

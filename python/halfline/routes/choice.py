@@ -11,7 +11,7 @@ from halfline.errors import LimitError
 from halfline.inputs import exact
 from halfline.results.sources import Depths
 from halfline.routes import fredholm, paper
-from halfline.routes.offers import Offer, Route, of_core
+from halfline.routes.offers import Offer, Route, route_of, settled
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Position, Question, Survival, Tabulation, Transition
 
@@ -23,7 +23,7 @@ _CHECKS = ("fredholm", "contour")
 """The paper's own formulas, which are there as second routes, and are taken only by name."""
 
 ROUTES = sorted(
-    [*map(of_core, _core.METHODS), paper.ROUTE, fredholm.ROUTE],
+    [*map(route_of, _core.METHODS), paper.ROUTE, fredholm.ROUTE],
     key=lambda route: _NAMES.index(route.name),
 )
 METHODS = ("auto", *dict.fromkeys(route.name for route in ROUTES))
@@ -57,12 +57,13 @@ class Choice(Generic[A]):
     def _cheapest(self, routes: list[Route], refusals: dict[Route, str]) -> tuple[Route, Offer] | None:
         """The best offer of the routes that have not refused. Those that refuse now are noted."""
         best: tuple[Route, Offer] | None = None
+        known = settled(self.process, self.question, self.digits) if routes else None
         for route in (route for route in routes if route not in refusals):
             most = math.inf if best is None else best[1].operations
             if most <= _INSTANT_OPERATIONS:
                 break
             try:
-                offer = route.offer(self.process, self.question, self.digits, most)
+                offer = known or route.offer(self.process, self.question, self.digits, most)
             except LimitError as refusal:
                 # A route that was only outbid may yet be needed.
                 refusals |= {} if best else {route: str(refusal)}
@@ -84,11 +85,9 @@ class Choice(Generic[A]):
         advice = self._other_method(math.inf) or self._simulation()
         raise ValueError("; ".join([f'method="{self.method}" {max(obstacles, key=obstacles.count)}', *advice]))
 
-    def answer(self, sure: A | None = None) -> A:
-        """The answer, which is `sure` unless that is None. A method that does not apply is an error either way."""
+    def answer(self) -> A:
+        """The answer. A method that does not apply is an error even if the answer needs none."""
         routes, refusals = self.check_method(), dict[Route, str]()
-        if sure is not None:
-            return sure
         with progress.task():
             while best := self._cheapest(routes, refusals):
                 route, offer = best

@@ -39,19 +39,27 @@ class Route:
     It may do so too for more operations than its last argument, since such an offer is of no use."""
 
 
-def of_core(method: _core.Method) -> Route:
+def _of_core(planned: _core.Offer, digits: int) -> Offer:
+    def run() -> Any:
+        progress.show(0.0)
+        answer = planned.run()
+        if isinstance(answer, list):
+            return [rounded(value, digits) for value in answer]
+        return rounded(answer, digits) if isinstance(answer, _core.Real) else answer
+
+    return Offer(planned.operations, run, planned.serial)
+
+
+def settled(process: Process, question: Question[Any], digits: int) -> Offer | None:
+    """The offer that needs no route, if there is one: for an event that is sure or impossible, and at the time 0."""
+    planned = _core.Offer.settled(process.core, question, bits_for(digits))
+    return planned and _of_core(planned, digits)
+
+
+def route_of(method: _core.Method) -> Route:
     """The route of one of the crate's methods."""
 
     def offer(process: Process, question: Question[Any], digits: int, most: float) -> Offer:
-        planned = method.offer(process.core, question, bits_for(digits), most)
-
-        def run() -> Any:
-            progress.show(0.0)
-            answer = planned.run()
-            if isinstance(answer, list):
-                return [rounded(value, digits) for value in answer]
-            return rounded(answer, digits) if isinstance(answer, _core.Real) else answer
-
-        return Offer(planned.operations, run, planned.serial)
+        return _of_core(method.offer(process.core, question, bits_for(digits), most), digits)
 
     return Route(method.name, lambda process, question: method.obstacle(process.core, question), offer)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from halfline import _core
 from halfline.inputs.arguments import Sites
@@ -57,16 +58,15 @@ class Process:
     def bernoulli(self) -> Fraction | None:
         return self.start if isinstance(self.start, Fraction) else None
 
-    def floors(self, above: dict[int, int], count: int | None) -> Sites | None:
-        """Weakly decreasing `s` for which `X(k) ≥ s_k` for all `k` is the event; None if that is impossible.
+    def floors(self, above: dict[int, int], count: int | None) -> Sites:
+        """Weakly decreasing `s` for which `X(k) ≥ s_k` for all `k` is the event.
 
         Conditions that hold anyway are left out, so `()` is a sure event.
         """
         binding = {label: site for label, site in above.items() if site >= self.core.lowest(label, count)}
         last, most = max(binding, default=0), self.core.most if count is None else count
-        if binding and (self.core.is_still or (most is not None and last > most)):
-            return None
-        floors = [0]
-        for label in range(last, 0, -1):
-            floors.append(max(floors[-1], binding.get(label, 0) + 1))
-        return tuple(floors[:0:-1])
+        if most is not None:
+            # The first label that cannot be there makes the event impossible by itself.
+            last = min(last, most + 1)
+        from_the_last = accumulate((binding.get(label, 0) + 1 for label in range(last, 0, -1)), max)
+        return tuple(from_the_last)[::-1]

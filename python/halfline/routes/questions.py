@@ -1,7 +1,6 @@
 """What a law can ask of a route. `Question[A]` has an answer of type `A`, to the digits asked for.
 
-The crate has the same questions. A route of the package may rely on this: the time is positive, something can move,
-and the event is neither sure nor impossible.
+The crate has the same questions, and answers those that are sure or impossible before any route is asked.
 """
 
 from dataclasses import dataclass
@@ -53,7 +52,7 @@ class Transition(Question[Ball]):
 
 @dataclass(frozen=True)
 class Survival(Question[Ball]):
-    """The probability that `X(k) ≥ floors[k − 1]` for each label k. The floors decrease weakly, and there is one.
+    """The probability that `X(k) ≥ floors[k − 1]` for each label k. The floors decrease weakly.
 
     With a `count` it is the probability of that many particles too, or given that many if `is_given`.
     """
@@ -65,7 +64,7 @@ class Survival(Question[Ball]):
 
 @dataclass(frozen=True)
 class Between(Question[Ball]):
-    """The probability that `low ≤ variable ≤ high`. An end is None where it excludes no possible value."""
+    """The probability that `low ≤ variable ≤ high`. None stands for no end."""
 
     variable: Variable
     low: int | None
@@ -90,9 +89,9 @@ class Density(Question[list[Ball]]):
 
 @dataclass(frozen=True)
 class Occupation(Question[Ball]):
-    """The probability that each site is in its state: pairs `(site, 0 or 1)`, by increasing site."""
+    """The probability that each site is in its state: pairs `(site, is_occupied)`, by increasing site."""
 
-    states: tuple[tuple[int, int], ...]
+    states: tuple[tuple[int, bool], ...]
 
 
 @dataclass(frozen=True)

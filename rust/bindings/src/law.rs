@@ -57,10 +57,6 @@ impl Extent {
     fn depth_for_moment(&self, order: u32, bits: u32) -> u32 {
         self.0.depth_for_moment(order, bits)
     }
-
-    fn is_below_the_floor(&self, low: Option<i64>, high: Option<i64>) -> bool {
-        self.0.is_below_the_floor(low, high)
-    }
 }
 
 #[pyclass(module = "halfline._core")]

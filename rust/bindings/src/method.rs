@@ -7,7 +7,7 @@ use halfline::method::{self, Answer, Request};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::errors::invalid;
+use crate::errors::{invalid, to_python};
 use crate::law::Window;
 use crate::process::{Process, question};
 use crate::real::{Real, reals};
@@ -30,8 +30,7 @@ impl Method {
     /// An offer of more than `most` operations is refused.
     fn offer(&self, process: &Process, asked: &Bound<PyAny>, bits: u32, most: f64) -> PyResult<Offer> {
         let request = Request { process: process.0.clone(), question: question(asked)?, bits };
-        let offer = plan(asked.py(), most, |job| self.0.offer(request, job))?;
-        Ok(Offer { operations: offer.operations(), serial: offer.serial_operations(), unused: Mutex::new(Some(offer)) })
+        plan(asked.py(), most, |job| self.0.offer(request, job)).map(Offer::of)
     }
 }
 
@@ -44,8 +43,20 @@ pub struct Offer {
     unused: Mutex<Option<method::Offer>>,
 }
 
+impl Offer {
+    fn of(offer: method::Offer) -> Self {
+        Offer { operations: offer.operations(), serial: offer.serial_operations(), unused: Mutex::new(Some(offer)) }
+    }
+}
+
 #[pymethods]
 impl Offer {
+    #[staticmethod]
+    fn settled(process: &Process, asked: &Bound<PyAny>, bits: u32) -> PyResult<Option<Self>> {
+        let request = Request { process: process.0.clone(), question: question(asked)?, bits };
+        Ok(request.settled().map_err(to_python)?.map(Offer::of))
+    }
+
     fn run(&self, py: Python) -> PyResult<Py<PyAny>> {
         let offer = self.unused.lock().unwrap_or_else(PoisonError::into_inner).take();
         let offer = offer.ok_or_else(|| invalid("an offer can be run only once"))?;

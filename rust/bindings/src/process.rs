@@ -6,7 +6,7 @@ use halfline::{Rates, Start};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
-use crate::convert::Exact;
+use crate::convert::{Exact, word};
 use crate::real::Real;
 
 #[pyclass(frozen, module = "halfline._core")]
@@ -33,11 +33,6 @@ impl Process {
     }
 
     #[getter]
-    fn is_still(&self) -> bool {
-        self.0.is_still()
-    }
-
-    #[getter]
     fn fewest(&self) -> usize {
         self.0.fewest()
     }
@@ -45,10 +40,6 @@ impl Process {
     #[getter]
     fn most(&self) -> Option<usize> {
         self.0.most()
-    }
-
-    fn permits(&self, states: Vec<(u32, bool)>) -> bool {
-        self.0.permits(&states)
     }
 
     fn lowest(&self, label: usize, count: Option<usize>) -> i64 {
@@ -63,10 +54,6 @@ impl Process {
         self.0.allows(count)
     }
 
-    fn reaches(&self, sites: Vec<u32>) -> bool {
-        self.0.reaches(&sites)
-    }
-
     fn no_entry(&self, precision: u32) -> Real {
         Real(self.0.no_entry(precision))
     }
@@ -74,6 +61,14 @@ impl Process {
 
 fn field<'py, T: FromPyObjectOwned<'py>>(object: &Bound<'py, PyAny>, name: &str) -> PyResult<T> {
     object.getattr(name)?.extract().map_err(Into::into)
+}
+
+/// An end of a range. No law has a probability within MPFR's range as far out as it is cut.
+fn end(question: &Bound<PyAny>, name: &str) -> PyResult<Option<i64>> {
+    const FAR: i64 = 1 << 61;
+    let given: Option<Bound<PyAny>> = field(question, name)?;
+    let value = given.as_ref().map(word).transpose()?;
+    Ok(value.map(|value| value.unwrap_or_else(|is_negative| if is_negative { -FAR } else { FAR }).clamp(-FAR, FAR)))
 }
 
 pub fn variable(given: &Bound<PyAny>) -> PyResult<Variable> {
@@ -94,17 +89,14 @@ pub fn question(given: &Bound<PyAny>) -> PyResult<Question> {
             is_given: field(given, "is_given")?,
         },
         "Between" => {
-            Question::Between { variable: its_variable()?, low: field(given, "low")?, high: field(given, "high")? }
+            Question::Between { variable: its_variable()?, low: end(given, "low")?, high: end(given, "high")? }
         }
         "Tabulation" => {
             let (below, above) = field(given, "depths")?;
             Question::Law { variable: its_variable()?, depths: Depths { below, above } }
         }
         "Density" => Question::Density { sites: field(given, "sites")?, count: field(given, "count")? },
-        "Occupation" => {
-            let states: Vec<(u32, u8)> = field(given, "states")?;
-            Question::Occupation(states.into_iter().map(|(site, state)| (site, state == 1)).collect())
-        }
+        "Occupation" => Question::Occupation(field(given, "states")?),
         "HeightCovariance" => Question::HeightCovariance { left: field(given, "left")?, right: field(given, "right")? },
         "HeightVariance" => Question::HeightVariance(field(given, "site")?),
         other => return Err(PyTypeError::new_err(format!("{other} is no question"))),

@@ -22,6 +22,23 @@ pub struct Request {
 
 #[allow(dead_code)]
 impl Request {
+    /// The part of the question that a method would have to answer, once the request is found valid.
+    fn open_part(&self) -> Result<Question> {
+        self.process.check()?;
+        self.question.check(&self.process)?;
+        require((1..=MOST_BITS).contains(&self.bits), || "the bits must lie between 1 and 2^30".into())?;
+        Ok(settled::open_part(&self.process, self.question.clone()))
+    }
+
+    /// The offer that needs no method, if there is one: for an event that is sure or impossible, and at the time 0.
+    ///
+    /// # Errors
+    /// If the request is not valid, or its answer is surely too small for MPFR.
+    pub fn settled(self) -> Result<Option<Offer>> {
+        Ok(settled::offer(&self, &self.open_part()?)?
+            .map(|offer| offer.then(move |answer| settled::completed(&self, answer))))
+    }
+
     /// The offer that calls `attempt`, with this request, until its numbers meet the goal.
     pub(crate) fn refining<T: Attempt + Into<Answer>>(
         &self,
@@ -94,6 +111,11 @@ impl Offer {
         Offer { operations, serial: 0.0, run: Box::new(|job| run(job).map(Into::into)) }
     }
 
+    /// That of an answer which is known already.
+    pub(crate) fn ready(answer: impl Into<Answer> + Send + 'static) -> Self {
+        Offer::new(0.0, |_| Ok(answer))
+    }
+
     /// The same offer, of whose operations so many cannot be shared among threads.
     pub(crate) fn with_serial(self, serial: f64) -> Self {
         Offer { serial, ..self }
@@ -139,7 +161,7 @@ pub struct Method {
     pub(crate) name: &'static str,
     /// Why it does not apply, as words that follow its name ("needs gamma = 0").
     pub(crate) obstacle: fn(&Process, &Question) -> Option<&'static str>,
-    /// It may rely on this: there is no obstacle, the request is valid, and `settled` has not answered it. It may
+    /// It may rely on this: there is no obstacle, the request is valid, and `settled` has left it as it is. It may
     /// give a single number as a list of one.
     pub(crate) offer: fn(&Request, &Job) -> Result<Offer>,
 }
@@ -152,7 +174,7 @@ impl Method {
 
     /// Why the method does not apply, as words that follow its name; `None` if it does.
     pub fn obstacle(&self, process: &Process, question: &Question) -> Option<&'static str> {
-        (self.obstacle)(process, question)
+        (self.obstacle)(process, &settled::open_part(process, question.clone()))
     }
 
     /// Plans the work, which is quick.
@@ -160,19 +182,16 @@ impl Method {
     /// # Errors
     /// If the request is not valid, the method does not apply, or the work is past the job's limits.
     pub fn offer(&self, request: Request, job: &Job) -> Result<Offer> {
-        request.process.check()?;
-        request.question.check(&request.process)?;
-        require((1..=MOST_BITS).contains(&request.bits), || "the bits must lie between 1 and 2^30".into())?;
-        if let Some(obstacle) = self.obstacle(&request.process, &request.question) {
+        let open = request.open_part()?;
+        if let Some(obstacle) = (self.obstacle)(&request.process, &open) {
             return Err(Error::Invalid(format!("the method {} {obstacle}", self.name)));
         }
-        let has_several_numbers = matches!(request.question, Question::Density { .. });
-        let offer = settled::offer(request, job, self.offer)?;
+        let offer = match settled::offer(&request, &open)? {
+            Some(offer) => offer,
+            None => (self.offer)(&Request { question: open, ..request.clone() }, job)?,
+        };
         job.admit(0.0, offer.operations)?;
-        Ok(offer.then(move |answer| match answer {
-            Answer::Numbers(mut numbers) if !has_several_numbers => Answer::Number(numbers.swap_remove(0)),
-            other => other,
-        }))
+        Ok(offer.then(move |answer| settled::completed(&request, answer)))
     }
 
     /// The answer to any question, to so many bits.

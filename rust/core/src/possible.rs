@@ -100,7 +100,7 @@ impl Process {
     }
 
     /// Whether a finite start can lead to this configuration, whose sites decrease.
-    pub fn reaches(&self, sites: &[u32]) -> bool {
+    pub(crate) fn reaches(&self, sites: &[u32]) -> bool {
         if self.is_still() {
             return sites == self.initial();
         }
@@ -109,7 +109,7 @@ impl Process {
     }
 
     /// Whether these increasing sites can be in these states, all at once.
-    pub fn permits(&self, states: &[(u32, bool)]) -> bool {
+    pub(crate) fn permits(&self, states: &[(u32, bool)]) -> bool {
         if states.iter().any(|&(site, state)| self.sure_state(site, None) == Some(!state)) {
             return false;
         }

@@ -78,7 +78,7 @@ pub enum Question {
     Transition(Vec<u32>),
     /// The probability that each of the first labels is at its floor or beyond.
     Survival {
-        /// Those of the labels 1, 2, … There is one, and they decrease weakly.
+        /// Those of the labels 1, 2, … They decrease weakly.
         floors: Vec<u32>,
         /// The event also says that there are so many particles.
         count: Option<usize>,
@@ -158,10 +158,12 @@ impl Question {
     pub(crate) fn check(&self, process: &Process) -> Result<()> {
         match self {
             Question::Transition(sites) => check_finite(process).and(check_configuration(sites)),
-            Question::Survival { floors, count, .. } => {
-                let are_floors = !floors.is_empty() && floors.is_sorted_by(|a, b| a >= b);
-                require(are_floors, || "there must be a floor, and the floors must not increase".into())?;
-                check_finite(process).and(check_sites(floors)).and(check_condition(process, *count))
+            Question::Survival { floors, count, is_given } => {
+                require(floors.is_sorted_by(|a, b| a >= b), || "the floors must not increase".into())?;
+                require(count.is_none_or(|count| count < LARGEST as usize), || "a count must be below 2^27".into())?;
+                check_finite(process)
+                    .and(check_sites(floors))
+                    .and(check_condition(process, count.filter(|_| *is_given)))
             }
             Question::Between { variable, .. } | Question::Law { variable, .. } => variable.check(process),
             Question::Density { sites, count } => check_increasing(sites).and(check_condition(process, *count)),

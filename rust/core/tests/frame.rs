@@ -90,10 +90,23 @@ fn what_is_sure_or_impossible_is_exact() {
     };
     exactly(Question::Transition(vec![7, 2]), 0);
     exactly(Question::Survival { floors: vec![1, 1, 1], count: None, is_given: false }, 0);
+    exactly(Question::Survival { floors: vec![], count: None, is_given: false }, 1);
+    exactly(Question::Survival { floors: vec![], count: Some(2), is_given: false }, 1);
+    exactly(Question::Survival { floors: vec![8], count: Some(3), is_given: false }, 0);
     exactly(Question::Occupation(vec![(3, true), (4, true)]), 0);
     exactly(Question::Occupation(vec![(2, false)]), 1);
     exactly(Question::Between { variable: Variable::position(1), low: Some(7), high: None }, 1);
     exactly(Question::HeightCovariance { left: 2, right: 5 }, 0);
+}
+
+#[test]
+fn a_method_is_asked_only_what_is_open() {
+    // Nothing can reach the first two sites, so this is a question about one site.
+    let (job, lone) = (Job::default(), Process::tasep(0, 1).starting_from(Start::Finite(vec![3])));
+    let question = Question::Occupation(vec![(1, false), (2, false), (3, true)]);
+    assert_eq!(halfline::tasep::METHOD.obstacle(&lone, &question), None);
+    let stays = halfline::tasep::METHOD.number(&lone, question, 50, &job).unwrap();
+    assert!((stays.mid().to_f64() - (-1f64).exp()).abs() < 1e-15);
 }
 
 #[test]

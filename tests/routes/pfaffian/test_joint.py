@@ -107,7 +107,7 @@ def test_long_branches_and_the_terms_that_they_skip():
 
 def test_a_line_that_fills_up_goes_to_the_quickest_method():
     law = hl.TASEP(1).at(100, hl.Periodic(1, 5))
-    question = process_of(law), Occupation(((1, 1), (2, 0))), 15
+    question = process_of(law), Occupation(((1, True), (2, False))), 15
     assert Choice(*question, "master").operations() < Choice(*question, "pfaffian").operations() / 10
     assert str(law.occupation({1: 1, 2: 0})) == "1.40348843234726e-35"
     early = hl.TASEP(1).at(3, hl.Periodic(1, 5))

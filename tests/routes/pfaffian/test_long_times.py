@@ -77,7 +77,9 @@ def test_both_far_tails_have_their_own_digits():
     with mpmath.workdps(40):
         nobody = mpmath.gammainc(20, 300, regularized=True)
     assert_holds(heights.pmf[0], Fraction(str(mpmath.nstr(nobody, 30))), error=heights.pmf[0].mid / 10**25)
-    assert_agree(heights.sf(119), hl.TASEP(1).at(300, [10**5]).survival({121: 19}))
+    # The condition on label 120 follows from the other. With it the paper's own Pfaffian is taken.
+    for above in ({120: 20, 121: 19}, {121: 19}):
+        assert_agree(heights.sf(119), hl.TASEP(1).at(300, [10**5]).survival(above))
     assert heights.support.stop < 100
 
 

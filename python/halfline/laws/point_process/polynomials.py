@@ -12,7 +12,7 @@ from halfline import limits, progress
 from halfline._core import Real
 from halfline.balls.ball import Ball, rounded, unwrap
 from halfline.balls.complex_ball import ComplexBall, from_parts
-from halfline.balls.precision import VANISHING_BOOST, Effort, Estimate, refine
+from halfline.balls.precision import Effort, Estimate, refine
 from halfline.errors import PrecisionError
 from halfline.inputs import arguments, exact, foreign
 from halfline.laws.point_process import roots
@@ -20,6 +20,9 @@ from halfline.laws.starts import Parameters, process_of
 from halfline.routes.paper.schutz import Formula, count_rows
 from halfline.routes.process import Process
 from halfline.storage import Stored
+
+_MOST_BOOST = 8
+"""Roots that are not apart at this multiple of the precision are taken to be equal."""
 
 Parts = tuple[Ball | Fraction, ...]
 """A real point has one, and a complex point two."""
@@ -211,7 +214,7 @@ class Polynomial(Stored):
             found = roots.enclosures(_in_powers(self._in_theta(effort)), effort.bits * effort.boost)
             if found is not None:
                 return Estimate([part for root in found for part in root])
-            if effort.boost > VANISHING_BOOST:
+            if effort.boost > _MOST_BOOST:
                 raise PrecisionError(
                     f"the roots of {self.name}_{self.degree} cannot be told apart; one may be multiple"
                 )

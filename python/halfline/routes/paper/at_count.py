@@ -96,23 +96,26 @@ def _tail_loss(process: Process, depth: int) -> float:
 
 def _between(process: Process, question: Between, digits: int) -> Ball:
     variable, count = question.variable, question.variable.count or 0
+    least = _least(process, variable)
 
-    def at_least(value: int | None, effort: Effort) -> Real:
-        if value is None:
-            return configurations.survival_at_count(process, (), count, effort)
+    def at_least(value: int, effort: Effort) -> Real:
         label, site = (variable.label, value) if isinstance(variable, Position) else (value, variable.site)
+        if label > count:
+            return Real(0)
         limits.check("sites", site, "this site")
-        return configurations.survival_at_count(process, (site,) * label, count, effort)
+        return configurations.survival_at_count(process, (site,) * label if value > least else (), count, effort)
 
     def compute(effort: Effort) -> Real:
         beyond = Real(0) if question.high is None else at_least(question.high + 1, effort)
-        return (at_least(question.low, effort) - beyond) / at_least(None, effort)
+        return (at_least(max(question.low or 0, least), effort) - beyond) / at_least(least, effort)
 
     return certify(compute, digits)
 
 
 def _density(process: Process, question: Density, digits: int) -> list[Ball]:
     count = question.count or 0
+    empty = {site for site in question.sites if process.core.sure_state(site, count) is False}
+    bonds = sorted({bond for site in question.sites if site not in empty for bond in (site, site + 1)})
 
     def mean_height(formula: Formula, site: int, depth: int) -> Real:
         least = _least(process, Height(site, count))
@@ -122,10 +125,9 @@ def _density(process: Process, question: Density, digits: int) -> list[Ball]:
 
     def compute(effort: Effort) -> Estimate:
         depth = (effort.bits + _SPARE_DEPTH + count.bit_length()) * effort.boost
-        formula, bonds = schutz.at_count(process, effort, count, _SPARE_DEPTH), {*question.sites}
-        bonds |= {site + 1 for site in question.sites}
-        heights = {site: mean_height(formula, site, depth) for site in progress.steps(sorted(bonds))}
-        return Estimate([heights[site] - heights[site + 1] for site in question.sites])
+        formula = schutz.at_count(process, effort, count, _SPARE_DEPTH)
+        heights = {site: mean_height(formula, site, depth) for site in progress.steps(bonds)}
+        return Estimate([Real(0) if site in empty else heights[site] - heights[site + 1] for site in question.sites])
 
     return [rounded(value, digits) for value in refine(compute, digits)]
 

@@ -7,14 +7,17 @@ from functools import partial
 from typing import Any
 
 from halfline import limits
-from halfline._core import Real
-from halfline.balls.ball import Ball
+from halfline._core import METHODS, Real
+from halfline.balls.ball import Ball, unwrap
 from halfline.balls.precision import Effort, certify
 from halfline.inputs.arguments import Sites
+from halfline.routes.offers import Offer, route_of
 from halfline.routes.paper import schutz
 from halfline.routes.paper.schutz import rows_at
 from halfline.routes.process import Process
 from halfline.routes.questions import COUNT, Between, Question, Survival, Transition
+
+_ONE_SITE = route_of(next(method for method in METHODS if method.name == "pfaffian"))
 
 
 def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
@@ -38,9 +41,16 @@ def groups(initial: Sites, floors: Sites) -> Iterator[slice]:
         yield slice(0, stop)
 
 
+def _at_one_site(process: Process, floors: Sites, digits: int) -> Offer | None:
+    """For entered particles with one floor, the crate's offer. Its steps are quadratic in their number, not cubic."""
+    has_one_site = process.starts_empty and floors[0] == floors[-1]
+    return _ONE_SITE.offer(process, Survival(floors, None, is_given=False), digits, math.inf) if has_one_site else None
+
+
 def _group_survival(process: Process, floors: Sites, group: slice, effort: Effort) -> Real:
     own, floors = replace(process, start=process.initial[group]), floors[group]
-    return schutz.first_particles(own, rows_at(floors), effort)
+    offer = _at_one_site(own, floors, effort.digits + 1)
+    return unwrap(offer.run()) if offer else schutz.first_particles(own, rows_at(floors), effort)
 
 
 def survival_at_any_count(process: Process, floors: Sites, effort: Effort) -> Real:
@@ -74,8 +84,8 @@ def as_survival(process: Process, question: Question[Any]) -> Survival | None:
     """The question itself, or if it asks for one value of the count, survival with no floor at that count."""
     if not (isinstance(question, Between) and question.variable == COUNT and process.is_finite):
         return question if isinstance(question, Survival) else None
-    low = process.core.fewest if question.low is None else question.low
-    high = process.core.most if question.high is None else question.high
+    low = max(question.low or 0, process.core.fewest)
+    high = min((end for end in (question.high, process.core.most) if end is not None), default=None)
     return Survival((), high, is_given=False) if high is not None and high <= low else None
 
 
@@ -83,11 +93,15 @@ def operations(process: Process, floors: Sites, count: int | None, digits: int) 
     """About the machine operations for an event with these floors, at this count or at any; or its refusal."""
     limits.check("particles", count or len(floors), "the number of particles that matter")
     padded = floors if count is None or not process.alpha else floors + (1,) * (count + 1 - len(floors))
-    parts = ((replace(process, start=process.initial[group]), group) for group in groups(process.initial, padded))
-    # The label after the count is absent, and has no row.
-    return sum(
-        schutz.operations(own, min(group.stop, count or group.stop) - group.start, digits) for own, group in parts
-    )
+
+    def of_group(group: slice) -> float:
+        own = replace(process, start=process.initial[group])
+        if count is None and (offer := _at_one_site(own, floors[group], digits)):
+            return offer.operations
+        # The label after the count is absent, and has no row.
+        return schutz.operations(own, min(group.stop, count or group.stop) - group.start, digits)
+
+    return sum(map(of_group, groups(process.initial, padded)))
 
 
 def transition(process: Process, question: Transition, digits: int) -> Ball:

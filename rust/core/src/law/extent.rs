@@ -106,7 +106,7 @@ impl Extent {
     }
 
     /// Whether the values `low..=high` are surely too rare for MPFR, even given a count that is as rare as it can hold.
-    pub fn is_below_the_floor(&self, low: Option<i64>, high: Option<i64>) -> bool {
+    pub(crate) fn is_below_the_floor(&self, low: Option<i64>, high: Option<i64>) -> bool {
         let bits = -2.0 * LOG2_FLOOR as f64;
         low.is_some_and(|low| low > self.highest(bits)) || high.is_some_and(|high| high < self.lowest(bits))
     }
