@@ -42,6 +42,11 @@ pub trait Field: Clone + Send + Sync + 'static {
         Self::from_int(0, 0)
     }
 
+    /// Exactly 1. Results take the precision of their other operand.
+    fn one() -> Self {
+        Self::from_int(1, 0)
+    }
+
     /// `self / other`, with a divisor of 0 treated as in [`Field::recip`].
     fn div(&self, other: &Self) -> Self {
         self.mul(&other.recip())
@@ -56,7 +61,7 @@ pub trait Field: Clone + Send + Sync + 'static {
     fn pow(&self, power: i64) -> Self {
         let size = power.unsigned_abs();
         if size == 0 {
-            return Self::from_int(1, 0);
+            return Self::one();
         }
         let base = if power < 0 { self.recip() } else { self.clone() };
         (0..size.ilog2()).rev().fold(base.clone(), |result, bit| {

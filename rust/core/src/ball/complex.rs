@@ -13,19 +13,19 @@ pub struct ComplexBall {
 }
 
 fn hypot(a: Mag, b: Mag) -> Mag {
-    a.times(a).plus(b.times(b)).sqrt()
+    (a * a + b * b).sqrt()
 }
 
 impl ComplexBall {
     /// The exponential.
     pub fn exp(&self) -> ComplexBall {
         let (size, (cos, sin)) = (self.re.exp(), self.im.cos_sin());
-        ComplexBall { re: size.mul(&cos), im: size.mul(&sin) }
+        ComplexBall { re: &size * cos, im: size * sin }
     }
 
     /// The complex conjugate.
     pub fn conj(self) -> ComplexBall {
-        ComplexBall { re: self.re, im: self.im.neg() }
+        ComplexBall { re: self.re, im: -self.im }
     }
 }
 
@@ -43,11 +43,11 @@ impl Field for ComplexBall {
     }
 
     fn add(&self, other: &Self) -> Self {
-        ComplexBall { re: self.re.add(&other.re), im: self.im.add(&other.im) }
+        ComplexBall { re: &self.re + &other.re, im: &self.im + &other.im }
     }
 
     fn sub(&self, other: &Self) -> Self {
-        ComplexBall { re: self.re.sub(&other.re), im: self.im.sub(&other.im) }
+        ComplexBall { re: &self.re - &other.re, im: &self.im - &other.im }
     }
 
     fn mul(&self, other: &Self) -> Self {
@@ -55,16 +55,15 @@ impl Field for ComplexBall {
     }
 
     fn neg(self) -> Self {
-        ComplexBall { re: self.re.neg(), im: self.im.neg() }
+        ComplexBall { re: -self.re, im: -self.im }
     }
 
     fn recip(&self) -> Self {
         // Inverting the midpoint alone keeps the radius from counting twice.
         let mid = self.midpoint();
-        let squares = [(&mid.re, &mid.re, false), (&mid.im, &mid.im, false)];
-        let scale = Ball::dot(squares.into_iter(), self.precision()).recip();
-        let error = self.radius().over(mid.abs_lower()).over(self.abs_lower());
-        let inverse = ComplexBall { re: mid.re.mul(&scale), im: mid.im.mul(&scale).neg() };
+        let norm = Ball::inner([&mid.re, &mid.im], [&mid.re, &mid.im], self.precision());
+        let error = self.radius() / mid.abs_lower() / self.abs_lower();
+        let inverse = mid.conj() * norm.recip();
         if self.im.is_zero() { ComplexBall::from_real(inverse.re.widened(error)) } else { inverse.widened(error) }
     }
 }
@@ -90,10 +89,6 @@ impl Enclosure for ComplexBall {
 
     fn as_complex(&self) -> Option<&ComplexBall> {
         Some(self)
-    }
-
-    fn as_real(&self) -> Option<&Ball> {
-        None
     }
 
     fn precision(&self) -> u32 {

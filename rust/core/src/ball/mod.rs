@@ -17,7 +17,7 @@ pub use complex::ComplexBall;
 pub use mag::Mag;
 pub(crate) use mag::MagSum;
 
-pub(crate) use operators::{field_operators, operator};
+pub(crate) use operators::operator;
 pub use order::LOG2_FLOOR;
 pub use real::Ball;
 
@@ -27,6 +27,15 @@ use crate::field::Field;
 pub trait Enclosure: Field {
     /// `Σ ±a·b` over the terms `(a, b, negated)`, rounded once.
     fn dot<'a>(terms: impl Iterator<Item = (&'a Self, &'a Self, bool)> + Clone, precision: u32) -> Self;
+
+    /// `Σ a·b` over the pairs of two lists, rounded once.
+    fn inner<'a, L, R>(left: L, right: R, precision: u32) -> Self
+    where
+        L: IntoIterator<Item = &'a Self, IntoIter: Clone>,
+        R: IntoIterator<Item = &'a Self, IntoIter: Clone>,
+    {
+        Self::dot(left.into_iter().zip(right).map(|(a, b)| (a, b, false)), precision)
+    }
 
     /// The ball around 0 that holds every number of modulus at most `radius`.
     fn around_zero(radius: Mag, precision: u32) -> Self;
@@ -45,7 +54,9 @@ pub trait Enclosure: Field {
     }
 
     /// The ball itself if the type is real.
-    fn as_real(&self) -> Option<&Ball>;
+    fn as_real(&self) -> Option<&Ball> {
+        None
+    }
 
     /// The balls themselves if the type is real.
     fn as_reals(_: &[Self]) -> Option<&[Ball]> {

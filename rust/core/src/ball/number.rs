@@ -1,4 +1,4 @@
-//! Operators on any kind of real ball, so that a generic recurrence reads as its formula.
+//! Operators on any kind of number, so that a generic recurrence reads as its formula.
 //!
 //! Rust cannot say once, in a trait, that references to a type have operators. So they belong to a wrapper.
 
@@ -6,12 +6,18 @@ use std::ops::{Add, Deref, Div, Mul, Sub};
 
 use rug::Rational;
 
-use super::{Ball, Enclosure, Mag};
+use super::{Ball, Enclosure, Mag, operator};
+use crate::field::Field;
 
 /// A [`Ball`], or a `Short` one.
 pub(crate) trait RealBall: Enclosure {
     /// The ball, rounded to at most this precision.
     fn to_ball(&self, precision: u32) -> Ball;
+
+    /// The same number as a [`Ball`].
+    fn general(&self) -> Number<Ball> {
+        Number(self.to_ball(self.precision()))
+    }
 
     /// The least `e` with `|midpoint| < 2^e`; very negative for 0.
     fn scale(&self) -> i64;
@@ -27,11 +33,11 @@ impl RealBall for Ball {
     }
 }
 
-/// A real ball with `+ − × ÷`, by value or by reference, with another one or with an `i64` on either side.
+/// A number with `+ − × ÷`, by value or by reference. A ball has them with an `i64` on either side too.
 #[derive(Clone)]
 pub(crate) struct Number<N>(pub N);
 
-impl<N: RealBall> Number<N> {
+impl<N: Enclosure> Number<N> {
     pub fn from_ball(ball: Ball) -> Self {
         Number(N::from_real(ball))
     }
@@ -50,15 +56,10 @@ impl<N: RealBall> Number<N> {
         Number(N::from_int(value, self.precision()))
     }
 
-    /// The same number as a [`Ball`].
-    pub fn general(&self) -> Number<Ball> {
-        Number(self.to_ball(self.precision()))
-    }
-
     /// `Σ a·b`, at the precision of the first `b`.
     pub fn dot(left: &[Self], right: &[Self]) -> Self {
-        let terms = left.iter().zip(right).map(|(a, b)| (&a.0, &b.0, false));
-        Number(N::dot(terms, right.first().map_or(0, |b| b.precision())))
+        let precision = right.first().map_or(0, |b| b.precision());
+        Number(N::inner(left.iter().map(Deref::deref), right.iter().map(Deref::deref), precision))
     }
 
     /// Of two balls that hold the same number, the narrower.
@@ -76,34 +77,11 @@ impl<N> Deref for Number<N> {
     }
 }
 
-/// Implements an operator for the operands by value and by reference, from its result on two references.
-macro_rules! number_operator {
-    ($operator:ident::$method:ident($a:ident: $left:ty, $b:ident: $right:ty) -> $output:ty $result:block) => {
-        number_operator!(@one $operator $method $a $b $left, $right, $output, $result, $left, $right);
-        number_operator!(@one $operator $method $a $b $left, $right, $output, $result, $left, &$right);
-        number_operator!(@one $operator $method $a $b $left, $right, $output, $result, &$left, $right);
-        number_operator!(@one $operator $method $a $b $left, $right, $output, $result, &$left, &$right);
-    };
-    (@one $operator:ident $method:ident $a:ident $b:ident $left:ty, $right:ty, $output:ty, $result:block,
-     $given_left:ty, $given_right:ty) => {
-        impl<N: RealBall> $operator<$given_right> for $given_left {
-            type Output = $output;
-
-            #[inline(always)]
-            fn $method(self, other: $given_right) -> $output {
-                let ($a, $b): (&$left, &$right) = (&self, &other);
-                $result
-            }
-        }
-    };
-}
-pub(crate) use number_operator;
-
 macro_rules! arithmetic {
-    ($($operator:ident::$method:ident),*) => {$(
-        number_operator!($operator::$method(a: Number<N>, b: Number<N>) -> Number<N> { Number(N::$method(a, b)) });
-        number_operator!($operator::$method(a: Number<N>, b: i64) -> Number<N> { Number(N::$method(a, &a.integer(*b))) });
-        number_operator!($operator::$method(a: i64, b: Number<N>) -> Number<N> { Number(N::$method(&b.integer(*a), b)) });
+    ($($trait:ident::$name:ident),*) => {$(
+        operator!([N: Field] $trait::$name(a: Number<N>, b: Number<N>) -> Number<N> { Number(N::$name(a, b)) });
+        operator!([N: Enclosure] $trait::$name(a: Number<N>, n: i64) -> Number<N> { $trait::$name(a, a.integer(*n)) });
+        operator!([N: Enclosure] $trait::$name(n: i64, b: Number<N>) -> Number<N> { $trait::$name(b.integer(*n), b) });
     )*};
 }
 arithmetic!(Add::add, Sub::sub, Mul::mul, Div::div);

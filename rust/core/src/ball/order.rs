@@ -22,11 +22,7 @@ impl Ball {
 
     /// A ball of radius 0 at this bound, or a little above it if it is below MPFR's range.
     pub fn from_bound(bound: Mag, precision: u32) -> Ball {
-        if !bound.is_finite() {
-            return Ball::around_zero(bound, precision);
-        }
-        let (mantissa, exponent) = if bound.is_zero() { bound } else { bound.max(Mag::pow2(LOG2_LEAST_BOUND)) }.parts();
-        Ball::from_f64(mantissa, precision).shifted(exponent)
+        Ball::from_mag(if bound.is_zero() { bound } else { bound.max(Mag::pow2(LOG2_LEAST_BOUND)) }, precision)
     }
 
     /// The ball that holds `self + x` for every `x` from 0 to `most`.

@@ -40,14 +40,8 @@ impl Ball {
             return Ball::from_dyadic(value.numer(), exponent, Mag::ZERO, precision);
         }
         if let Some(divisor) = value.denom().to_u64() {
-            return Ball::quotient(
-                [value.numer().as_limbs(), &[1]],
-                value.is_negative(),
-                0,
-                divisor,
-                Mag::ZERO,
-                precision,
-            );
+            let factors = [value.numer().as_limbs(), &[1]];
+            return Ball::quotient(factors, value.is_negative(), 0, divisor, Mag::ZERO, precision);
         }
         Ball::evaluate(value, 0, Mag::ZERO, precision)
     }
@@ -140,8 +134,8 @@ impl Ball {
         if numerator == 0 || self.mid.is_zero() {
             return Ball::around_zero(rad, self.precision);
         }
-        let (factors, negative) =
-            ([self.limbs(), &[numerator.unsigned_abs()]], self.mid.is_negative() ^ (numerator < 0));
+        let factors = [self.limbs(), &[numerator.unsigned_abs()]];
+        let negative = self.mid.is_negative() ^ (numerator < 0);
         Ball::quotient(factors, negative, self.unit(), denominator, rad, self.precision)
     }
 

@@ -57,7 +57,7 @@ impl Ball {
     }
 
     /// `±limbs · 2^unit ± rad`, for an unsigned integer with its lowest limb first.
-    pub(super) fn from_modulus(limbs: &[u64], negative: bool, unit: i64, rad: Mag, precision: u32) -> Ball {
+    pub(crate) fn from_modulus(limbs: &[u64], negative: bool, unit: i64, rad: Mag, precision: u32) -> Ball {
         let Some(top) = limbs.iter().rposition(|&limb| limb != 0) else { return Ball::around_zero(rad, precision) };
         let (limbs, zeros) = (&limbs[..=top], limbs[top].leading_zeros());
         let mut exponent = unit.saturating_add(64 * limbs.len() as i64 - i64::from(zeros));

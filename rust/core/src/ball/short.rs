@@ -1,13 +1,10 @@
 //! Real balls of a fixed few words. A long recurrence is up to three times as fast on them as on [`Ball`].
 
 use gmp_mpfr_sys::gmp;
-use rug::integer::Order;
 
 use super::number::RealBall;
 use super::{Ball, Enclosure, Mag};
 use crate::field::{Field, Gaussian};
-
-super::field_operators!([const L: usize] Short<L>);
 
 /// With more limbs the gain over [`Ball`] is below 1.5. From 15 on, radii would leave the range of floats.
 pub(crate) const MOST_LIMBS: usize = 12;
@@ -184,7 +181,7 @@ impl<const L: usize> Field for Short<L> {
     }
 
     fn recip(&self) -> Self {
-        Self::from_int(1, 0).div(self)
+        Self::one().div(self)
     }
 
     fn div(&self, other: &Self) -> Self {
@@ -215,19 +212,12 @@ impl<const L: usize> Enclosure for Short<L> {
 
     fn from_real(ball: Ball) -> Self {
         let error = Self::around_zero(ball.radius(), 0);
-        let Some((mantissa, exponent)) = ball.mid().to_integer_exp().filter(|_| !ball.mid().is_zero()) else {
+        if ball.limbs().is_empty() {
             return error;
-        };
-        let (negative, size) = (mantissa.is_negative(), mantissa.significant_bits() as i32);
+        }
         let mut limbs = [0; L];
-        (mantissa.abs() << (64 * L as i32 - size)).write_digits(&mut limbs, Order::Lsf);
-        let exponent = i64::from(exponent) + i64::from(size);
-        Short { limbs, exponent, radius: Self::ULP, negative }.add(&error)
-    }
-
-    /// There is no [`Ball`] to lend out.
-    fn as_real(&self) -> Option<&Ball> {
-        None
+        limbs.iter_mut().rev().zip(ball.limbs().iter().rev()).for_each(|(limb, &leading)| *limb = leading);
+        Short { limbs, exponent: ball.exponent(), radius: Self::ULP, negative: ball.mid_is_negative() }.add(&error)
     }
 
     fn precision(&self) -> u32 {
@@ -259,11 +249,7 @@ impl<const L: usize> Enclosure for Short<L> {
 
 impl<const L: usize> RealBall for Short<L> {
     fn to_ball(&self, precision: u32) -> Ball {
-        // One more limb makes the two's complement positive.
-        let mut limbs = [0; MOST_LIMBS + 1];
-        limbs[..L].copy_from_slice(&self.limbs);
-        let modulus = Ball::from_limbs(&mut limbs[..=L], self.exponent - 64 * L as i64, self.radius(), precision);
-        modulus.negated_if(self.negative)
+        Ball::from_modulus(&self.limbs, self.negative, self.exponent - 64 * L as i64, self.radius(), precision)
     }
 
     #[inline]
@@ -274,7 +260,7 @@ impl<const L: usize> RealBall for Short<L> {
 
 /// Whether the sum overflows.
 #[inline]
-fn add<const L: usize>(sum: &mut [u64; L], term: &[u64; L]) -> bool {
+pub(crate) fn add<const L: usize>(sum: &mut [u64; L], term: &[u64; L]) -> bool {
     sum.iter_mut().zip(term).fold(false, |carry, (limb, &term)| {
         let wide = u128::from(*limb) + u128::from(term) + u128::from(carry);
         *limb = wide as u64;
@@ -284,7 +270,7 @@ fn add<const L: usize>(sum: &mut [u64; L], term: &[u64; L]) -> bool {
 
 /// Whether the difference is negative.
 #[inline]
-fn subtract<const L: usize>(difference: &mut [u64; L], term: &[u64; L]) -> bool {
+pub(crate) fn subtract<const L: usize>(difference: &mut [u64; L], term: &[u64; L]) -> bool {
     difference.iter_mut().zip(term).fold(false, |borrow, (limb, &term)| {
         let wide = i128::from(*limb) - i128::from(term) - i128::from(borrow);
         *limb = wide as u64;
@@ -317,21 +303,11 @@ fn half_quotient<const L: usize>(above: &[u64; L], below: &[u64; L]) -> [u64; L]
         return *above;
     }
     let (mut dividend, mut quotient, mut rest) = ([0; 2 * MOST_LIMBS], [0; MOST_LIMBS + 1], [0; MOST_LIMBS]);
-    let length = divisor.len();
-    dividend[length..length + L].copy_from_slice(above);
-    // SAFETY: the divisor's top limb is not 0, the quotient has room for L + 1 limbs, and the rest for `length`.
-    unsafe {
-        let (dividend, divisor) = (dividend.as_ptr(), divisor.as_ptr());
-        gmp::mpn_tdiv_qr(
-            quotient.as_mut_ptr(),
-            rest.as_mut_ptr(),
-            0,
-            dividend,
-            (length + L) as _,
-            divisor,
-            length as _,
-        );
-    }
+    dividend[divisor.len()..][..L].copy_from_slice(above);
+    let (len, dividend, divisor) = (divisor.len() as gmp::size_t, dividend.as_ptr(), divisor.as_ptr());
+    let dividend_len = len + L as gmp::size_t;
+    // SAFETY: the divisor's top limb is not 0, the quotient has room for L + 1 limbs, and the rest for `len`.
+    unsafe { gmp::mpn_tdiv_qr(quotient.as_mut_ptr(), rest.as_mut_ptr(), 0, dividend, dividend_len, divisor, len) };
     std::array::from_fn(|k| quotient[k] >> 1 | quotient[k + 1] << 63)
 }
 
@@ -339,6 +315,7 @@ fn half_quotient<const L: usize>(above: &[u64; L], below: &[u64; L]) -> [u64; L]
 mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
+    use rug::integer::Order;
     use rug::{Integer, Rational};
 
     use super::*;
@@ -358,7 +335,7 @@ mod tests {
     #[test]
     fn a_sum_outgrows_the_radius_of_its_start() {
         let start = Short::<3>::around_zero(Mag::ONE, 0);
-        let sum = (-100..100).fold(start, |sum, power| sum + Short::from_int(1, 0).shifted(power));
+        let sum = (-100..100).fold(start, |sum, power| sum.add(&Short::one().shifted(power)));
         assert!(sum.radius() < Mag::new(1.001, 0) && sum.scale() >= 100);
     }
 

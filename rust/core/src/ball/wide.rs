@@ -11,7 +11,7 @@ pub(super) const LOG2_WIDE: i64 = -10;
 
 impl Ball {
     /// A ball that holds `value` itself, where [`Ball::from_bound`] may give a larger number.
-    fn from_mag(value: Mag, precision: u32) -> Ball {
+    pub(super) fn from_mag(value: Mag, precision: u32) -> Ball {
         if !value.is_finite() {
             return Ball::around_zero(value, precision);
         }
@@ -28,7 +28,7 @@ impl Ball {
     /// Balls around the lower and the upper end, whose radii are only roundings.
     pub fn ends(&self) -> [Ball; 2] {
         let (mid, rad) = (self.midpoint(), Ball::from_mag(self.rad, self.precision));
-        [mid.sub(&rad), mid.add(&rad)]
+        [&mid - &rad, mid + rad]
     }
 
     /// Whether no point is below 0. A ball whose lower end is within a rounding of 0 may be denied.
@@ -42,8 +42,8 @@ impl Ball {
         let ([low, high], [other_low, other_high]) = (self.ends(), other.ends());
         let low = if low.mid() < other_low.mid() { low } else { other_low };
         let high = if high.mid() > other_high.mid() { high } else { other_high };
-        let centre = low.add(&high).shifted(-1).midpoint();
-        let reach = self.sub(&centre).abs_upper().max(other.sub(&centre).abs_upper());
+        let centre = (low + high).shifted(-1).midpoint();
+        let reach = (self - &centre).abs_upper().max((other - &centre).abs_upper());
         let both = centre.widened(reach);
         if both.is_non_negative() || !self.is_non_negative() || !other.is_non_negative() {
             return both;
@@ -70,10 +70,10 @@ impl Ball {
     pub fn mul_by_ends(&self, other: &Ball) -> Ball {
         let is_off_centre = |ball: &Ball| ball.is_wide() && !ball.mid.is_zero();
         if !is_off_centre(self) || !is_off_centre(other) {
-            return self.mul(other);
+            return self * other;
         }
         let [low, high] = other.ends();
-        self.by_ends(|end| end.mul(&low).union(&end.mul(&high)))
+        self.by_ends(|end| (end * &low).union(&(end * &high)))
     }
 
     /// The power, as narrow as it can be unless it is even and the ball holds 0.

@@ -1,9 +1,7 @@
 //! Numbers that start next to 1 and end next to 0.
 
-use std::ops::{Add, Div, Mul, Sub};
-
-use crate::ball::number::{Number, RealBall, number_operator};
-use crate::ball::{Ball, Mag};
+use crate::ball::number::{Number, RealBall};
+use crate::ball::{Ball, Mag, operator};
 
 /// A number with `lack = 1 − value`.
 ///
@@ -77,8 +75,8 @@ impl<N: RealBall> Share<N> {
     }
 }
 
-number_operator!(Add::add(a: Share<N>, b: Number<N>) -> Share<N> { a.plus(b) });
-number_operator!(Sub::sub(a: Share<N>, b: Number<N>) -> Share<N> { a.minus(b) });
-number_operator!(Sub::sub(a: Share<N>, b: Share<N>) -> Number<N> { a.difference(b) });
-number_operator!(Mul::mul(a: Share<N>, b: Share<N>) -> Share<N> { a.times(b) });
-number_operator!(Div::div(a: Share<N>, b: Share<N>) -> Share<N> { a.over(b) });
+operator!([N: RealBall] Add::add(a: Share<N>, b: Number<N>) -> Share<N> { a.plus(b) });
+operator!([N: RealBall] Sub::sub(a: Share<N>, b: Number<N>) -> Share<N> { a.minus(b) });
+operator!([N: RealBall] Sub::sub(a: Share<N>, b: Share<N>) -> Number<N> { a.difference(b) });
+operator!([N: RealBall] Mul::mul(a: Share<N>, b: Share<N>) -> Share<N> { a.times(b) });
+operator!([N: RealBall] Div::div(a: Share<N>, b: Share<N>) -> Share<N> { a.over(b) });
