@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from functools import reduce
-from operator import add
+from itertools import permutations, product
 from typing import Any
 
 from halfline import _core, limits, progress
@@ -117,18 +116,21 @@ def symmetrize(
     size = len(variables)
     order = 2**size * math.factorial(size)
     limits.check("work", order * _OPERATIONS_PER_PYTHON_TERM, f"the work of a sum over B_{size}")
-    # A signed permutation lists places in this list, where each variable is followed by its reflection.
-    signed_variables = [image for variable in variables for image in (variable, _reflection(variable, rate))]
     certified = True
 
     def compute(effort: Effort) -> Estimate:
         nonlocal certified
         precision = effort.working(_BITS_LOST_PER_VARIABLE * size)
-        pairs = [[wrap(Real(part, precision), effort.digits) for part in variable] for variable in signed_variables]
-        balls = [ComplexBall(*pair) if is_complex else pair[0] for pair in pairs]
-        terms = (f(tuple(balls[k] for k in _core.signed_permutation(size, n))) for n in progress.steps(range(order)))
+
+        def ball(variable: tuple[Fraction, Fraction]) -> Ball | ComplexBall:
+            real, imag = (wrap(Real(part, precision), effort.digits) for part in variable)
+            return ComplexBall(real, imag) if is_complex else real
+
+        images = [(ball(variable), ball(_reflection(variable, rate))) for variable in variables]
+        signed = (sigma for ordered in permutations(images) for sigma in product(*ordered))
+        terms = (f(sigma) for _, sigma in zip(progress.steps(range(order)), signed, strict=True))
         try:
-            value = reduce(add, map(_checked_term, terms), wrap(Real(0, precision), digits))
+            value = sum(map(_checked_term, terms), wrap(Real(0, precision), digits))
         except ZeroDivisionError as error:
             if effort.boost < _POLE_BOOST:
                 # A ball with no bound makes the loop double the precision.

@@ -1,6 +1,6 @@
 //! Sums over signed permutations.
 
-use halfline::bethe::{self, Eigenfunction};
+use halfline::bethe::Eigenfunction;
 use halfline::field::Gaussian;
 use pyo3::prelude::*;
 
@@ -29,12 +29,6 @@ pub fn eigenfunction(
     })
 }
 
-#[pyfunction]
-pub fn signed_permutation(n: usize, number: usize) -> Vec<usize> {
-    bethe::signed_permutation(n, number)
-}
-
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(eigenfunction, module)?)?;
-    module.add_function(wrap_pyfunction!(signed_permutation, module)?)
+    module.add_function(wrap_pyfunction!(eigenfunction, module)?)
 }

@@ -67,6 +67,7 @@ mod search;
 mod settled;
 pub mod simulation;
 pub mod sparse;
+mod subsets;
 pub mod table;
 pub mod tasep;
 mod vectors;

@@ -4,7 +4,7 @@ use std::f64::consts::E;
 
 use super::contour::Contour;
 use super::majorant::{Majorant, ROUGH};
-use super::quadrature::{Errors, Quadrature, splittings};
+use super::quadrature::{Quadrature, splittings};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::{Job, Result, require};
 use crate::search::least;
@@ -77,8 +77,8 @@ impl Contour {
             let radius = (&majorant.reach * share).with_precision(64).midpoint().with_precision(ROUGH);
             require(majorant.is_within_reach(&radius), || "the rates leave no room for a contour".into())?;
             let quadrature = Quadrature::new(self, &majorant, nodes, &radius);
-            let Errors { outer, inner } = quadrature.errors(&splittings[..considered], job)?;
-            let error = outer.plus(inner);
+            let [outer, inner] = quadrature.errors(&splittings[..considered], job)?;
+            let error = outer + inner;
             if error <= tolerance && considered < splittings.len() {
                 considered = splittings.len();
                 continue;

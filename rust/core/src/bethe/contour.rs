@@ -6,14 +6,14 @@
 
 use rug::Rational;
 
-use super::factors::Point;
+use super::factors::{Factors, Point};
 use super::recursion::{Recursion, Term};
-use super::subsets::binomial;
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
-use crate::field::{Field, Gaussian};
+use crate::field::Field;
 use crate::job::{Job, Result, require};
 use crate::pack::{LANES, pack_bytes, pack_cost};
 use crate::poisson;
+use crate::subsets::binomial;
 
 /// The terms are added in so many interleaved sums, whatever the threads are.
 const TASKS: usize = 64;
@@ -53,19 +53,13 @@ fn multiplicity(upper: &[usize]) -> i64 {
 }
 
 /// The sum of `term(0), …, term(len − 1)`, in an order that does not depend on the threads.
-fn sum_of(len: usize, job: &Job, term: impl Fn(usize) -> Result<Ball> + Sync) -> Result<Ball> {
-    let mut total = Ball::zero();
+pub(super) fn sum_of<T: Field>(len: usize, job: &Job, term: impl Fn(usize) -> Result<T> + Sync) -> Result<T> {
+    let mut total = T::zero();
     for start in (0..len).step_by(BATCH) {
         job.report(start, len)?;
-        let task = |k: usize| {
-            let mut sum = Ball::zero();
-            for index in (start + k..len.min(start + BATCH)).step_by(TASKS) {
-                job.check()?;
-                sum.accumulate(&term(index)?);
-            }
-            Ok(sum)
-        };
-        job.map(TASKS, 1, task)?.iter().for_each(|sum| total.accumulate(sum));
+        let add = |sum: T, index: usize| job.check().and_then(|()| Ok(sum.add(&term(index)?)));
+        let task = |k: usize| (start + k..len.min(start + BATCH)).step_by(TASKS).try_fold(T::zero(), add);
+        total = job.map(TASKS.min(len), 1, task)?.iter().fold(total, |total, sum| total.add(sum));
     }
     Ok(total)
 }
@@ -94,42 +88,35 @@ impl Contour {
     }
 
     /// `ψ_x(w)·Δw` for each site of `x`, at the node `v` of a rule with so many nodes.
-    fn psi(&self, point: &Point<ComplexBall>, v: &ComplexBall, w: &ComplexBall, nodes: usize) -> Vec<ComplexBall> {
-        let (Point { alpha, q, .. }, one) = (point, ComplexBall::from_int(1, 0));
-        let (near, far, drift) = (&one - w, &one - q * w, &one - q);
-        let step = -v.clone().shifted(1) / ((&one + v).pow(2) * ComplexBall::from_int(nodes as i64, 0));
-        let front = (&one - q * w * w) / (w * (alpha * &near - &drift) * &far);
-        let t = ComplexBall::from_exact(&Gaussian::real(&self.t), w.precision());
-        let common = (drift.pow(2) * w * t / (&near * &far)).exp() * front * step;
+    fn psi(&self, v: &ComplexBall, w: &ComplexBall, nodes: usize) -> Vec<ComplexBall> {
+        let (Contour { t, alpha, q, .. }, one) = (self, &ComplexBall::one());
+        let (near, far, drift) = (one - w, one - w * q, 1u32 - q.clone());
+        let step = v * -2 / (one + v).pow(2) / nodes as i64;
+        let front = (one - w * w * q) / (w * (&near * alpha - &drift) * &far);
+        let common = (w * (drift.square() * t) / (&near * &far)).exp() * front * step;
         self.x.iter().map(|site| (&near / &far).pow(site - 1) * &common).collect()
     }
 
     /// The recursion over these of the nodes of a circle. There is none if the precision leaves a factor unbounded.
     fn recursion(&self, chosen: &[usize], nodes: usize, radius: &Ball, job: &Job) -> Result<Option<Recursion>> {
-        let (count, precision, one) = (self.x.len(), radius.precision(), ComplexBall::from_int(1, 0));
-        let circle = job.map(chosen.len(), 16, |k| {
+        let (count, labels, len, precision) = (self.x.len(), self.y.len(), chosen.len(), radius.precision());
+        let circle = job.map(len, 16, |k| {
             let (cos, sin) = Ball::pi(precision).times_ratio(2 * steps_along(chosen[k]), nodes as u64).cos_sin();
             Ok(ComplexBall { re: cos * radius, im: sin * radius })
         })?;
-        let real = |value: &Rational| ComplexBall::from_exact(&Gaussian::real(value), precision);
-        let w = job.map(chosen.len(), 16, |k| Ok((&one - &circle[k]) / (&one + &circle[k])))?;
-        let point = Point { w, alpha: real(&self.alpha), q: real(&self.q) };
-        let factors = point.factors(&self.y, count, job)?;
-        let (len, labels) = (chosen.len(), self.y.len());
-        let psi = job.map(len, 4, |k| Ok(self.psi(&point, &circle[k], &point.w[k], nodes)))?;
-        let unscatter = job.map(len, 4, |k| job.map(len, 64, |j| Ok(factors.scatter[j][k][0].recip())))?;
-
-        let alone = |missing: usize, k: usize| &psi[k][count - 1 - missing];
-        let Some(of_g) = Term::new(len, count, &alone, &|k, j| &unscatter[k][j], precision, job)? else {
+        let w = job.map(len, 16, |k| Ok((ComplexBall::one() - &circle[k]) / (&circle[k] + 1)))?;
+        let psi = job.map(len, 4, |k| Ok(self.psi(&circle[k], &w[k], nodes)))?;
+        let Factors { phi, scatter } = &Point::new(w, &self.alpha, &self.q, precision).factors(&self.y, count, job)?;
+        let unscatter = job.map(len, 4, |k| job.map(len, 64, |j| Ok(scatter[j][k][0].recip())))?;
+        let mut factors = psi.iter().chain(&unscatter).flatten().chain(phi.iter().chain(scatter).flatten().flatten());
+        if !factors.all(|factor| factor.radius().is_finite()) {
             return Ok(None);
-        };
-        let mut of_f = Vec::new();
-        for sign in (0..2).filter(|_| labels > 0) {
-            let alone = |label: usize, k: usize| &factors.phi[label][k][sign];
-            let pair = |k: usize, j: usize| &factors.scatter[k][j][sign];
-            let Some(term) = Term::new(len, labels, &alone, &pair, precision, job)? else { return Ok(None) };
-            of_f.push(term);
         }
+        let alone = |missing: usize, k: usize| &psi[k][count - 1 - missing];
+        let of_g = Term::new(len, count, &alone, &|k, j| &unscatter[k][j], precision, job)?;
+        let of_f = job.map(if labels > 0 { 2 } else { 0 }, 2, |sign| {
+            Term::new(len, labels, &|label, k| &phi[label][k][sign], &|k, j| &scatter[k][j][sign], precision, job)
+        })?;
         Recursion::new([vec![of_g], of_f], len, count, precision, job).map(Some)
     }
 
@@ -156,8 +143,8 @@ impl Contour {
             let Some(recursion) = self.recursion(&(0..nodes).collect::<Vec<_>>(), nodes, &radius, job)? else {
                 return Ok(unbounded);
             };
-            sum_of(recursion.upper_sets(), job, |rank| {
-                let upper = recursion.upper_set(rank);
+            sum_of(recursion.subsets.count(count - 1), job, |rank| {
+                let upper = recursion.subsets.members(count - 1, rank);
                 match multiplicity(&upper) {
                     0 => Ok(Ball::zero()),
                     times => Ok(recursion.real_sum(&upper, job)? * times),

@@ -3,10 +3,11 @@
 use rug::Rational;
 
 use super::factors::{Factors, Point, powers_of_q};
-use super::subsets::{Subsets, binomial, without};
+use crate::ball::number::Number;
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::{Field, Gaussian};
 use crate::job::{Job, Result, require};
+use crate::subsets::{Subsets, binomial, without};
 
 /// A table has the products of `S` over every subset of at most so many variables.
 const WIDEST_TABLE: usize = 8;
@@ -42,7 +43,7 @@ fn symmetrized<T: Enclosure>(factors: &Factors<T>, precision: u32, job: &Job) ->
     let (subsets, width) = (Subsets::new(count, labels), table_width(count, labels));
     // Entry `mask` is the product over the variables with these bits, for `w_k` and for its reflection.
     let products = |row: &[[T; 2]]| {
-        let mut table = vec![[(); 2].map(|()| T::from_int(1, 0))];
+        let mut table = vec![[T::one(), T::one()]];
         for [plain, reflected] in row {
             table.extend(table.iter().map(|[a, b]| [a.mul(plain), b.mul(reflected)]).collect::<Vec<_>>());
         }
@@ -62,24 +63,18 @@ fn symmetrized<T: Enclosure>(factors: &Factors<T>, precision: u32, job: &Job) ->
                 let term = |sign: usize| {
                     chunks.clone().fold(phi[k][sign].clone(), |x, (table, &mask)| x.mul(&table[mask][sign]))
                 };
-                (term(0).add(&term(1)), &weights[subsets.rank(without(&taken, k))])
+                term(0).add(&term(1))
             };
-            let steps: Vec<_> = taken.iter().map(step).collect();
-            Ok(T::dot(steps.iter().map(|(step, weight)| (step, *weight, false)), precision))
+            let smaller = taken.iter().map(|&k| &weights[subsets.rank(without(&taken, k))]);
+            Ok(T::inner(&taken.iter().map(step).collect::<Vec<_>>(), smaller.collect::<Vec<_>>(), precision))
         })?;
     }
-    let one = T::from_int(1, 0);
-    Ok(T::dot(weights.iter().map(|weight| (weight, &one, false)), precision))
+    Ok(T::inner(&weights, std::iter::repeat(&T::one()), precision))
 }
 
 impl Eigenfunction {
     pub(super) fn point<T: Field>(&self, precision: u32) -> Point<T> {
-        let real = |value: &Rational| T::from_exact(&Gaussian::real(value), precision);
-        Point {
-            w: self.w.iter().map(|w| T::from_exact(w, precision)).collect(),
-            alpha: real(&self.alpha),
-            q: real(&self.q),
-        }
+        Point::new(self.w.iter().map(|w| T::from_exact(w, precision)), &self.alpha, &self.q, precision)
     }
 
     pub(super) fn check_poles(&self) -> Result<()> {
@@ -101,25 +96,22 @@ impl Eigenfunction {
     }
 
     /// The variables at `w_k·(1 + k·ε)`, and with `ε` for `q` if `moving_q`.
-    fn moved<T: Field>(&self, epsilon: &T, moving_q: bool, precision: u32) -> Point<T> {
-        let Point { w, alpha, q } = self.point::<T>(precision);
-        let w = w.iter().zip(1..).map(|(w, k)| w.add(&w.mul(&epsilon.mul(&T::from_int(k, 0))))).collect();
-        Point { w, alpha, q: if moving_q { epsilon.clone() } else { q } }
+    fn moved<T: Enclosure>(&self, epsilon: T, moving_q: bool) -> Point<T> {
+        let (Point { w, alpha, q }, epsilon) = (self.point::<T>(epsilon.precision()), Number(epsilon));
+        let w = w.iter().zip(1i64..).map(|(w, k)| w + w * (&epsilon * k)).collect();
+        Point { w, alpha, q: if moving_q { epsilon } else { q } }
     }
 
     /// At least `|F_y/α^(N−M)|` at the moved variables with `|ε| = radius ≤ 1/N`; infinite if a true pole may be
     /// within. There a vanishing denominator is at least `radius·min(1, |w|)`.
     fn bound(&self, radius: Mag, vanishing: &[Vec<bool>], moving_q: bool, job: &Job) -> Result<Mag> {
         let precision = (i64::from(ROUGH) - radius.exponent()) as u32;
-        let disk = self.moved(&ComplexBall::around_zero(radius, precision), moving_q, precision);
+        let disk = self.moved(ComplexBall::around_zero(radius, precision), moving_q);
         let inverse_sizes = self.w.iter().map(|w| ComplexBall::from_exact(w, ROUGH).recip().abs_upper());
-        let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::ONE, Mag::max).over(radius), ROUGH);
-        let invert = |(row, flags): (&Vec<ComplexBall>, &Vec<bool>)| {
-            row.iter().zip(flags).map(|(value, &zero)| if zero { large.clone() } else { value.recip() }).collect()
-        };
-        let inverses: Vec<_> = disk.denominators(job)?.iter().zip(vanishing).map(invert).collect();
-        let sizes =
-            disk.factors_from(&self.y, self.w.len(), &inverses, job)?.map(|x| Ball::around_zero(x.abs_upper(), ROUGH));
+        let large = ComplexBall::around_zero(inverse_sizes.fold(Mag::ONE, Mag::max) / radius, ROUGH);
+        let invert = |k: usize, j: usize, x: &ComplexBall| if vanishing[k][j] { large.clone() } else { x.recip() };
+        let factors = disk.factors_by(&self.y, self.w.len(), &invert, job)?;
+        let sizes = factors.map(|factor| Ball::around_zero(factor.abs_upper(), ROUGH));
         Ok(symmetrized(&sizes, ROUGH, job)?.abs_upper())
     }
 
@@ -153,7 +145,7 @@ impl Eigenfunction {
         let gain = i64::from(precision) + bound.exponent().max(0);
         let working = (i64::from(precision) + (order + 1) * (depth + gain)).min(1 << 30) as u32;
         self.admit(working, job)?;
-        let point = self.moved(&T::from_int(1, working).shifted(-depth - gain), order_in_q > 0, working);
+        let point = self.moved(T::from_int(1, working).shifted(-depth - gain), order_in_q > 0);
         Ok(symmetrized(&point.factors(&self.y, count, job)?, working, job)?.widened(bound.shifted(1 - gain)))
     }
 

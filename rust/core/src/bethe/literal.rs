@@ -1,13 +1,12 @@
 //! The sum over all 2^N·N! signed permutations, term by term: the slow twin of the recursion.
 
+use super::contour::sum_of;
 use super::eigenfunction::Eigenfunction;
 use super::factors::Point;
+use crate::ball::number::Number;
 use crate::ball::{Enclosure, product_cost};
 use crate::field::{Field, Gaussian};
 use crate::job::{Job, Result, require};
-
-/// The terms are added in at most so many interleaved sums, whatever the threads are.
-const TASKS: usize = 1024;
 
 /// The order of `B_n`, if it fits a word.
 pub fn signed_permutations(n: usize) -> Option<usize> {
@@ -42,33 +41,27 @@ impl Eigenfunction {
         if m > n {
             return Ok(T::zero());
         }
-        let (Point { w, alpha, q }, one) = (self.point::<T>(precision), T::from_int(1, precision));
+        let Point { w, alpha, q } = &self.point::<T>(precision);
         // Numbered as in `signed_permutation`.
-        let letters: Vec<_> = w.iter().flat_map(|w| [w.clone(), q.mul(w).recip()]).collect();
-        let scatter =
-            |a: &T, b: &T| a.sub(&q.mul(b)).div(&a.sub(b)).mul(&one.sub(&a.mul(b))).div(&one.sub(&q.mul(a).mul(b)));
-        let phi = |site: i64, w: &T| {
-            let boundary = one.sub(&q).sub(&alpha).add(&alpha.mul(w)).div(&one.sub(&q.mul(w).mul(w)));
-            let wave = one.sub(&q.mul(w)).div(&one.sub(w)).pow(site - 1);
-            boundary.mul(&one.sub(&q)).mul(w).div(&one.sub(w)).mul(&wave)
+        let letters: Vec<_> = w.iter().flat_map(|w| [w.clone(), 1 / (q * w)]).collect();
+        let scatter = |a: &Number<T>, b: &Number<T>| (a - q * b) / (a - b) * (1 - a * b) / (1 - q * a * b);
+        let phi = |site: i64, w: &Number<T>| {
+            let wave = Number(((1 - q * w) / (1 - w)).pow(site - 1));
+            (1 - q - alpha + alpha * w) / (1 - q * w * w) * (1 - q) * w / (1 - w) * wave
         };
         let pairs: Vec<Vec<_>> = letters.iter().map(|a| letters.iter().map(|b| scatter(a, b)).collect()).collect();
         let waves: Vec<Vec<_>> = self.y.iter().map(|&site| letters.iter().map(|w| phi(site, w)).collect()).collect();
-        let term = |number: usize| {
+        let sum = sum_of(order, job, |number| {
             let (sigma, pairs) = (&signed_permutation(n, number), &pairs);
             let scatterings = (0..n).flat_map(|i| (i + 1..n).map(move |j| &pairs[sigma[i]][sigma[j]]));
-            scatterings.chain((0..m).map(|i| &waves[i][sigma[i]])).fold(one.clone(), |product, x| product.mul(x))
-        };
-        let runs = order.min(TASKS);
-        let sums = job.map(runs, 1, |run| {
-            (run..order).step_by(runs).try_fold(T::zero(), |sum, number| job.check().map(|()| sum.add(&term(number))))
+            Ok(scatterings.chain((0..m).map(|i| &waves[i][sigma[i]])).fold(T::one(), |product, x| product.mul(x)))
         })?;
         // V_k = Π_(i<k) q^i / ((1 + q + … + q^i)(1 + q^i)).
-        let (mut normalization, mut geometric) = (alpha.pow((n - m) as i64), T::zero());
-        for power in (0..n - m).map(|i| q.pow(i as i64)) {
-            geometric = geometric.add(&power);
-            normalization = normalization.mul(&power).div(&geometric.mul(&one.add(&power)));
+        let (mut value, mut geometric) = (Number(sum), q.integer(0));
+        for power in (0..n - m).map(|i| Number(q.pow(i as i64))) {
+            geometric = geometric + &power;
+            value = value * alpha * &power / (&geometric * (1 + &power));
         }
-        Ok(sums.iter().fold(T::zero(), |total, sum| total.add(sum)).mul(&normalization))
+        Ok(value.0)
     }
 }

@@ -43,7 +43,7 @@ struct Variable {
 
 /// At least `1/x`; infinite unless `x` is surely positive.
 pub(super) fn inverse_of_positive(x: &Ball) -> Mag {
-    if x.mid().is_sign_negative() { Mag::INFINITY } else { Mag::ONE.over(x.abs_lower()) }
+    if x.mid().is_sign_negative() { Mag::INFINITY } else { Mag::ONE / x.abs_lower() }
 }
 
 /// At least `x^power` for a positive `x`, however far that is outside MPFR's range.
@@ -79,33 +79,31 @@ impl<'a> Majorant<'a> {
         let [right, left] = [&ratio + 1, &ratio - 1].map(|x| x * &total_rate / 2);
         let common = q / &right - &total_rate;
         let [at_right, at_left] = [&common + &right, &common - &left].map(|x| (x * t).exp().abs_upper());
-        let peak = |power: i64| power_of(&right, power).times(at_right).max(power_of(&left, power).times(at_left));
+        let peak = |power: i64| (power_of(&right, power) * at_right).max(power_of(&left, power) * at_left);
 
         let (square, boundary) = (r * r, c - &self.beta * r);
         let front = (c * (1 + &square) + 2 * r) / ((1 - square) * &boundary);
         let pole = (ratio * total_rate / 2).abs_upper();
         let reflection = ((&self.reflection[0] + &self.reflection[1] * r) / boundary).abs_upper();
         let labelled = |&start: &i64| {
-            let reflected = reflection.times(power_of(q, start - 1)).times(peak(-start - site));
-            [peak(start - 1 - site), reflected].map(|x| x.times(pole))
+            let reflected = reflection * power_of(q, start - 1) * peak(-start - site);
+            [peak(start - 1 - site), reflected].map(|x| x * pole)
         };
-        Variable {
-            unlabelled: front.abs_upper().times(peak(-site)),
-            labelled: self.contour.y.iter().map(labelled).collect(),
-        }
+        let unlabelled = front.abs_upper() * peak(-site);
+        Variable { unlabelled, labelled: self.contour.y.iter().map(labelled).collect() }
     }
 
     /// What a variable that takes a label leaves of `S` with a later one: as `w`, and as `1/(q·w)`.
     fn pair(&self, r: &Ball, s: &Ball) -> [Mag; 2] {
         let (c, sum) = (&self.c, r + s);
         let reflected = 2 * c * (1 + r * s) + (1 + c * c) * &sum;
-        [sum, reflected / &self.one_less_c_squared].map(|x| x.abs_upper().over((r - s).abs_lower()))
+        [sum, reflected / &self.one_less_c_squared].map(|x| x.abs_upper() / (r - s).abs_lower())
     }
 
     /// `U`, which bounds the rest of the factors of two variables.
     fn scattering(&self, r: &Ball, s: &Ball) -> Mag {
         let (even, odd) = (&self.c * (1 + r * s), r + s);
-        (&even + &odd).abs_upper().times(inverse_of_positive(&(even - odd)))
+        (&even + &odd).abs_upper() * inverse_of_positive(&(even - odd))
     }
 
     /// `B(r)`; infinite unless the radii are within reach, and distinct wherever that matters.
@@ -128,17 +126,13 @@ impl<'a> Majorant<'a> {
                     let others = members.clone().filter(|&j| j != k).map(|j| pairs[k][j][sign]);
                     others.fold(variables[k].labelled[count - size][sign], Mag::times)
                 };
-                of_sign(0).plus(of_sign(1)).times(weights[set ^ 1 << k])
+                (of_sign(0) + of_sign(1)) * weights[set ^ 1 << k]
             };
-            weights[set] = if size == entered {
-                members.clone().map(|k| variables[k].unlabelled).fold(Mag::ONE, Mag::times)
-            } else {
-                members.clone().map(term).fold(Mag::ZERO, Mag::plus)
-            };
+            let unlabelled = members.clone().map(|k| variables[k].unlabelled);
+            weights[set] = if size == entered { unlabelled.product() } else { members.clone().map(term).sum() };
         }
         let no_entry = poisson::decay(&Rational::from(alpha * t), ROUGH).abs_upper();
         let scatterings = (0..count).flat_map(|k| (0..k).map(move |j| self.scattering(&radii[j], &radii[k])));
-        let factors = [no_entry, power_of(&rough(alpha), entered as i64)];
-        scatterings.chain(factors).fold(weights[weights.len() - 1], Mag::times)
+        no_entry * power_of(&rough(alpha), entered as i64) * scatterings.product::<Mag>() * weights[weights.len() - 1]
     }
 }

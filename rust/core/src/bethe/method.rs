@@ -7,11 +7,11 @@ use rug::Rational;
 use super::circle::Circle;
 use super::contour::Contour;
 use crate::ball::Ball;
-use crate::method::{Method, Offer, Request};
-use crate::precision::{Effort, Estimate, Goal, MOST_BITS, refine};
+use crate::method::{Method, Offer, Request, first_unmet};
+use crate::precision::{Estimate, Goal, MOST_BITS};
 use crate::question::Question;
 use crate::rough::{ln, log2};
-use crate::{Job, Process, Result, poisson, settled};
+use crate::{Job, Process, Result, poisson};
 
 /// The guess at crowding looks at no more particles. Far fewer are past every limit.
 const MOST_PARTICLES: usize = 32;
@@ -28,10 +28,11 @@ pub fn transition(process: &Process, sites: &[u32], bits: u32, job: &Job) -> Res
 }
 
 fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    (!matches!(question, Question::Transition(_)))
-        .then_some("gives only transition probabilities")
-        .or((process.rates.gamma > 0).then_some("needs gamma = 0"))
-        .or((process.rates.q == 0 || process.rates.q == 1).then_some("needs q > 0 and q other than 1"))
+    first_unmet([
+        (matches!(question, Question::Transition(_)), "gives only transition probabilities"),
+        (process.rates.gamma == 0, "needs gamma = 0"),
+        (process.rates.q != 0 && process.rates.q != 1, "needs q > 0 and q other than 1"),
+    ])
 }
 
 /// About `−log₂` of the probability, or somewhat more. It only saves a second attempt.
@@ -53,29 +54,17 @@ fn likely_bits(Contour { x, y, t, alpha, q }: &Contour) -> f64 {
     (0..x.len()).map(moving).sum::<f64>() + entering + pairs.map(crowding).sum::<f64>()
 }
 
-fn offer(Request { process, question, bits }: &Request, job: &Job) -> Result<Offer> {
-    let (Question::Transition(sites), bits) = (question, *bits) else {
-        unreachable!("other questions have an obstacle")
-    };
-    if !process.allows(sites.len()) {
-        return Ok(Offer::new(0.0, |_| Ok(Ball::from_f64(0.0, 0))));
-    }
-    if sites.is_empty() {
-        return Ok(settled::no_entry(process, bits));
-    }
-    let [x, y] = [sites, process.initial()].map(|sites| sites.iter().map(|&site| site.into()).collect());
-    let contour =
-        Contour { x, y, t: process.t.clone(), alpha: process.rates.alpha.clone(), q: process.rates.q.clone() };
+fn offer(request: &Request, job: &Job) -> Result<Offer> {
+    let &Request { process: Process { ref rates, ref t, .. }, ref question, bits } = request;
+    let Question::Transition(sites) = question else { unreachable!("other questions have an obstacle") };
+    let [x, y] = [sites, request.process.initial()].map(|sites| sites.iter().map(|&site| site.into()).collect());
+    let contour = Contour { x, y, t: t.clone(), alpha: rates.alpha.clone(), q: rates.q.clone() };
     let goal = Goal::relative(bits).first_truncation(f64::from(bits) + likely_bits(&contour) + 2.0);
     // Finding the circle proves its bound, which takes too long for an offer.
-    let truncation = goal.first_effort().truncation;
-    let operations = contour.likely_operations(truncation, job)?;
-    Ok(Offer::new(operations, move |job| {
-        let attempt = |effort: Effort| {
-            let Circle { nodes, radius, error, precision } = contour.circle(effort.truncation, job)?;
-            let precision = effort.working(precision.saturating_sub(bits).into(), job)?;
-            Ok(Estimate::within(vec![contour.sum(nodes, &radius, precision, job)?], error))
-        };
-        Ok(refine(goal, job, attempt)?.enclosures().remove(0))
+    let operations = contour.likely_operations(goal.first_effort().truncation, job)?;
+    Ok(request.refining(goal, operations, move |_, effort, job| {
+        let Circle { nodes, radius, error, precision } = contour.circle(effort.truncation, job)?;
+        let precision = effort.working(precision.saturating_sub(bits).into(), job)?;
+        Ok(Estimate::within(vec![contour.sum(nodes, &radius, precision, job)?], error))
     }))
 }

@@ -13,7 +13,6 @@ mod majorant;
 mod method;
 mod quadrature;
 mod recursion;
-mod subsets;
 
 pub use circle::Circle;
 pub use contour::Contour;

@@ -46,13 +46,6 @@ pub(super) fn splittings(variables: &[usize]) -> Vec<Splitting> {
     blocks.into_iter().flat_map(with_block).collect()
 }
 
-/// The two parts of the bound: the terms without an inner block, which fall with `ρ`, and those with one.
-#[derive(Clone, Copy)]
-pub(super) struct Errors {
-    pub outer: Mag,
-    pub inner: Mag,
-}
-
 /// The radii `1/(first + n·step)`, which are dealt out in turn so that no two variables share one.
 #[derive(Clone)]
 struct Ladder {
@@ -63,7 +56,7 @@ struct Ladder {
 impl Ladder {
     fn take(&mut self) -> Ball {
         let radius = self.first.recip().midpoint();
-        self.first.accumulate(&self.step);
+        self.first += &self.step;
         radius
     }
 }
@@ -79,7 +72,7 @@ pub(super) struct Quadrature<'a> {
 
 /// At least `g + g² + …`.
 fn geometric_tail(g: Mag) -> Mag {
-    g.over(Mag::ONE.minus_down(g))
+    g / Mag::ONE.minus_down(g)
 }
 
 impl Contour {
@@ -130,14 +123,14 @@ impl<'a> Quadrature<'a> {
         let (mean, rho) = ((a * b).sqrt(), &self.radius);
         let numerator = match mark {
             Mark::Exact => (a + b).abs_upper(),
-            Mark::Outer => geometric_tail(self.ratio_power(rho, &mean)).times(b.abs_upper()),
+            Mark::Outer => geometric_tail(self.ratio_power(rho, &mean)) * b.abs_upper(),
             Mark::Inner => {
                 let h = self.ratio_power(&mean, rho);
-                let sum = self.ratio_power(a, b).plus(self.ratio_power(a, rho)).plus(h.times(geometric_tail(h)));
-                sum.shifted(1).times(b.abs_upper())
+                let sum = self.ratio_power(a, b) + self.ratio_power(a, rho) + h * geometric_tail(h);
+                sum.shifted(1) * b.abs_upper()
             }
         };
-        numerator.times(inverse_of_positive(&(b - a)))
+        numerator * inverse_of_positive(&(b - a))
     }
 
     /// `B(r)·Π κ` for the marks with this number, and whether one of them is inner. Number 0 would be all exact.
@@ -161,22 +154,22 @@ impl<'a> Quadrature<'a> {
                     Mark::Inner => partner.take(),
                 };
             }
-            weight = weight.times(match block[..] {
+            weight *= match block[..] {
                 [i, j] => self.pair_weight(*mark, &radii[i], &radii[j]),
                 _ => self.single_weight(*mark, &radii[block[0]]),
-            });
+            };
         }
-        (weight.times(self.majorant.on_torus(&radii)), marked.iter().any(|(mark, _)| *mark == Mark::Inner))
+        (weight * self.majorant.on_torus(&radii), marked.iter().any(|(mark, _)| *mark == Mark::Inner))
     }
 
-    /// The terms of these splittings. Those of all splittings bound the error.
-    pub fn errors(&self, splittings: &[Splitting], job: &Job) -> Result<Errors> {
-        let mut errors = Errors { outer: Mag::ZERO, inner: Mag::ZERO };
+    /// The sums of the terms of these splittings: of those without an inner block, which fall with `ρ`, and of those
+    /// with one. The terms of all splittings bound the error.
+    pub fn errors(&self, splittings: &[Splitting], job: &Job) -> Result<[Mag; 2]> {
+        let mut errors = [Mag::ZERO; 2];
         for splitting in splittings {
             let markings: usize = splitting.iter().map(choices).product();
             for (term, is_inner) in job.map(markings - 1, 8, |number| Ok(self.term(splitting, number + 1)))? {
-                let part = if is_inner { &mut errors.inner } else { &mut errors.outer };
-                *part = part.plus(term);
+                errors[usize::from(is_inner)] += term;
             }
         }
         Ok(errors)

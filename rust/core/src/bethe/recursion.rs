@@ -8,21 +8,19 @@
 //! A set is its lowest node, which runs along the lanes of a row of packs, and its *upper* nodes. The tables of pairs
 //! are 0 in the lanes that are not below the upper node, and that makes `G` vanish in the lanes that are no sets.
 
-use super::subsets::{Subsets, without};
-use crate::ball::{Ball, ComplexBall, Enclosure};
+use crate::ball::{Ball, ComplexBall};
 use crate::field::Field;
 use crate::job::{Job, Result};
 use crate::pack::{ComplexPack, LANES, Scratch};
+use crate::subsets::{Subsets, without};
 
 /// A number for each of the first nodes.
 struct Row(Vec<ComplexPack>);
 
 impl Row {
-    /// There is none unless the entries are finite.
-    fn new<'a>(len: usize, entry: impl Fn(usize) -> &'a ComplexBall, precision: u32) -> Option<Row> {
+    fn new<'a>(len: usize, entry: impl Fn(usize) -> &'a ComplexBall, precision: u32) -> Row {
         let entries: Vec<_> = (0..len).map(entry).collect();
-        let is_finite = entries.iter().all(|entry| entry.radius().is_finite());
-        is_finite.then(|| Row(entries.chunks(LANES).map(|lanes| ComplexPack::new(lanes, precision)).collect()))
+        Row(entries.chunks(LANES).map(|lanes| ComplexPack::new(lanes, precision)).collect())
     }
 
     /// The number of one node, in every lane.
@@ -41,29 +39,17 @@ pub(super) struct Term {
     lower_stays: Vec<Row>,
 }
 
-/// A table of factors, by two indices.
-type Table<'a, 'f> = &'f (dyn Fn(usize, usize) -> &'a ComplexBall + Sync);
+/// A table of finite factors, by two indices.
+type Table<'a> = &'a (dyn Fn(usize, usize) -> &'a ComplexBall + Sync);
 
 impl Term {
-    /// From `alone(N − |A|, k)` for so many `sizes`, and `pair(k, j)`. There is none unless they are finite.
-    pub fn new<'a>(
-        nodes: usize,
-        sizes: usize,
-        alone: Table<'a, '_>,
-        pair: Table<'a, '_>,
-        precision: u32,
-        job: &Job,
-    ) -> Result<Option<Term>> {
-        let rows = |len: usize, row: &(dyn Fn(usize) -> Option<Row> + Sync)| {
-            Ok(job.map(len, 4, |index| Ok(row(index)))?.into_iter().collect::<Option<Vec<_>>>())
-        };
-        let alone = rows(sizes, &|missing| Row::new(nodes, |k| alone(missing, k), precision))?;
-        let lower_leaves = rows(nodes, &|j| Row::new(j, |k| pair(k, j), precision))?;
-        let lower_stays = rows(nodes, &|k| Row::new(k, |j| pair(k, j), precision))?;
-        let (Some(alone), Some(lower_leaves), Some(lower_stays)) = (alone, lower_leaves, lower_stays) else {
-            return Ok(None);
-        };
-        Ok(Some(Term { alone, lower_leaves, lower_stays }))
+    /// From `alone(N − |A|, k)` for so many `sizes`, and `pair(k, j)`.
+    pub fn new(nodes: usize, sizes: usize, alone: Table, pair: Table, precision: u32, job: &Job) -> Result<Term> {
+        Ok(Term {
+            alone: job.map(sizes, 4, |missing| Ok(Row::new(nodes, |k| alone(missing, k), precision)))?,
+            lower_leaves: job.map(nodes, 4, |j| Ok(Row::new(j, |k| pair(k, j), precision)))?,
+            lower_stays: job.map(nodes, 4, |k| Ok(Row::new(k, |j| pair(k, j), precision)))?,
+        })
     }
 
     fn pair(&self, k: usize, j: usize) -> ComplexPack {
@@ -79,7 +65,8 @@ pub(super) struct Recursion {
     halves: [Vec<Term>; 2],
     /// The halves at the sets of `N − 1` nodes.
     levels: [Level; 2],
-    subsets: Subsets,
+    /// Those of the nodes.
+    pub subsets: Subsets,
     nodes: usize,
     count: usize,
     one: ComplexPack,
@@ -136,15 +123,6 @@ impl Recursion {
         };
         let lowest_nodes = upper.first().copied().unwrap_or(self.nodes);
         (0..lowest_nodes.div_ceil(LANES)).map(pack).collect::<Result<_>>().map(Row)
-    }
-
-    /// The number of choices of the `N − 1` upper nodes.
-    pub fn upper_sets(&self) -> usize {
-        self.subsets.count(self.count - 1)
-    }
-
-    pub fn upper_set(&self, rank: usize) -> Vec<usize> {
-        self.subsets.members(self.count - 1, rank)
     }
 
     /// The real part of `Σ G(A)·F(A)` over the sets of `N` nodes with these upper ones.

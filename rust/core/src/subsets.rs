@@ -1,12 +1,12 @@
 //! Subsets of one size, as increasing lists, numbered in colexicographic order.
 
-pub(super) struct Subsets {
+pub(crate) struct Subsets {
     /// `binomials[k][n]` is `binom(n, k)`.
     binomials: Vec<Vec<usize>>,
 }
 
 /// `binom(n, k)` as a float, for estimates made before any table exists.
-pub(super) fn binomial(n: usize, k: usize) -> f64 {
+pub(crate) fn binomial(n: usize, k: usize) -> f64 {
     (0..k.min(n.saturating_sub(k))).map(|i| (n - i) as f64 / (i + 1) as f64).product()
 }
 
@@ -46,6 +46,6 @@ impl Subsets {
 }
 
 /// The members other than `left_out`.
-pub(super) fn without(members: &[usize], left_out: usize) -> impl Iterator<Item = usize> {
+pub(crate) fn without(members: &[usize], left_out: usize) -> impl Iterator<Item = usize> {
     members.iter().copied().filter(move |&member| member != left_out)
 }
