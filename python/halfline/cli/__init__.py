@@ -14,7 +14,6 @@ from typing import Any
 
 from halfline import limits, progress
 from halfline.cli import commands, limit_laws, lists, options, pictures
-from halfline.cli.columns import Columns
 from halfline.cli.reports import OfGrid, Report
 from halfline.errors import CostWarning, LimitError, PrecisionError
 from halfline.inputs import arguments
@@ -51,16 +50,6 @@ def _law(place: Mapping[str, Fraction], start: Initial) -> Law:
     return ASEP(place["alpha"], place["q"], place["gamma"]).at(place["t"], start)
 
 
-def _merged(places: Sequence[Mapping[str, Fraction]], tables: Sequence[Columns]) -> Columns:
-    """The tables one below the other, each beside the parameters that it belongs to."""
-    merged: dict[str, list[Any]] = defaultdict(list)
-    for place, table in zip(places, tables, strict=True):
-        height = len(next(iter(table.values())))
-        for name, values in ({name: [value] * height for name, value in place.items()} | dict(table)).items():
-            merged[name] += values
-    return merged
-
-
 def _on_grid(given: Namespace, axes: Axes, listed: Axes, first: Law, question: dict[str, Any]) -> Report:
     limits.check("sites", prod(map(len, axes.values())), "the number of points in the grid")
     grid, tables = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())], {}
@@ -70,7 +59,12 @@ def _on_grid(given: Namespace, axes: Axes, listed: Axes, first: Law, question: d
         for law in progress.steps(sorted(dict.fromkeys(laws), key=lambda law: law.t, reverse=True)):
             report = commands.answer(given, law, question)
             tables[law] = report.in_grid()
-    merged = _merged([{name: place[name] for name in listed} for place in grid], [tables[law] for law in laws])
+    # The tables go one below the other, each beside the parameters that it belongs to.
+    merged: dict[str, list[Any]] = defaultdict(list)
+    for place, law in zip(grid, laws, strict=True):
+        height = len(next(iter(tables[law].values())))
+        for name, values in {**{name: [place[name]] * height for name in listed}, **tables[law]}.items():
+            merged[name] += values
     return OfGrid(given, first, report.question | listed, merged)
 
 
@@ -80,16 +74,16 @@ def _of_process(given: Namespace) -> tuple[Report, Any]:
     axes = {name: lists.parameter(text, _FLAGS[name]) for name, text in texts.items()}
     listed = {name: values for name, values in axes.items() if lists.is_list(texts[name])}
     first = _law({name: values[0] for name, values in axes.items()}, lists.start(given.initial))
-    question, with_limit = commands.question(command, given), getattr(given, "with_limit", False)
+    question = commands.question(command, given)
     if listed and not command.report.takes_lists:
         raise ValueError(f"{given.command} takes one time and one value of each rate; simulate takes several")
-    if listed and with_limit:
+    if listed and given.with_limit:
         raise ValueError(f"--with-limit draws one law, and --{_FLAGS[next(iter(listed))]} has several values")
     if "t" in listed and "times" in question:
         raise ValueError("with --times the histories end at one --time")
     has_picture = bool(listed) or (command.report.has_picture and commands.event(given) is None)
     figure = pictures.empty_figure(given, has_picture, any(listed.get("t", question.get("times", ()))))
-    if with_limit:
+    if given.with_limit:
         commands.check_has_limit(first, question)
     return _on_grid(given, axes, listed, first, question) if listed else commands.answer(given, first, question), figure
 

@@ -1,14 +1,12 @@
 """Named columns as a table and as CSV. A cell is a Ball, an exact number, a float, text, or None for no value."""
 
-import csv
-import io
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from halfline.balls.ball import Ball
 from halfline.inputs import exact
-from halfline.results import documents
+from halfline.results import documents, tables
 
 Columns = Mapping[str, Sequence[Any]]
 
@@ -30,12 +28,7 @@ def _cell(value: Any) -> str:
 
 def table(columns: Columns) -> str:
     """The first column aligned right, and the others left."""
-    padded = []
-    for place, (name, values) in enumerate(columns.items()):
-        cells = [name, *map(_cell, values)]
-        width = max(map(len, cells))
-        padded.append([cell.ljust(width) if place else cell.rjust(width) for cell in cells])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    return tables.text(*([name, *map(_cell, values)] for name, values in columns.items()))
 
 
 def summary(values: Mapping[str, Any]) -> str:
@@ -54,6 +47,4 @@ def as_csv(columns: Columns) -> str:
             written["radius" if len(certified) == 1 else f"{name}_radius"] = [rad for _, rad in enclosures]
         else:
             written[name] = [_number(value) if isinstance(value, Fraction) else value for value in values]
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([written, *zip(*written.values(), strict=True)])
-    return text.getvalue().rstrip("\n")
+    return tables.as_csv([written, *zip(*written.values(), strict=True)]).rstrip("\n")

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from halfline import kpz
-from halfline.cli import columns, lists
+from halfline.cli import lists
 from halfline.cli.columns import Columns
-from halfline.cli.reports import Report
+from halfline.cli.reports import OfRow, Report
 from halfline.inputs import arguments, exact
 
 SUMMARY = "a Tracy-Widom, Baik-Rains or crossover law"
@@ -45,25 +45,20 @@ def _law(text: str) -> kpz.LimitLaw:
     raise ValueError(f"the law must be {_LAWS}, not {exact.brief(text)}")
 
 
-class OfLimitLaw(Report):
+class OfMoments(OfRow):
+    def columns(self) -> Columns:
+        law = self.result
+        moments = {"mean": law.mean, "variance": law.var, "skewness": law.skew, "kurtosis": law.kurtosis}
+        return {name: [moment(digits=self.question["digits"])] for name, moment in moments.items()}
+
+
+class OfPoints(Report):
     def columns(self) -> Columns:
         law, digits = self.result, self.question["digits"]
-        if points := self.question.get("x"):
-            functions = {"cdf": law.cdf, "sf": law.sf, "pdf": law.pdf}
-            return {"x": points} | {name: list(function(points, digits=digits)) for name, function in functions.items()}
         if levels := self.question.get("quantiles"):
             return {"p": levels, "quantile": list(law.ppf(levels, digits=digits))}
-        moments = {"mean": law.mean, "variance": law.var, "skewness": law.skew, "kurtosis": law.kurtosis}
-        return {name: [moment(digits=digits)] for name, moment in moments.items()}
-
-    def _has_moments(self) -> bool:
-        return not self.question.keys() & {"x", "quantiles"}
-
-    def members(self) -> dict[str, Any]:
-        return {name: values[0] if self._has_moments() else values for name, values in self.columns().items()}
-
-    def table(self) -> str:
-        return columns.summary(self.members()) if self._has_moments() else super().table()
+        points, functions = self.question["x"], {"cdf": law.cdf, "sf": law.sf, "pdf": law.pdf}
+        return {"x": points} | {name: list(function(points, digits=digits)) for name, function in functions.items()}
 
 
 def answer(given: Namespace) -> Report:
@@ -75,4 +70,4 @@ def answer(given: Namespace) -> Report:
         if not all(0 < level < 1 for level in levels):
             raise ValueError("the levels of --quantiles must lie strictly between 0 and 1")
         question["quantiles"] = levels
-    return OfLimitLaw(given, None, question, _law(given.law))
+    return (OfPoints if given.x or given.quantiles else OfMoments)(given, None, question, _law(given.law))

@@ -114,6 +114,7 @@ def parser() -> argparse.ArgumentParser:
     summary = "Certified laws of the exclusion process on the half-line."
     root = _Parser(prog="halfline", description=summary, epilog=_epilog(*EXAMPLES))
     root.add_argument("--version", action="version", version=f"halfline {_core.VERSION}")
+    root.set_defaults(log_time=False, with_limit=False)
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in EXAMPLES:
         summary = COMMANDS[name].summary if name in COMMANDS else limit_laws.SUMMARY

@@ -22,12 +22,12 @@ def empty_figure(given: Namespace, has_picture: bool, has_times: bool = False) -
     """A figure, or None if none is asked for. Whatever would stop it is found here, before any long computation."""
     if given.plot is None:
         for name in ("log", "log_time", "with_limit"):
-            if getattr(given, name, False):
+            if getattr(given, name):
                 raise ValueError(f"--{name.replace('_', '-')} is about the picture; add --plot FILE")
         return None
     if not has_picture:
         raise ValueError("--plot has nothing to draw, since this is one number; give several times, as in --time 1..10")
-    if getattr(given, "log_time", False) and not has_times:
+    if given.log_time and not has_times:
         raise ValueError("--log-time needs several times, not all 0, as in --time 1,10,100,..,1e4")
     try:
         from matplotlib.figure import Figure

@@ -1,6 +1,5 @@
 """Each kind of result as a table, as CSV, as JSON and as a picture."""
 
-from abc import ABC, abstractmethod
 from argparse import Namespace
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -16,8 +15,8 @@ _LONGEST_START = 30
 
 
 @dataclass(frozen=True)
-class Report(ABC):
-    """The answer to a command. All but `columns` have defaults that follow from it."""
+class Report:
+    """The answer to a command. Its forms follow from its `columns`, unless a kind of report has its own."""
 
     given: Namespace
     law: Law | None
@@ -28,9 +27,9 @@ class Report(ABC):
     has_picture: ClassVar[bool] = True
     """Whether there is something to draw at a single time."""
 
-    @abstractmethod
     def columns(self) -> Columns:
-        """The rows of the table and of CSV."""
+        """The rows of the table and of CSV. By default they are those that a sweep's frame has."""
+        return sweep_frames.columns(self.result)
 
     def in_grid(self) -> Columns:
         """The rows that it gives to a table against the time or the rates."""
@@ -69,12 +68,8 @@ class Report(ABC):
         return ", ".join(filter(None, parts))
 
     def draw(self, figure: Any) -> None:
-        options = {"limit": True} if self._is_with_limit else {}
+        options = {"limit": True} if self.given.with_limit else {}
         self._rescale(self.result.plot(figure.subplots(), **options))
-
-    @property
-    def _is_with_limit(self) -> bool:
-        return getattr(self.given, "with_limit", False)
 
     def _rescale(self, axes: Any) -> None:
         if self.given.log:
@@ -105,9 +100,6 @@ class OfCovariance(OfProbability):
 class OfDistribution(Report):
     """A Distribution writes its own rows, of which there may be millions."""
 
-    def columns(self) -> Columns:
-        return {name: [value] for name, value in sweep_frames.moments(self.result).items()}
-
     def table(self) -> str:
         rows = self.result.to_string(self.given.all_rows, self.given.command).replace("all_rows=True", "--all-rows")
         return f"{rows}\n\n{columns.summary(self.result.summary() | {'tail': self.result.tail})}"
@@ -122,34 +114,35 @@ class OfDistribution(Report):
         return str(self.result.pmf.note(self.result.pmf.written(self.given.all_rows)))
 
     def draw(self, figure: Any) -> None:
-        self.result.plot(figure.subplots(), limit=self._is_with_limit, log=self.given.log)
+        self.result.plot(figure.subplots(), limit=self.given.with_limit, log=self.given.log)
 
 
 class OfProfile(Report):
-    def columns(self) -> Columns:
-        return {"site": self.result.sites, "density": self.result.density}
-
     def members(self) -> dict[str, Any]:
         return {"sites": self.result.sites, "density": self.result.density}
 
     def draw(self, figure: Any) -> None:
         # Beside a limit, densities that are too small for a float are of no interest.
-        if self.given.log and not self._is_with_limit:
+        if self.given.log and not self.given.with_limit:
             pictures.draw_columns(figure, self.columns(), self.given)
         else:
             super().draw(figure)
 
 
-class OfLimit(Report):
-    def columns(self) -> Columns:
-        return sweep_frames.columns(self.result)
+class OfRow(Report):
+    """A single row, which is shown with a line for each of its members."""
 
     def members(self) -> dict[str, Any]:
         return {name: value for name, (value,) in self.columns().items()}
 
     def table(self) -> str:
+        return columns.summary(self.members())
+
+
+class OfLimit(OfRow):
+    def table(self) -> str:
         variable = "entered" if self.question.get("site", 1) == 1 else "height"
-        return f"{columns.summary(self.members())}\n\n(centre - {variable}) / scale is near this law at long times"
+        return f"{super().table()}\n\n(centre - {variable}) / scale is near this law at long times"
 
     def draw(self, figure: Any) -> None:
         self._rescale(self.result.law.plot(figure.subplots()))
@@ -171,7 +164,7 @@ class OfSimulation(Report):
         return {"entered": values.tolist(), "frequency": shares.tolist(), "error": errors.tolist()}
 
     def in_grid(self) -> Columns:
-        return self.columns() if self.result.sites or self.result.times else sweep_frames.columns(self.result)
+        return self.columns() if self.result.sites or self.result.times else super().columns()
 
     def table(self) -> str:
         run, entered = self.result, simulation.entered_moments(self.result)
@@ -192,10 +185,8 @@ class OfSamples(Report):
     takes_lists = False
 
     def columns(self) -> Columns:
-        return {
-            "sample": range(1, len(self.result) + 1),
-            "sites": [",".join(map(str, sites)) or "()" for sites in self.result],
-        }
+        configurations = [",".join(map(str, sites)) or "()" for sites in self.result]
+        return {"sample": range(1, len(configurations) + 1), "sites": configurations}
 
     def members(self) -> dict[str, Any]:
         return {"samples": self.result}

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from halfline import durations, limits, progress
-from halfline._core import Simulator
+from halfline import _core, durations, limits, progress
 from halfline.inputs import arguments, exact
 from halfline.inputs.arguments import Sites
 from halfline.laws.starts import Parameters, process_of
@@ -50,10 +49,8 @@ def _warn_if_long(operations: float) -> None:
 
 
 def _configurations(process: Process, size: int, frames: int, seed: int) -> list[Sites]:
-    simulator = Simulator(process.core)
-    _warn_if_long(simulator.sample_operations(size, frames))
     with progress.task():
-        return simulator.sample(size, frames, _key(seed))
+        return _core.sample(process.core, size, frames, _key(seed), _warn_if_long)
 
 
 def sample(process: Process, size: Any, seed: Any) -> list[Sites]:
@@ -66,7 +63,7 @@ def trajectory(process: Process, frames: Any, seed: Any) -> Trajectory:
         history = _configurations(process, 1, _rows(frames, "frames", 1), seed)
         return Trajectory(process.t, (process.initial, *history), seed)
     with progress.task():
-        moments, labels, sites = Simulator(process.core).jumps(_key(seed))
+        moments, labels, sites = _core.jumps(process.core, _key(seed))
     return Trajectory(process.t, Replay(process.initial, Jumps(moments * float(process.t), labels, sites)), seed)
 
 
@@ -84,13 +81,12 @@ def _time(value: Any, end: Fraction) -> Fraction:
 
 
 def simulate(law: Parameters, size: Any, sites: Any, seed: Any, times: Any) -> Simulation:
-    size, simulator = _rows(size, "size", 1), Simulator(process_of(law).core)
+    size = _rows(size, "size", 1)
     sites = tuple(arguments.site(site) for site in _listed(sites, "sites"))
     times = () if times is None else tuple(_time(time, law.t) for time in _listed(times, "times"))
     looks, seed = (size, sites, (law.t, *times)), seed_of(seed)
-    _warn_if_long(simulator.observe_operations(looks))
     with progress.task():
-        (entered, heights, occupied), jumps = simulator.observe(looks, _key(seed))
+        (entered, heights, occupied), jumps = _core.observe(process_of(law).core, looks, _key(seed), _warn_if_long)
     shape = (size, 1 + len(times), len(sites))
     entered, heights, occupied = entered.reshape(shape[:2]), heights.reshape(shape), occupied.reshape(shape[1:])
     at_the_end, on_the_way = (entered[:, 0], heights[:, 0], occupied[0]), (entered[:, 1:], heights[:, 1:], occupied[1:])

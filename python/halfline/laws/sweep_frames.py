@@ -25,7 +25,7 @@ def start_columns(start: Start | None) -> dict[str, Any]:
     return {"initial": str(start or "empty"), "initial_count": len(start or ())}
 
 
-def moments(law: Distribution) -> dict[str, Ball | None]:
+def _moments(law: Distribution) -> dict[str, Ball | None]:
     """The first four. The last two are None unless the variance is surely positive."""
     summary = law.summary()
     if 0 in summary["variance"]:
@@ -42,7 +42,7 @@ def columns(value: Any) -> Mapping[str, Sequence[Any]]:
 
 def _named_parts(value: Any) -> Mapping[str, Any]:
     if isinstance(value, Distribution):
-        return moments(value)
+        return _moments(value)
     if isinstance(value, Simulation):
         return entered_moments(value)
     if isinstance(value, Limit):

@@ -1,7 +1,9 @@
 """The law of an integer: its probabilities up to a cut, and statistics that allow for what lies beyond."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,11 +13,9 @@ from halfline._core import Real, Window
 from halfline.balls.ball import Ball, rounded, unwrap
 from halfline.errors import LimitError, PrecisionError
 from halfline.inputs import arguments, exact
-from halfline.results import documents, plotting, tables
-from halfline.results.lookup import Lookup, for_each
+from halfline.results import documents, lookup, plotting, statistics, tables
 from halfline.results.probabilities import Probabilities
 from halfline.results.sources import RandomVariable, Source, variable_of
-from halfline.results.statistics import Statistics
 from halfline.results.windows import Windows, common, support_of
 from halfline.storage import Stored
 
@@ -74,8 +74,7 @@ class Distribution(Stored):
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Stored:
         """Release 0.1.0 stored a tuple of Balls, and the first three moments about the least value."""
-        state, moments = dict(state), [unwrap(moment) for moment in state.get("_moments", ())]
-        state.pop("_moments", None)
+        moments = [unwrap(moment) for moment in state.pop("_moments", ())]
         if isinstance(state["pmf"], tuple):
             window = Window(state["support"].start, [unwrap(p) for p in state["pmf"]], Real(0), unwrap(state["tail"]))
             state["pmf"] = Probabilities(Windows(window, state["support"], state["digits"], state["_source"]))
@@ -104,7 +103,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(0.7).at(10).count_distribution().probability(15, digits=3))
         7.88e-34
         """
-        return for_each(k, "k", self._lookup(digits).at)
+        return self._probabilities(lookup.equal_to, k, digits)
 
     def cdf(self, k: Any, *, digits: int | None = None) -> Any:
         """The probability of a value of at most `k`, to its own digits however small it is.
@@ -125,7 +124,7 @@ class Distribution(Stored):
         >>> print(*hl.TASEP(1).at(2).count_distribution(digits=5).cdf([-1, 0, float("inf")]))
         0 0.13534 1
         """
-        return for_each(k, "k", self._lookup(digits).at_most)
+        return self._probabilities(lookup.at_most, k, digits)
 
     def sf(self, k: Any, *, digits: int | None = None) -> Any:
         """The probability of a value above `k`, to its own digits however small it is.
@@ -146,7 +145,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(0.7).at(10).count_distribution().sf(14, digits=3))
         7.88e-34
         """
-        return for_each(k, "k", self._lookup(digits).more_than)
+        return self._probabilities(lookup.more_than, k, digits)
 
     def ppf(self, p: Any) -> Any:
         """The quantile: the least value `k` with `cdf(k) ≥ p`, decided for certain.
@@ -174,7 +173,7 @@ class Distribution(Stored):
         >>> hl.TASEP(1).at(1000).count_distribution().ppf([0.01, 0.99]).tolist()
         [252, 271]
         """
-        quantiles = for_each(p, "p", self._lookup(None).quantiles)
+        quantiles = lookup.for_each(p, "p", partial(lookup.quantiles, self.pmf.windows))
         if not isinstance(quantiles, np.ndarray):
             return quantiles
         return quantiles.astype(float if any(isinstance(k, float) for k in quantiles.flat) else np.int64)
@@ -221,7 +220,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).std(digits=5))
         1.7321
         """
-        return self._statistics(digits).deviation()
+        return self._statistic(2, lambda cumulants: cumulants[1].sqrt(), digits)
 
     def skew(self, *, digits: int | None = None) -> Ball:
         """The skewness, as a Ball: the third cumulant over the variance to the power 3/2.
@@ -237,7 +236,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).skew(digits=5))
         0.57735
         """
-        return self._statistics(digits).standardized(3, "skewness")
+        return self._standardized(3, "skewness", digits)
 
     def kurtosis(self, *, digits: int | None = None) -> Ball:
         """The excess kurtosis, as a Ball: the fourth cumulant over the square of the variance.
@@ -253,7 +252,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).kurtosis(digits=5))
         0.33333
         """
-        return self._statistics(digits).standardized(4, "kurtosis")
+        return self._standardized(4, "kurtosis", digits)
 
     def cumulant(self, order: int, *, digits: int | None = None) -> Ball:
         """A cumulant: the derivative of `cgf` of this order, at 0.
@@ -280,7 +279,7 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(3, initial=[1]).position_distribution(1).cumulant(6, digits=5))
         3.0000
         """
-        return self._statistics(digits).cumulant(arguments.integer(order, "the order", 1))
+        return self._statistic(arguments.integer(order, "the order", 1), lambda cumulants: cumulants[-1], digits)
 
     def cgf(self, s: Any, *, digits: int | None = None) -> Any:
         """The cumulant generating function `log E exp(sX)`.
@@ -308,8 +307,8 @@ class Distribution(Stored):
         >>> print(hl.TASEP(1).at(100).count_distribution().cgf(10, digits=14))
         417.18330643047
         """
-        statistics = self._statistics(digits)
-        return for_each(s, "s", lambda rates: [statistics.cgf(exact.fraction(rate, "s")) for rate in rates])
+        cgf = partial(statistics.cgf, self.pmf.windows, digits=self._wanted(digits))
+        return lookup.for_each(s, "s", lambda rates: [cgf(exact.fraction(rate, "s")) for rate in rates])
 
     def summary(self) -> dict[str, Ball]:
         """The mean and the variance by name. One that is so small that its digits would cost far more is a bound.
@@ -320,8 +319,8 @@ class Distribution(Stored):
         >>> list(hl.TASEP(1).at(2).count_distribution().summary())
         ['mean', 'variance']
         """
-        statistics = self._statistics(None)
-        return {"mean": statistics.cumulant(1, may_vanish=True), "variance": statistics.cumulant(2, may_vanish=True)}
+        cumulant = partial(self._statistic, formula=lambda cumulants: cumulants[-1], digits=None, may_vanish=True)
+        return {"mean": cumulant(1), "variance": cumulant(2)}
 
     def to_numpy(self) -> DistributionArrays:
         """The support and the probabilities, as the named pair `(support, pmf)` of arrays.
@@ -379,7 +378,7 @@ class Distribution(Stored):
         from halfline.results.scipy_law import frozen
 
         window = self.pmf.windows.for_floats()
-        return frozen(self.name, window.values.start, window.logarithms(window.values), window.floats(window.values))
+        return frozen(self.name, window.values.start, *window.arrays(window.values))
 
     def to_json(self, all_rows: bool = False) -> str:
         """The law with its radii, mean, variance and parameters, as JSON text that `halfline.from_json` reads.
@@ -421,8 +420,9 @@ class Distribution(Stored):
         'count,probability,radius'
         """
         values = self.pmf.written(all_rows)
+        # Numbers need no quotes, and the search for them would be slow for millions of rows.
         rows = [f"{k},{mid},{rad}\n" for k, (mid, rad) in zip(values, self.pmf.decimals(values), strict=True)]
-        return "".join([tables.csv_line((header or self.name, "probability", "radius")), *rows])
+        return "".join([tables.as_csv([(header or self.name, "probability", "radius")]), *rows])
 
     def to_string(self, all_rows: bool = False, header: str | None = None) -> str:
         """The table that `print` shows.
@@ -444,7 +444,7 @@ class Distribution(Stored):
             1  0.0950
         """
         values = self.pmf.printed(all_rows)
-        table = tables.numbered((header or self.name, "probability"), values, self.pmf.texts(values))
+        table = tables.text([header or self.name, *values], ["probability", *self.pmf.texts(values)])
         return f"{table}\n{note}" if (note := self.pmf.note(values)) else table
 
     def plot(self, ax: "Axes | None" = None, *, limit: bool = False, **style: Any) -> "Axes":
@@ -482,9 +482,7 @@ class Distribution(Stored):
         # A linear axis shows nothing of the tails, so there the first window is enough.
         windows = self.pmf.windows
         window = windows.for_listing(self.support) if plotting.is_logarithmic(ax, style) else windows.first
-        values = common(self.support, window.values)
-        pmf, logarithms = window.floats(values), window.logarithms(values)
-        return plotting.bars(np.arange(values.start, values.stop), pmf, self.name, ax, style, logarithms, curve)
+        return plotting.bars(self.name, window, common(self.support, window.values), ax, style, curve)
 
     def __repr__(self) -> str:
         return f"<Distribution of the {self.name} on {self.support[0]}..{self.support[-1]}, tail {self.tail}>"
@@ -506,11 +504,17 @@ class Distribution(Stored):
     def _wanted(self, digits: int | None) -> int:
         return self.digits if digits is None else arguments.digits(digits)
 
-    def _lookup(self, digits: int | None) -> Lookup:
-        return Lookup(self.pmf, self._wanted(digits))
+    def _probabilities(self, event: Callable[[lookup.Point], lookup.Event], k: Any, digits: int | None) -> Any:
+        wanted = self._wanted(digits)
+        return lookup.for_each(k, "k", lambda points: lookup.probabilities(self.pmf, [*map(event, points)], wanted))
 
-    def _statistics(self, digits: int | None) -> Statistics:
-        return Statistics(self.pmf.windows, self._wanted(digits))
+    def _statistic(self, order: int, formula: statistics.Formula, digits: int | None, may_vanish: bool = False) -> Ball:
+        return statistics.of_cumulants(self.pmf.windows, order, formula, self._wanted(digits), may_vanish)
+
+    def _standardized(self, order: int, name: str, digits: int | None) -> Ball:
+        if self._source is None:
+            raise ValueError(f"a law that takes one value has no {name}")
+        return self._statistic(order, lambda cumulants: cumulants[-1] / cumulants[1].sqrt().power(order), digits)
 
 
 def of_window(name: str, window: Window, least: int | None, digits: int, source: Source | None) -> Distribution:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from halfline._core import Window
 from halfline.balls.ball import Ball, unwrap
 
 if TYPE_CHECKING:
@@ -112,32 +113,19 @@ def _has_exponents(ax: "Axes") -> bool:
     return getattr(ax.yaxis.get_major_formatter(), "fmt", "") == _POWER
 
 
-def is_logarithmic(ax: "Axes | None", style: dict[str, Any]) -> bool:
+def is_logarithmic(ax: Any, style: dict[str, Any]) -> bool:
     """Whether `bars` would draw logarithms: if it is told to, or if the axes already hold some."""
-    is_axes = ax is not None and hasattr(ax, "get_yscale")
-    return bool(style.get("log")) or (ax is not None and is_axes and (ax.get_yscale() == "log" or _has_exponents(ax)))
+    return bool(style.get("log")) or (hasattr(ax, "get_yscale") and (ax.get_yscale() == "log" or _has_exponents(ax)))
 
 
-def bars(
-    support: NDArray[Any],
-    pmf: NDArray[Any],
-    name: str,
-    ax: "Axes | None",
-    style: dict[str, Any],
-    log10_pmf: NDArray[Any] | None = None,
-    limit: Any = None,
-) -> "Axes":
-    """A law on consecutive integers: its bulk on a linear axis, and all of it on a logarithmic one.
-
-    `log10_pmf` holds what is too small for a float, and is NaN where nothing is known.
-    """
+def bars(name: str, window: Window, values: range, ax: "Axes | None", style: dict[str, Any], limit: Any) -> "Axes":
+    """These values of a window: their bulk on a linear axis, and all of them on a logarithmic one."""
+    support, (pmf, log10_pmf) = np.arange(values.start, values.stop), window.arrays(values)
     ax, style = _labelled(ax, name, "probability"), dict(style)
     left, right = ax.get_xlim() if ax.has_data() else (np.inf, -np.inf)
     has_log_axis, has_exponents = ax.get_yscale() == "log", _has_exponents(ax)
     shows_logarithms = is_logarithmic(ax, style)
     style.pop("log", None)
-    if log10_pmf is None:
-        log10_pmf = np.log10(np.where(pmf > 0, pmf, np.nan))
     depth = np.nanmin(log10_pmf)
     shows_exponents = has_exponents or (shows_logarithms and not has_log_axis and depth < _DEEPEST_LOG_AXIS)
     if shows_exponents:
@@ -173,21 +161,15 @@ def curve(points: NDArray[Any], density: NDArray[Any], ax: "Axes | None", style:
     return ax
 
 
-def profile(
-    sites: NDArray[Any],
-    density: NDArray[Any],
-    ax: "Axes | None",
-    style: dict[str, Any],
-    errors: NDArray[Any] | None = None,
-    limit: Curve | None = None,
-) -> "Axes":
-    """A density against the site, with error bars if there are `errors`. The axis runs from 0 to the largest value."""
-    ax, order = _labelled(ax, "site", "density"), np.argsort(sites)
+def profile(points: Curve, ax: "Axes | None", style: dict[str, Any], limit: Curve | None, errors: Any = None) -> "Axes":
+    """Points against the site, with error bars if there are `errors`. The axis runs from 0 to the largest value."""
+    sites, values, name = points
+    ax, order = _labelled(ax, "site", name), np.argsort(sites)
     style = _styled(style, marker="o", markersize=3)
     if errors is None:
-        ax.plot(sites[order], density[order], **style)
+        ax.plot(sites[order], values[order], **style)
     else:
-        ax.errorbar(sites[order], density[order], errors[order], **style)
+        ax.errorbar(sites[order], values[order], errors[order], **style)
     if len(sites) and ax.get_yscale() == "linear":
         # Unlike a fixed limit, this lets the axis grow with a later profile.
         ax.update_datalim([(sites[0], 0)])

@@ -67,9 +67,8 @@ class Probabilities(Stored, Sequence[Ball]):
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Probabilities):
             ours, theirs = self.windows, other.windows
-            return (ours.support, ours.first.values) == (theirs.support, theirs.first.values) and (
-                ours.first.to_bytes() == theirs.first.to_bytes()
-            )
+            have_same_values = ours.support == theirs.support and ours.first.values == theirs.first.values
+            return have_same_values and ours.first.to_bytes() == theirs.first.to_bytes()
         return len(self) == len(other) and tuple(self) == other if isinstance(other, tuple) else NotImplemented
 
     def __hash__(self) -> int:
@@ -120,11 +119,8 @@ class Probabilities(Stored, Sequence[Ball]):
 
     def decimals(self, values: range) -> list[tuple[str, str]]:
         """A decimal midpoint and radius for each probability."""
-        digits, window, first = (
-            self.windows.digits + documents.EXTRA_DIGITS,
-            self._sharp_window(values),
-            self.windows.first,
-        )
+        window, first = self._sharp_window(values), self.windows.first
+        digits = self.windows.digits + documents.EXTRA_DIGITS
         quick = window.enclosures(values, digits) if window else [None] * len(values)
         # Where the first window has the digits, `pmf` hands out its balls, and the text must hold those.
         for value in common(values, first.values) if window is not first else ():
@@ -137,10 +133,9 @@ class Probabilities(Stored, Sequence[Ball]):
         values = self.windows.support
         window = self.windows.for_listing(values)
         known = common(values, window.values)
-        places = slice(known.start - values.start, known.stop - values.start)
-        floats, logarithms = np.zeros(len(values)), np.full(len(values), np.nan)
-        floats[places], logarithms[places] = window.floats(known), window.logarithms(known)
-        return floats, logarithms
+        floats, logarithms = window.arrays(known)
+        margins = (known.start - values.start, values.stop - known.stop)
+        return np.pad(floats, margins), np.pad(logarithms, margins, constant_values=np.nan)
 
     def _state(self) -> dict[str, Any]:
         windows, first = self.windows, self.windows.first

@@ -128,7 +128,7 @@ class Profile(Stored, Sequence[Ball]):
         'density'
         """
         curve = self._limit() if arguments.flag(limit, "limit") else None
-        return plotting.profile(*self.to_numpy(), ax, style, limit=curve)
+        return plotting.profile(plotting.Curve(*self.to_numpy(), "density"), ax, style, curve)
 
     def _limit(self) -> plotting.Curve:
         if self._source is None:
@@ -139,7 +139,7 @@ class Profile(Stored, Sequence[Ball]):
         return plotting.limit_profile(law.limit_density, self.sites)
 
     def __repr__(self) -> str:
-        return tables.plain(("site", "density"), zip(self.sites, self.density, strict=True))
+        return tables.text(["site", *self.sites], ["density", *self.density])
 
     def _repr_html_(self) -> str:
         return tables.html(("site", "density"), list(zip(self.sites, self.density, strict=True)), "density profile")

@@ -83,7 +83,7 @@ class Tabulated(rv_discrete):  # type: ignore[misc]
         return float(-self._masses[is_possible] @ self._log_masses[is_possible])
 
 
-def frozen(name: str, first: int, log10_masses: Floats, masses: Floats) -> Any:
+def frozen(name: str, first: int, masses: Floats, log10_masses: Floats) -> Any:
     """The law of the values from `first` on. A logarithm is NaN where a mass has no digit, and counts as 0 then."""
     (known,) = np.nonzero(~np.isnan(log10_masses))
     rows, total = slice(known[0], known[-1] + 1), masses.sum()

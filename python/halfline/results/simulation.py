@@ -1,7 +1,7 @@
 """The statistics of many simulated histories."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,8 @@ Integers = NDArray[np.int64]
 _ROWS_AT_ONCE = 4096
 """The heights of so many histories are turned into floats at a time, so that the table is never copied whole."""
 _SITE_STATISTICS = ("density", "density_error", "mean_height", "mean_height_error")
+_UPWARD = {"density": "density", "height": "mean height", "entered": "probability"}
+"""What a picture of each quantity has on its upward axis."""
 
 
 def _standard_error(variance: Floats, size: int) -> Floats:
@@ -320,18 +322,17 @@ class Simulation(Stored):
         if quantity not in ("density", "height", "entered"):
             raise ValueError(f'quantity must be "density", "height" or "entered", not {quantity!r}')
         if quantity == "entered":
-            (across, values, errors), labels = self.frequencies(), ("number entered", "probability")
+            across, values, errors = self.frequencies()
         elif not self.sites:
             raise ValueError(f"the {quantity} needs sites, as in law.simulate({self.size}, sites=range(1, 100))")
         elif quantity == "height":
             across, values, errors = np.array(self.sites), self.mean_height, self.mean_height_error
-            labels = ("site", "mean height")
         else:
-            across, values, errors, labels = np.array(self.sites), self.density, self.density_error, ("site", "density")
-        points_alone = {} if "ls" in style else {"linestyle": "none"}
+            across, values, errors = np.array(self.sites), self.density, self.density_error
+        style = style if "ls" in style else {"linestyle": "none"} | style
         curve = self._limit(quantity, across) if arguments.flag(limit, "limit") else None
-        ax = plotting.profile(across, values, ax, points_alone | style, errors, curve)
-        ax.set(xlabel=labels[0], ylabel=labels[1])
+        ax = plotting.profile(plotting.Curve(across, values, _UPWARD[quantity]), ax, style, curve, errors)
+        ax.set_xlabel("number entered" if quantity == "entered" else "site")
         return ax
 
     def _limit(self, quantity: str, across: Integers) -> plotting.Curve:
@@ -340,18 +341,13 @@ class Simulation(Stored):
         function = self.law._limit_height if quantity == "height" else self.law.limit_density
         return plotting.limit_profile(function, self.sites)
 
-    def _call(self) -> tuple[Any, ...]:
-        return self.law, self.size, self.sites, self.seed, self.times
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Simulation):
             return NotImplemented
-        have_same_call = self._call() == other._call()
-        names = ("entered", "heights", "occupied", "entered_at", "heights_at", "occupied_at")
-        return have_same_call and all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)
+        return all(np.array_equal(getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
 
     def __hash__(self) -> int:
-        return hash(self._call())
+        return hash((self.law, self.size, self.sites, self.seed, self.times))
 
     def __repr__(self) -> str:
         error = _standard_error(np.asarray(self.entered.var()), self.size)

@@ -9,25 +9,19 @@ from typing import Any
 MOST_HTML_ROWS = 300
 
 
-def plain(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Two columns: the first aligned right, the second left."""
-    cells = [[str(cell) for cell in row] for row in (header, *rows)]
-    width = max(len(row[0]) for row in cells)
-    return "\n".join("  ".join((row[0].rjust(width), *row[1:])) for row in cells)
+def text(*columns: Iterable[object]) -> str:
+    """Two or more columns, each with its heading: the first aligned right, and the others left."""
+    cells = [list(map(str, column)) for column in columns]
+    first, *middle = (max(map(len, column)) for column in cells[:-1])
+    layout = "  ".join([f"%{first}s", *(f"%-{width}s" for width in middle), "%s"])
+    return "\n".join([layout % row for row in zip(*cells, strict=True)])
 
 
-def numbered(header: tuple[str, str], values: range, texts: Iterable[str]) -> str:
-    """As `plain`, for a first column of consecutive integers. It is quick for millions of rows."""
-    width = max(len(header[0]), len(str(values.start)), len(str(values.stop - 1)))
-    lines = [f"{str(value).rjust(width)}  {text}" for value, text in zip(values, texts, strict=True)]
-    return "\n".join([f"{header[0].rjust(width)}  {header[1]}", *lines])
-
-
-def csv_line(cells: Sequence[str]) -> str:
-    """One row of CSV, with quotes where they are needed."""
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(cells)
-    return line.getvalue()
+def as_csv(rows: Iterable[Iterable[object]]) -> str:
+    """A line for each row, with quotes where they are needed."""
+    lines = io.StringIO()
+    csv.writer(lines, lineterminator="\n").writerows(rows)
+    return lines.getvalue()
 
 
 def html(header: Sequence[str], rows: Sequence[Sequence[object]], caption: str) -> str:
@@ -39,10 +33,8 @@ def html(header: Sequence[str], rows: Sequence[Sequence[object]], caption: str) 
 
     half = MOST_HTML_ROWS // 2
     shown = rows if len(rows) <= MOST_HTML_ROWS else [*rows[:half], ("…",) * len(header), *rows[-half:]]
-    body = "".join(line("td", row) for row in shown)
-    table = (
-        f"<table><caption>{escape(caption)}</caption><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
-    )
+    head, body = line("th", header), "".join(line("td", row) for row in shown)
+    table = f"<table><caption>{escape(caption)}</caption><thead>{head}</thead><tbody>{body}</tbody></table>"
     return f'<div style="max-height: 24em; overflow: auto; font-variant-numeric: tabular-nums">{table}</div>'
 
 

@@ -30,9 +30,7 @@ def support_of(window: Window, least: int | None, digits: int) -> tuple[range, R
     """The shortest support whose tail is surely below `10**-digits`, and that tail."""
     # The hundredth of a bit is room for the rounding of the tail.
     whole_bits, part = divmod(digits * BITS_PER_DIGIT + 0.01, 1)
-    found = window.support(least, Real(Fraction(2**-part)).shifted(-int(whole_bits)))
-    assert found is not None, "a first window is deeper than its digits"
-    return found
+    return window.support(least, Real(Fraction(2**-part)).shifted(-int(whole_bits)))
 
 
 def common(first: range, second: range) -> range:
@@ -74,12 +72,10 @@ class Windows:
             self._latest = digits, depths, self.variable.window(depths, digits)
         return self._latest[2]
 
-    def with_digits(self, digits: int) -> Window:
-        """A window like the first, to these digits."""
-        if digits <= self.digits or self.source is None:
-            return self.first
+    def first_depths(self, digits: int) -> Depths:
+        """Those of a window like the first, to these digits."""
         depth = self.variable.extent.first_depth(bits_for(digits))
-        return self.to(Depths(depth, depth), digits)
+        return Depths(depth, depth)
 
     def _heavier_than(self, decades: int) -> range:
         heavy = common(self.first.heavier_than(Real(10).power(-decades)), self.support)
@@ -100,12 +96,6 @@ class Windows:
         """From the first to the last value whose probability is not negligible; at least the mode."""
         return self._heavier_than(self.negligible_decades)
 
-    @cached_property
-    def _past_left_tail(self) -> range:
-        """The support, less the values that only its start at the least value has put in it."""
-        has_left_tail = self.source is not None and self.variable.extent.least is not None
-        return range(self.bulk.start, self.support.stop) if has_left_tail else self.support
-
     def _depth_for(self, *values: int) -> int:
         """The depth at which these values have their digits. The first window shows their sizes."""
         return bits_for(self.digits) + 2 + math.ceil(-min(self.first.at(value).log2_magnitude for value in values))
@@ -125,7 +115,9 @@ class Windows:
     @cached_property
     def sharp_bulk(self) -> Window:
         """A window that holds the support to its digits, but perhaps for its far left tail."""
-        values = self._past_left_tail
+        # Where the support starts at the least value, that alone has put the values left of the bulk in it.
+        has_left_tail = self.variable.extent.least is not None
+        values = range(self.bulk.start, self.support.stop) if has_left_tail else self.support
         if self.has_digits(self.first, values):
             return self.first
         depth = self._depth_for(values[0], values[-1])
@@ -149,11 +141,8 @@ class Windows:
         """A window that goes as far as floats do if that is cheap, and otherwise one that has the bulk's digits."""
         if self.source is None:
             return self.first
-        depths, first_depth = (
-            Depths(_FLOAT_DEPTH, _FLOAT_DEPTH),
-            self.variable.extent.first_depth(bits_for(self.digits)),
-        )
-        first_operations = self.variable.window_operations(Depths(first_depth, first_depth), self.digits)
+        depths = Depths(_FLOAT_DEPTH, _FLOAT_DEPTH)
+        first_operations = self.variable.window_operations(self.first_depths(self.digits), self.digits)
         budget = max(QUICK_OPERATIONS, _PRICE_OF_LEFT_TAIL * first_operations)
         is_cheap = self.variable.window_operations(depths, DEFAULT_DIGITS) <= min(budget, _LEFT_TAIL_OPERATIONS)
         return self.to(depths, DEFAULT_DIGITS) if is_cheap else self.sharp_bulk

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use halfline::ball::{Ball, Enclosure};
-use halfline::law;
+use halfline::law::{self, Event};
 use halfline::table::{Decimals, Weights};
-use numpy::{IntoPyArray, PyArray1};
-use pyo3::exceptions::PyIndexError;
+use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyRange, PyRangeMethods};
+use pyo3::types::{PyBytes, PyRange};
 
 use crate::convert::Exact;
+use crate::errors::invalid;
 use crate::precision::Effort;
 use crate::process::{Process, variable};
 use crate::real::{Real, reals};
@@ -19,9 +19,14 @@ use crate::runner::{answer, run};
 /// Rows that a thread turns into text at a time.
 const TEXT_GRAIN: usize = 64;
 
-type Values<'py> = Bound<'py, PyRange>;
+/// A `range` of values. Only those that have a weight are read.
+#[derive(FromPyObject)]
+struct Values {
+    start: i64,
+    stop: i64,
+}
 
-fn python_range(py: Python, values: Range<i64>) -> PyResult<Values> {
+fn python_range(py: Python, values: Range<i64>) -> PyResult<Bound<PyRange>> {
     PyRange::new(py, values.start as isize, values.end as isize)
 }
 
@@ -62,27 +67,14 @@ impl Extent {
 #[pyclass(module = "halfline._core")]
 pub struct Window(pub law::Window);
 
-impl Window {
-    fn rows(&self, values: &Values) -> PyResult<Range<usize>> {
-        let (start, stop, own) = (values.start()? as i64, values.stop()? as i64, self.0.values());
-        if start >= stop {
-            return Ok(0..0);
-        }
-        if start < own.start || stop > own.end {
-            return Err(PyIndexError::new_err("the values are outside the window"));
-        }
-        Ok((start - own.start) as usize..(stop - own.start) as usize)
-    }
+/// What a weight's decimals give, if they give anything.
+type Text<T> = fn(Decimals, usize) -> Option<T>;
 
-    fn texts<T: Send>(
-        &self,
-        values: &Values,
-        digits: usize,
-        text: impl Fn(Decimals) -> Option<T> + Sync,
-    ) -> PyResult<Vec<Option<T>>> {
-        let weights = &self.0.weights.0[self.rows(values)?];
-        let text_of = |row: usize| Ok(Decimals::of(&weights[row], digits).and_then(&text));
-        run(values.py(), |job| job.map(weights.len(), TEXT_GRAIN, text_of))
+impl Window {
+    fn texts<T: Send>(&self, py: Python, values: Values, digits: usize, text: Text<T>) -> PyResult<Vec<Option<T>>> {
+        let weights = &self.0.weights.0[self.0.rows(values.start..values.stop)];
+        let text_of = |row: usize| Ok(Decimals::of(&weights[row], digits).and_then(|decimals| text(decimals, digits)));
+        run(py, |job| job.map(weights.len(), TEXT_GRAIN, text_of))
     }
 }
 
@@ -109,7 +101,7 @@ impl Window {
     }
 
     #[getter]
-    fn values<'py>(&self, py: Python<'py>) -> PyResult<Values<'py>> {
+    fn values<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyRange>> {
         python_range(py, self.0.values())
     }
 
@@ -133,12 +125,8 @@ impl Window {
         Real(weight.cloned().unwrap_or_else(|| self.0.between(Some(value), Some(value))))
     }
 
-    fn at_most(&self, py: Python, values: Vec<i64>) -> Vec<Real> {
-        reals(py.detach(|| self.0.at_most(&values)))
-    }
-
-    fn more_than(&self, py: Python, values: Vec<i64>) -> Vec<Real> {
-        reals(py.detach(|| self.0.more_than(&values)))
+    fn probabilities(&self, py: Python, events: Vec<Event>) -> Vec<Real> {
+        reals(py.detach(|| self.0.probabilities(events)))
     }
 
     fn quantiles(&self, py: Python, levels: Vec<Exact>) -> Vec<Option<i64>> {
@@ -146,14 +134,10 @@ impl Window {
         py.detach(|| self.0.quantiles(&levels))
     }
 
-    fn support<'py>(
-        &self,
-        py: Python<'py>,
-        least: Option<i64>,
-        allowance: &Real,
-    ) -> PyResult<Option<(Values<'py>, Real)>> {
+    fn support(&self, py: Python, least: Option<i64>, allowance: &Real) -> PyResult<(Py<PyRange>, Real)> {
         let found = self.0.support(least, allowance.0.abs_lower());
-        found.map(|(values, tail)| Ok((python_range(py, values)?, Real(tail)))).transpose()
+        let (values, tail) = found.ok_or_else(|| invalid("the window lacks more than the allowance"))?;
+        Ok((python_range(py, values)?.unbind(), Real(tail)))
     }
 
     fn cumulants(&self, py: Python, extent: &Extent, order: usize) -> PyResult<Vec<Real>> {
@@ -167,33 +151,34 @@ impl Window {
     }
 
     /// From the first to the last value whose weight is surely above the threshold.
-    fn heavier_than<'py>(&self, py: Python<'py>, threshold: &Real) -> PyResult<Values<'py>> {
+    fn heavier_than<'py>(&self, py: Python<'py>, threshold: &Real) -> PyResult<Bound<'py, PyRange>> {
         let rows = self.0.weights.above(threshold.0.abs_upper());
         python_range(py, self.0.first + rows.start as i64..self.0.first + rows.end as i64)
     }
 
     /// The fewest right bits among the weights of these values. Those below MPFR's range are passed over.
-    fn accuracy(&self, values: &Values) -> PyResult<f64> {
-        let Ok(rows) = self.rows(values) else { return Ok(f64::NEG_INFINITY) };
-        Ok(self.0.weights.least_accurate(rows, true).map_or(f64::INFINITY, |row| self.0.weights.0[row].accuracy()))
+    fn accuracy(&self, values: Values) -> f64 {
+        let (weights, rows) = (&self.0.weights, self.0.rows(values.start..values.stop));
+        if rows.len() < (values.start..values.stop).count() {
+            return f64::NEG_INFINITY;
+        }
+        weights.least_accurate(rows, true).map_or(f64::INFINITY, |row| weights.0[row].accuracy())
     }
 
-    fn floats<'py>(&self, values: &Values<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(self.0.weights.floats(self.rows(values)?).into_pyarray(values.py()))
-    }
-
-    fn logarithms<'py>(&self, values: &Values<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
-        Ok(self.0.weights.logarithms(self.rows(values)?).into_pyarray(values.py()))
+    /// The weights as floats, and their decimal logarithms.
+    fn arrays<'py>(&self, py: Python<'py>, values: Values) -> [Bound<'py, PyArray1<f64>>; 2] {
+        let (weights, rows) = (&self.0.weights, self.0.rows(values.start..values.stop));
+        [weights.floats(rows.clone()), weights.logarithms(rows)].map(|array| PyArray1::from_vec(py, array))
     }
 
     /// Each weight's digits, or None where fewer are certain or the ball is exact.
-    fn right_digits(&self, values: &Values, digits: usize) -> PyResult<Vec<Option<String>>> {
-        self.texts(values, digits, |decimals| decimals.right_digits(digits))
+    fn right_digits(&self, py: Python, values: Values, digits: usize) -> PyResult<Vec<Option<String>>> {
+        self.texts(py, values, digits, |decimals, digits| decimals.right_digits(digits))
     }
 
     /// Each weight's decimal midpoint and radius, or None where it may be 0.
-    fn enclosures(&self, values: &Values, digits: usize) -> PyResult<Vec<Option<(String, String)>>> {
-        self.texts(values, digits, |decimals| Some(decimals.enclosure()))
+    fn enclosures(&self, py: Python, values: Values, digits: usize) -> PyResult<Vec<Option<(String, String)>>> {
+        self.texts(py, values, digits, |decimals, _| Some(decimals.enclosure()))
     }
 }
 

@@ -50,6 +50,22 @@ fn the_cgf_holds_what_a_window_leaves_out() {
 }
 
 #[test]
+fn events_in_any_order_hold_what_a_window_leaves_out() {
+    let ends = [None, Some(0), Some(19), Some(20), Some(35), Some(60), Some(61), Some(90)];
+    let events: Vec<_> = ends.iter().flat_map(|&low| ends.map(|high| (low, high))).collect();
+    let whole = poisson_window(5, 200).0;
+    for (&(low, high), found) in events.iter().zip(poisson_window(20, 60).0.probabilities(events.clone())) {
+        assert!((&found - whole.between(low, high)).abs_lower().is_zero(), "{low:?}..={high:?}: {found}");
+        let is_inside = low >= Some(20) && high.is_some_and(|high| high <= 60);
+        assert!(!is_inside || found.accuracy() > 150.0, "{low:?}..={high:?}: {found}");
+    }
+    for (event, exactly) in [((None, None), 1), ((Some(5), None), 1), ((None, Some(4)), 0), ((Some(300), Some(299)), 0)]
+    {
+        assert!((whole.between(event.0, event.1) - exactly).is_zero());
+    }
+}
+
+#[test]
 fn a_quantile_outside_the_window_is_not_decided() {
     let levels = [(1, 1_000_000), (1, 2), (99, 100), (999_999_999, 1_000_000_000)].map(Rational::from);
     assert_eq!(poisson_window(20, 60).0.quantiles(&levels), [None, Some(35), Some(48), None]);

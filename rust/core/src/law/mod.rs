@@ -10,10 +10,9 @@ mod quantiles;
 mod window;
 
 pub use draft::Depths;
-#[allow(unused_imports)]
 pub(crate) use draft::{Draft, refine_window};
 pub use extent::Extent;
-pub use window::Window;
+pub use window::{Event, Window};
 
 use crate::ball::Ball;
 use crate::{Job, Result};

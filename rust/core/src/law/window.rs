@@ -7,6 +7,9 @@ use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::table::Weights;
 
+/// The event `low ≤ X ≤ high`, as `(low, high)`. `None` stands for no end.
+pub type Event = (Option<i64>, Option<i64>);
+
 /// The probabilities of the values from `first` on, and bounds of what lies outside them.
 #[derive(Clone, Debug)]
 pub struct Window {
@@ -41,8 +44,13 @@ impl Window {
     }
 
     /// The number of rows whose values are below this one.
-    pub(super) fn rows_below(&self, value: i64) -> usize {
+    fn rows_below(&self, value: i64) -> usize {
         value.saturating_sub(self.first).clamp(0, self.weights.0.len() as i64) as usize
+    }
+
+    /// The rows of those of these values that have a weight.
+    pub fn rows(&self, values: Range<i64>) -> Range<usize> {
+        self.rows_below(values.start)..self.rows_below(values.end.max(values.start))
     }
 
     /// The window of a variable that is known to lie between these ends.
@@ -68,47 +76,38 @@ impl Window {
 
     /// `P(low ≤ X ≤ high)`, as accurate as the window makes it. `None` stands for no end.
     pub fn between(&self, low: Option<i64>, high: Option<i64>) -> Ball {
-        let (start, end) = (low.unwrap_or(i64::MIN), high.map_or(i64::MAX, |high| high.saturating_add(1)));
-        self.with_outside(self.weights.sum(self.rows_below(start)..self.rows_below(end.max(start))), start..end)
+        self.probabilities([(low, high)]).remove(0)
     }
 
-    /// The probability of some values, from the sum of the weights that they have.
-    fn with_outside(&self, inside: Ball, values: Range<i64>) -> Ball {
-        let Range { start, end } = self.values();
-        let is_everything = values.start <= start && values.end >= end && self.below.plus(self.above).is_zero();
-        if is_everything {
-            return Ball::from_int(1, inside.precision());
-        }
-        let below = if values.start < start { self.below } else { Mag::ZERO };
-        let above = if values.end > end { self.above } else { Mag::ZERO };
-        inside.plus_up_to(below.plus(above))
-    }
-
-    /// `P(X ≤ value)` for each of these increasing values, in one pass.
-    pub fn at_most(&self, values: &[i64]) -> Vec<Ball> {
-        let (mut sum, mut summed) = (Ball::zero(), 0);
-        let up_to = |&value: &i64| {
-            let (end, rows) = (value.saturating_add(1), self.rows_below(value.saturating_add(1)).max(summed));
-            sum += self.weights.sum(summed..rows);
-            summed = rows;
-            self.with_outside(sum.clone(), i64::MIN..end)
-        };
-        values.iter().map(up_to).collect()
-    }
-
-    /// `P(X > value)` for each of these decreasing values, in one pass.
-    pub fn more_than(&self, values: &[i64]) -> Vec<Ball> {
-        let (mut sum, mut unsummed) = (Ball::zero(), self.weights.0.len());
-        let beyond = |&value: &i64| {
-            let (start, rows) = (value.saturating_add(1), self.rows_below(value.saturating_add(1)).min(unsummed));
-            sum += self.weights.sum(rows..unsummed);
-            unsummed = rows;
-            if rows == 0 && self.below.is_zero() {
-                return Ball::from_int(1, sum.precision());
+    /// As [`Window::between`] for each event. One that includes the event before it costs only the rows that it adds,
+    /// so a whole distribution function takes one pass.
+    pub fn probabilities(&self, events: impl IntoIterator<Item = Event>) -> Vec<Ball> {
+        let (mut sum, mut summed) = (Ball::zero(), 0..0);
+        let probability = |(low, high): Event| {
+            let rows = self.rows(low.unwrap_or(i64::MIN)..high.map_or(i64::MAX, |high| high.saturating_add(1)));
+            if rows.start > summed.start || rows.end < summed.end {
+                (sum, summed) = (Ball::zero(), rows.start..rows.start);
             }
-            self.with_outside(sum.clone(), start..i64::MAX)
+            sum += self.weights.sum(rows.start..summed.start) + self.weights.sum(summed.end..rows.end);
+            summed = rows;
+            self.with_outside(&sum, (low, high))
         };
-        values.iter().map(beyond).collect()
+        events.into_iter().map(probability).collect()
+    }
+
+    /// The probability of an event, from the sum of the weights that it has.
+    fn with_outside(&self, inside: &Ball, (low, high): Event) -> Ball {
+        let (start, end) = (low.unwrap_or(i64::MIN), high.unwrap_or(i64::MAX));
+        let (first, last) = (self.first, self.values().end - 1);
+        let misses_nothing_below = low.is_none() || (start <= first && self.below.is_zero());
+        let misses_nothing_above = high.is_none() || (end >= last && self.above.is_zero());
+        let is_sure = misses_nothing_below && misses_nothing_above;
+        if is_sure || start > end {
+            return Ball::from_int(is_sure.into(), inside.precision());
+        }
+        let below = if start < first { self.below } else { Mag::ZERO };
+        let above = if end > last { self.above } else { Mag::ZERO };
+        inside.plus_up_to(below.plus(above))
     }
 
     /// The shortest run of values outside which the mass is surely at most `allowance`, and a ball that holds that

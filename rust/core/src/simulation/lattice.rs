@@ -29,21 +29,24 @@ fn threshold(probability: f64) -> u64 {
     (probability * (1u64 << 63) as f64) as u64
 }
 
-/// The shared clock. Each bond has one of its slots, and the boundary has as many as its rates need.
+/// The shared clock of one span. Each bond has one of its slots, and the boundary has as many as its rates need.
 struct Clock {
     means: ClockMeans,
     /// The mean rings of one slot in the whole time.
     slot_mean: f64,
     boundary_slots: f64,
+    /// The share of the whole time that the span lasts.
+    span: f64,
     /// The last site, which ends a span as soon as it is occupied.
     last: u32,
 }
 
 impl Clock {
-    fn new(means: ClockMeans, leader: u32) -> Self {
-        let ClockMeans { right, left, entry, exit } = means;
-        let slot_mean = right.max(left);
-        Clock { means, slot_mean, boundary_slots: (entry.max(exit) / slot_mean).ceil(), last: leader + MARGIN }
+    fn new(means: ClockMeans, leader: u32, time_left: f64) -> Self {
+        let slot_mean = means.right.max(means.left);
+        let boundary_slots = (means.entry.max(means.exit) / slot_mean).ceil();
+        let span = (RINGS_PER_SPAN / slot_mean).min(time_left);
+        Clock { means, slot_mean, boundary_slots, span, last: leader + MARGIN }
     }
 
     fn slots(&self) -> f64 {
@@ -127,11 +130,11 @@ impl History {
     pub fn hurry(&mut self, from: f64, until: f64, glances: &mut Glances, show: Viewer, job: &Job) -> Result<()> {
         let (mut now, mut are_lists_stale) = (from, false);
         while now < until && self.means.right > 0.0 {
-            let clock = Clock::new(self.means, self.sites.first().copied().unwrap_or(0));
-            let (span, jump_mean) = ((RINGS_PER_SPAN / clock.slot_mean).min(until - now), self.jump_mean());
+            let clock = Clock::new(self.means, self.sites.first().copied().unwrap_or(0), until - now);
+            let (span, jump_mean) = (clock.span, self.jump_mean());
             let by_ticks = SPAN_OPERATIONS + TICK_OPERATIONS * clock.slots() * (1.0 + clock.slot_mean * span);
             if by_ticks < JUMP_OPERATIONS * jump_mean * span && clock.slots() < MOST_SLOTS {
-                now = self.tick(&clock, now, span, glances, show, job)?;
+                now = self.tick(&clock, now, glances, show, job)?;
                 are_lists_stale = true;
                 continue;
             }
@@ -160,15 +163,8 @@ impl History {
     }
 
     /// Runs for a span, or until the leader reaches the last site, and gives the moment at which it stopped.
-    fn tick(
-        &mut self,
-        clock: &Clock,
-        start: f64,
-        span: f64,
-        glances: &mut Glances,
-        show: Viewer,
-        job: &Job,
-    ) -> Result<f64> {
+    fn tick(&mut self, clock: &Clock, start: f64, glances: &mut Glances, show: Viewer, job: &Job) -> Result<f64> {
+        let span = clock.span;
         let poisson = Poisson::new(clock.slots() * clock.slot_mean * span).expect("the slots are not too many");
         let ticks = self.random.sample(poisson) as u64;
         let mut lattice = Lattice { clock, cells: vec![0; clock.last as usize], random: self.random.clone(), jumps: 0 };

@@ -21,10 +21,7 @@ fn has_digit(weight: &Ball) -> bool {
 
 /// Balls that hold the probabilities of the values 0, 1, 2, … A range of rows must lie inside the table.
 #[derive(Clone, Debug)]
-pub struct Weights(
-    /// The balls, by row.
-    pub Vec<Ball>,
-);
+pub struct Weights(pub Vec<Ball>);
 
 impl Weights {
     fn precision(&self) -> u32 {
@@ -38,10 +35,10 @@ impl Weights {
         let mut rest = Ball::from_int(1, self.precision());
         let mut bounds = vec![rest.abs_upper()];
         for weight in &self.0 {
-            rest = rest.sub(weight);
+            rest -= weight;
             bounds.push(rest.abs_upper());
         }
-        let least = bounds.iter().fold(Mag::INFINITY, |least, &bound| if bound < least { bound } else { least });
+        let least = bounds.iter().copied().fold(Mag::INFINITY, Mag::min);
         let length = bounds.iter().rposition(|&bound| bound <= least.shifted(1)).unwrap_or(0);
         (length, bounds[length])
     }

@@ -22,16 +22,16 @@ pub struct Decimals {
 impl Decimals {
     /// The ball to about this many digits; `None` unless it is surely positive.
     pub fn of(ball: &Ball, digits: usize) -> Option<Decimals> {
-        if ball.abs_lower().is_zero() || ball.mid().is_sign_negative() {
+        if !ball.is_positive() {
             return None;
         }
         let precision = ball.precision().max((digits as f64 * LOG2_10) as u32) + 64;
         // Next to a power of 10 this may be off by one, which changes only the number of digits.
         let leading = (Mag::from_float(ball.mid()).log2() * LOG10_2).floor() as i64;
         let exponent = leading + 1 - digits as i64;
-        let scaled = ball.mul(&Ball::from_int(10, precision).pow(-exponent));
+        let scaled = ball * Ball::from_int(10, precision).pow(-exponent);
         let units: Integer = scaled.mid().to_integer()?;
-        let distance = scaled.sub(&Ball::from_integer(&units, precision)).abs_upper();
+        let distance = (scaled - Ball::from_integer(&units, precision)).abs_upper();
         let (mantissa, scale) = distance.parts();
         let error = mantissa * 2f64.powi(scale.clamp(-500, 2000) as i32);
         let error = if distance.is_zero() { 0.0 } else { error.max(LEAST_ERROR) };
