@@ -2,7 +2,7 @@
 //!
 //! Rust cannot say once, in a trait, that references to a type have operators. So they belong to a wrapper.
 
-use std::ops::{Add, Deref, Div, Mul, Sub};
+use std::ops::Deref;
 
 use rug::Rational;
 
@@ -78,10 +78,10 @@ impl<N> Deref for Number<N> {
 }
 
 macro_rules! arithmetic {
-    ($($trait:ident::$name:ident),*) => {$(
-        operator!([N: Field] $trait::$name(a: Number<N>, b: Number<N>) -> Number<N> { Number(N::$name(a, b)) });
-        operator!([N: Enclosure] $trait::$name(a: Number<N>, n: i64) -> Number<N> { $trait::$name(a, a.integer(*n)) });
-        operator!([N: Enclosure] $trait::$name(n: i64, b: Number<N>) -> Number<N> { $trait::$name(b.integer(*n), b) });
+    ($($op:ident::$name:ident),*) => {$(
+        operator!([N: Field] $op::$name(a: Number<N>, b: Number<N>) -> Number<N> { Number(N::$name(a, b)) });
+        operator!([N: Enclosure] $op::$name(a: Number<N>, n: i64) -> Number<N> { Number(a.0.$name(&a.integer(*n))) });
+        operator!([N: Enclosure] $op::$name(n: i64, b: Number<N>) -> Number<N> { Number(b.integer(*n).0.$name(b)) });
     )*};
 }
 arithmetic!(Add::add, Sub::sub, Mul::mul, Div::div);

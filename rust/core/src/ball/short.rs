@@ -258,24 +258,28 @@ impl<const L: usize> RealBall for Short<L> {
     }
 }
 
-/// Whether the sum overflows.
-#[inline]
+/// Whether the sum overflows. In this form the compiler sees one chain of carries.
+#[inline(always)]
 pub(crate) fn add<const L: usize>(sum: &mut [u64; L], term: &[u64; L]) -> bool {
-    sum.iter_mut().zip(term).fold(false, |carry, (limb, &term)| {
-        let wide = u128::from(*limb) + u128::from(term) + u128::from(carry);
-        *limb = wide as u64;
-        wide >> 64 != 0
-    })
+    let mut carry = false;
+    for k in 0..L {
+        let (limb, by_term) = sum[k].overflowing_add(term[k]);
+        let (limb, by_carry) = limb.overflowing_add(carry.into());
+        (sum[k], carry) = (limb, by_term | by_carry);
+    }
+    carry
 }
 
 /// Whether the difference is negative.
-#[inline]
+#[inline(always)]
 pub(crate) fn subtract<const L: usize>(difference: &mut [u64; L], term: &[u64; L]) -> bool {
-    difference.iter_mut().zip(term).fold(false, |borrow, (limb, &term)| {
-        let wide = i128::from(*limb) - i128::from(term) - i128::from(borrow);
-        *limb = wide as u64;
-        wide < 0
-    })
+    let mut borrow = false;
+    for k in 0..L {
+        let (limb, by_term) = difference[k].overflowing_sub(term[k]);
+        let (limb, by_borrow) = limb.overflowing_sub(borrow.into());
+        (difference[k], borrow) = (limb, by_term | by_borrow);
+    }
+    borrow
 }
 
 /// Limb `k` and the one above it, where limbs outside the number are 0.
