@@ -2,7 +2,7 @@
 
 pub(crate) struct Subsets {
     /// `binomials[k][n]` is `binom(n, k)`.
-    binomials: Vec<Vec<usize>>,
+    pub binomials: Vec<Vec<usize>>,
 }
 
 /// `binom(n, k)` as a float, for estimates made before any table exists.
@@ -43,6 +43,13 @@ impl Subsets {
         }
         members
     }
+}
+
+/// Turns a subset that is not empty into that of the next rank, far more quickly than [`Subsets::members`] finds it.
+pub(crate) fn advance(members: &mut [usize]) {
+    let moving = (0..members.len() - 1).find(|&k| members[k] + 1 < members[k + 1]).unwrap_or(members.len() - 1);
+    members[moving] += 1;
+    (0..moving).for_each(|k| members[k] = k);
 }
 
 /// The members other than `left_out`.

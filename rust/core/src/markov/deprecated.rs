@@ -4,9 +4,9 @@
 
 use rug::{Integer, Rational};
 
-use super::equation::{Equation, Events, LEAST_WALL};
-use super::{Accuracy, Size, Solution, diffusion};
-use crate::ball::{Ball, Enclosure, Mag};
+use super::equation::{Equation, Events, LEAST_WALL, Plan};
+use super::{Accuracy, Size, diffusion};
+use crate::ball::{Ball, Mag};
 use crate::job::{Job, Result, require};
 use crate::process::{LARGEST, check_configuration, check_sites};
 use crate::{Error, Rates, Start, poisson};
@@ -93,6 +93,16 @@ pub struct Problem {
     pub observable: Observable,
 }
 
+/// The probabilities of some events, as one master equation gives them.
+#[deprecated(since = "0.3.0", note = "the methods give a `method::Answer`")]
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// The probability of event `k` lies between `values[k]` and that plus `neglected`. Missing values are 0.
+    pub values: Vec<Ball>,
+    /// Disjoint events lack at most this together.
+    pub neglected: Mag,
+}
+
 /// A count that a Poisson variable reaches with probability below `2^(−bits)`, and a bound of that probability.
 /// The count is at most 2²⁷, and where that is too few the bound is still true.
 #[deprecated(since = "0.3.0", note = "the methods choose their own truncations")]
@@ -151,8 +161,8 @@ fn refusal(error: Error) -> crate::job::Error {
 }
 
 impl Problem {
-    /// The equation from the finite start.
-    fn equation(&self) -> crate::Result<Equation> {
+    /// The same in today's form, if it is valid.
+    fn equation(&self, accuracy: Accuracy) -> crate::Result<Equation> {
         let (events, count) = match self.observable.clone() {
             Observable::Configuration(sites) => (Events::Configuration(sites.clone()), Some(sites.len())),
             Observable::Survival { floors, count } => (Events::Survival(floors), count),
@@ -174,28 +184,25 @@ impl Problem {
             let is_possible = is_inside_wall(sites) && !lacks_exits && !lacks_entries;
             require(is_possible, || "no history ends in this configuration".into())?;
         }
-        let equation = Equation { process, wall: self.wall, initial_count: None, events, count };
+        if let Some(by_count) = &self.random_start {
+            let wall = self.wall.unwrap_or(0);
+            let share =
+                |(mass, count): (&Rational, u32)| mass.clone() * Integer::from(Integer::binomial_u(wall, count));
+            let fits = wall >= LEAST_WALL && by_count.len() == wall as usize + 1;
+            let is_law = fits
+                && by_count.iter().all(|mass| *mass >= 0)
+                && by_count.iter().zip(0..).map(share).sum::<Rational>() == 1;
+            require(is_law, || "a random start must be a law on the sites up to a wall at 4 or beyond".into())?;
+        }
+        let random_start = self.random_start.clone();
+        let equation = Equation { process, wall: self.wall, random_start, events, count, accuracy };
         check_configuration(&equation.sites_to_reach())?;
         Ok(equation)
     }
 
-    /// The equations whose mixture is the problem, each with its share. A random start has one for each count.
-    fn mixture(&self) -> Result<Vec<(Equation, Rational)>> {
-        let mut equation = self.equation().map_err(Error::narrowed)?;
-        let Some(by_count) = &self.random_start else { return Ok(vec![(equation, 1.into())]) };
-        let not_a_law = || "a random start must be a law on the sites up to a wall at 4 or beyond".into();
-        let wall = self.wall.unwrap_or(0);
-        require(wall >= LEAST_WALL && by_count.len() == wall as usize + 1, not_a_law)?;
-        // Given the count, every density gives the same start.
-        equation.process.start = Start::Bernoulli((1, 2).into());
-        let case = |(mass, count): (&Rational, u32)| {
-            let share = mass.clone() * Integer::from(Integer::binomial_u(wall, count));
-            (Equation { initial_count: Some(count), ..equation.clone() }, share)
-        };
-        let cases: Vec<_> = by_count.iter().zip(0..).filter(|(mass, _)| **mass != 0).map(case).collect();
-        let total: Rational = cases.iter().map(|(_, share)| share).sum();
-        require(by_count.iter().all(|mass| *mass >= 0) && total == 1, not_a_law)?;
-        Ok(cases)
+    fn plan(&self, accuracy: Accuracy, job: &Job) -> Result<(Plan, Equation)> {
+        let equation = self.equation(accuracy).map_err(Error::narrowed)?;
+        Ok((equation.plan(job).map_err(refusal)?, equation))
     }
 
     /// What [`Problem::solve`] would take.
@@ -203,9 +210,7 @@ impl Problem {
     /// # Errors
     /// As for [`Problem::solve`].
     pub fn size(&self, accuracy: Accuracy, job: &Job) -> Result<Size> {
-        let mixture = self.mixture()?;
-        let each = mixture[0].0.size(accuracy, job).map_err(refusal)?;
-        Ok(Size { operations: each.operations * mixture.len() as f64, ..each })
+        Ok(self.plan(accuracy, job)?.0.size)
     }
 
     /// The lowest and highest site of each label in the states that [`Problem::solve`] uses, where 0 is absence.
@@ -214,7 +219,8 @@ impl Problem {
     /// # Errors
     /// As for [`Problem::solve`].
     pub fn label_windows(&self, accuracy: Accuracy, job: &Job) -> Result<Vec<(u32, u32)>> {
-        self.mixture()?[0].0.label_windows(accuracy, job).map_err(refusal)
+        let windows = self.plan(accuracy, job)?.0.labels.unwrap_or_default().windows;
+        Ok(windows.iter().map(|window| (window.floor, window.ceiling)).collect())
     }
 
     /// The probabilities of the events.
@@ -222,13 +228,7 @@ impl Problem {
     /// # Errors
     /// If the problem is not valid, the work is past the job's limits, or the job is cancelled.
     pub fn solve(&self, accuracy: Accuracy, job: &Job) -> Result<Solution> {
-        let mut sum = Solution { values: Vec::new(), neglected: Mag::ZERO };
-        for (equation, share) in self.mixture()? {
-            let part = equation.solve(accuracy, job).map_err(refusal)?;
-            let events = 0..sum.values.len().max(part.values.len());
-            sum.values = events.map(|k| sum.event(k) + part.event(k) * &share).collect();
-            sum.neglected = sum.neglected.plus(part.neglected.times(Ball::from_rational(&share, 64).abs_upper()));
-        }
-        Ok(sum)
+        let (plan, equation) = self.plan(accuracy, job)?;
+        equation.solve(plan, job).map(|found| Solution { values: found.values, neglected: found.neglected })
     }
 }

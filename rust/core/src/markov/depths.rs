@@ -16,10 +16,9 @@ const MOST_TRAVELLERS: usize = 200;
 /// Of so many particles crossing a bond to the right; `None` if there are not so many.
 fn rightward(process: &Process, bond: i64, particles: usize) -> Option<f64> {
     let (behind, travellers) = (process.initially_below(bond), particles.min(MOST_TRAVELLERS));
-    let origins = process.particles(behind.saturating_sub(travellers)..behind);
-    let origins: Vec<_> = origins.into_iter().map(|site| site as u32).collect();
     let is_possible = particles <= behind || !process.rates.alpha.is_zero();
-    is_possible.then(|| Journeys::new(process, &origins).depth(travellers, bond).max(0.0))
+    let journeys = Journeys::new(process, behind.saturating_sub(travellers)..behind);
+    is_possible.then(|| journeys.depth(travellers, bond).max(0.0))
 }
 
 /// The same to the left. Only the journey as far as the bond is counted.
@@ -57,11 +56,6 @@ fn of_height(process: &Process, site: i64, low: Option<i64>, high: Option<i64>) 
     }
 }
 
-/// Of so many particles.
-fn of_count(process: &Process, count: usize) -> f64 {
-    of_height(process, 1, Some(count as i64), Some(count as i64))
-}
-
 /// Of at least one particle on the first of these decreasing sites or beyond, two on the second or beyond, and so on.
 fn of_floors(process: &Process, floors: &[u32]) -> f64 {
     let of_label = |(&floor, label)| of_height(process, i64::from(floor), Some(label), None);
@@ -88,7 +82,7 @@ pub(super) fn of_rarest_move(process: &Process) -> f64 {
 
 /// Of the smallest number in the answer to a question that is not for a law, before any condition divides it.
 pub(super) fn of(process: &Process, question: &Question) -> f64 {
-    let of_count = |count: Option<usize>| count.map_or(0.0, |count| of_count(process, count));
+    let of_count = |count: Option<usize>| count.map_or(0.0, |n| of_height(process, 1, Some(n as i64), Some(n as i64)));
     let of_sites = |sites: &[u32]| sites.iter().map(|&site| of_occupied(process, site)).fold(0.0, f64::max);
     match *question {
         Question::Transition(ref sites) => of_floors(process, sites).max(of_count(Some(sites.len()))),
@@ -101,8 +95,7 @@ pub(super) fn of(process: &Process, question: &Question) -> f64 {
             let near_enough = high.map_or(0.0, |high| of_height(process, high + 1, None, Some(label as i64 - 1)));
             far_enough.max(near_enough).max(of_count(count))
         }
-        Question::Law { .. } => 0.0,
-        Question::HeightVariance(_) => 0.0,
+        Question::Law { .. } | Question::HeightVariance(_) => 0.0,
         Question::Density { ref sites, count } => of_sites(sites).max(of_count(count)),
         Question::Occupation(ref states) => {
             let occupied: Vec<_> = states.iter().rev().filter_map(|&(site, is_full)| is_full.then_some(site)).collect();

@@ -1,6 +1,7 @@
 //! Guesses at how far the particles get. No bound rests on them.
 
 use std::f64::consts::LOG2_E;
+use std::ops::Range;
 
 use crate::simulation::ClockMeans;
 use crate::{Process, rough};
@@ -11,17 +12,18 @@ const MOST_CELLS: usize = 20_000;
 const HOOKS_AT_ONCE: usize = 64;
 
 /// The journeys to the right of some particles, and of those that enter behind them.
-pub(super) struct Journeys<'a> {
-    initial: &'a [u32],
+pub(super) struct Journeys {
+    initial: Vec<i64>,
     pub means: ClockMeans,
     /// `ln q` if the drift is to the left, and else 0.
     log_drift: f64,
 }
 
-impl<'a> Journeys<'a> {
-    /// For the rates and the time of a process, from these decreasing sites.
-    pub fn new(process: &Process, initial: &'a [u32]) -> Self {
-        Journeys { initial, means: ClockMeans::of(process), log_drift: rough::ln(&process.rates.q).max(0.0) }
+impl Journeys {
+    /// Those of the particles of a start that have these numbers of others to their left.
+    pub fn new(process: &Process, ranks: Range<usize>) -> Self {
+        let log_drift = rough::ln(&process.rates.q).max(0.0);
+        Journeys { initial: process.particles(ranks), means: ClockMeans::of(process), log_drift }
     }
 
     /// About `−log₂ P(a label reaches a site)`, or less. Each of the two estimates is poor where the other is good.

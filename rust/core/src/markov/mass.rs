@@ -1,9 +1,11 @@
 //! Non-negative numbers below 1, in the cheapest form that has enough bits.
 
+use std::ops::{AddAssign, SubAssign};
+
 use rug::Integer;
 use rug::integer::Order;
 
-use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
+use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost, short};
 
 /// What [`Mass::from_ball`] may lose: a unit by rounding down, one taken off, and one for the ball's radius.
 pub(super) const CONVERSION_UNITS: f64 = 3.0;
@@ -21,21 +23,16 @@ pub(super) fn fixed_bits(least: u32) -> u32 {
     ARRAY_BITS.into_iter().find(|&bits| bits >= least).unwrap_or(least.next_multiple_of(64))
 }
 
-/// Evaluates `$body` with `$mass` standing for the fixed-point mass of `$bits` bits.
+/// Calls a method that is generic in the mass, with the fixed-point mass of `$bits` bits.
 macro_rules! with_fixed_mass {
-    ($bits:expr, $mass:ident => $body:expr) => {
-        with_fixed_mass!($bits, $mass => $body; 2 3 4 6 8)
-    };
-    ($bits:expr, $mass:ident => $body:expr; $($words:literal)*) => {
-        match $bits / 64 {
-            $($words => {
-                type $mass = [u64; $words];
-                $body
-            })*
-            _ => {
-                type $mass = rug::Integer;
-                $body
-            }
+    ($bits:expr, $this:ident.$method:ident $arguments:tt) => {
+        match $bits {
+            128 => $this.$method::<Fixed<2>> $arguments,
+            192 => $this.$method::<Fixed<3>> $arguments,
+            256 => $this.$method::<Fixed<4>> $arguments,
+            384 => $this.$method::<Fixed<6>> $arguments,
+            512 => $this.$method::<Fixed<8>> $arguments,
+            _ => $this.$method::<rug::Integer> $arguments,
         }
     };
 }
@@ -57,17 +54,17 @@ pub(super) fn operations(bits: Option<u32>, products: f64, sums: f64) -> f64 {
     }
 }
 
-/// `f64` rounds to nearest. The other forms count units of `2^(−bits)` and round down.
-pub(super) trait Mass: Clone + Send + Sync + 'static {
+/// `f64` rounds to nearest. The other forms count units of `2^(−bits)` and round down. In them a run of sums and
+/// differences is exact if its last result lies in [0, 1).
+pub(super) trait Mass:
+    Clone + Send + Sync + 'static + for<'a> AddAssign<&'a Self> + for<'a> SubAssign<&'a Self>
+{
     const ZERO: Self;
     const IS_FLOAT: bool = false;
 
     /// A number in [0, 1], off by at most [`CONVERSION_UNITS`] or 2 roundings.
     fn from_ball(value: &Ball, bits: u32) -> Self;
     fn to_ball(&self, bits: u32) -> Ball;
-    fn add(&mut self, other: &Self);
-    /// In fixed point, a run of sums and differences is exact if its last result lies in [0, 1).
-    fn sub(&mut self, other: &Self);
     /// Adds `a·b`, off by at most [`PRODUCT_UNITS`] or 2 roundings.
     fn add_product(&mut self, a: &Self, b: &Self, bits: u32);
 
@@ -86,15 +83,6 @@ impl Mass for f64 {
 
     fn to_ball(&self, bits: u32) -> Ball {
         Ball::from_f64(*self, bits)
-    }
-
-    #[inline(always)]
-    fn add(&mut self, other: &Self) {
-        *self += other;
-    }
-
-    fn sub(&mut self, other: &Self) {
-        *self -= other;
     }
 
     #[inline(always)]
@@ -121,69 +109,60 @@ impl Mass for Integer {
         Ball::from_dyadic(self, -i64::from(bits), Mag::ZERO, bits)
     }
 
-    fn add(&mut self, other: &Self) {
-        *self += other;
-    }
-
-    fn sub(&mut self, other: &Self) {
-        *self -= other;
-    }
-
     fn add_product(&mut self, a: &Self, b: &Self, bits: u32) {
         *self += Integer::from(a * b) >> bits;
     }
 }
 
 /// `WORDS ≤ 8` limbs, least significant first, with `bits = 64·WORDS`.
-impl<const WORDS: usize> Mass for [u64; WORDS] {
-    const ZERO: Self = [0; WORDS];
+#[derive(Clone)]
+pub(super) struct Fixed<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> AddAssign<&Self> for Fixed<WORDS> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: &Self) {
+        short::add(&mut self.0, &other.0);
+    }
+}
+
+impl<const WORDS: usize> SubAssign<&Self> for Fixed<WORDS> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: &Self) {
+        short::subtract(&mut self.0, &other.0);
+    }
+}
+
+impl<const WORDS: usize> Mass for Fixed<WORDS> {
+    const ZERO: Self = Fixed([0; WORDS]);
 
     fn from_ball(value: &Ball, bits: u32) -> Self {
-        let mut limbs = Self::ZERO;
-        Integer::from_ball(value, bits).write_digits(&mut limbs, Order::Lsf);
-        limbs
+        let mut mass = Self::ZERO;
+        Integer::from_ball(value, bits).write_digits(&mut mass.0, Order::Lsf);
+        mass
     }
 
     fn to_ball(&self, bits: u32) -> Ball {
-        Integer::from_digits(self, Order::Lsf).to_ball(bits)
+        Ball::from_modulus(&self.0, false, -i64::from(bits), Mag::ZERO, bits)
     }
 
     #[inline(always)]
-    fn add(&mut self, other: &Self) {
-        let mut carry = 0;
-        for k in 0..WORDS {
-            let sum = u128::from(self[k]) + u128::from(other[k]) + carry;
-            (self[k], carry) = (sum as u64, sum >> 64);
-        }
-    }
-
-    #[inline(always)]
-    fn sub(&mut self, other: &Self) {
-        let mut borrow = 0;
-        for k in 0..WORDS {
-            let difference = i128::from(self[k]) - i128::from(other[k]) + borrow;
-            (self[k], borrow) = (difference as u64, difference >> 64);
-        }
-    }
-
-    #[inline(always)]
-    fn add_product(&mut self, a: &Self, b: &Self, _: u32) {
+    fn add_product(&mut self, Fixed(a): &Self, Fixed(b): &Self, _: u32) {
         // Row `i` keeps the products that reach the units, and falls short by less than 2 of them.
         for i in 0..WORDS {
             let mut carry = (u128::from(a[i]) * u128::from(b[WORDS - 1 - i])) >> 64;
             for k in 0..WORDS {
                 let product = if k < i { u128::from(a[i]) * u128::from(b[WORDS - i + k]) } else { 0 };
-                let sum = u128::from(self[k]) + product + carry;
-                (self[k], carry) = (sum as u64, sum >> 64);
+                let sum = u128::from(self.0[k]) + product + carry;
+                (self.0[k], carry) = (sum as u64, sum >> 64);
             }
         }
     }
 
     #[inline]
     fn upper(&self, _: u32) -> Mag {
-        let Some(top) = self.iter().rposition(|&limb| limb != 0) else { return Mag::ZERO };
-        let next = if top > 0 { self[top - 1] } else { 0 };
-        let value = self[top] as f64 + (next as f64 + 1.0) / 2f64.powi(64);
+        let Some(top) = self.0.iter().rposition(|&limb| limb != 0) else { return Mag::ZERO };
+        let next = if top > 0 { self.0[top - 1] } else { 0 };
+        let value = self.0[top] as f64 + (next as f64 + 1.0) / 2f64.powi(64);
         Mag::new(value * (1.0 + 4.0 * f64::EPSILON), 64 * (top as i64 - WORDS as i64))
     }
 }

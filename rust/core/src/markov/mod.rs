@@ -38,20 +38,19 @@ mod tests;
 mod variables;
 
 #[allow(deprecated)]
-pub use deprecated::{InfiniteStart, Observable, Problem, Process, poisson_reach};
-pub use equation::{Accuracy, Solution};
+pub use deprecated::{InfiniteStart, Observable, Problem, Process, Solution, poisson_reach};
+pub use equation::Accuracy;
 pub use size::Size;
 
 #[allow(deprecated)]
 pub use crate::simulation::{Jump, deprecated::Statistics};
 
-use self::solver::{Found, Pass, Solver};
+use self::solver::Solver;
 use crate::ball::Ball;
-use crate::law::{Law, stored_bits};
+use crate::law::Law;
 use crate::method::{Method, Offer, Request};
-use crate::precision::{Goal, refine};
 use crate::question::{Question, Variable};
-use crate::{Job, Result};
+use crate::{Job, Rates, Result};
 
 /// The master equation, which the Python package calls `"master"`.
 pub const METHOD: Method = Method { name: "master", obstacle, offer };
@@ -65,60 +64,45 @@ fn obstacle(process: &crate::Process, question: &Question) -> Option<&'static st
         .then_some("gives a variance without its law only at q = 1, from a finite start")
 }
 
+/// Whether the start is Bernoulli, with a current through the boundary that is that of the bulk.
+fn is_stationary(process: &crate::Process) -> bool {
+    let Rates { alpha, q, gamma } = &process.rates;
+    process.bernoulli().is_some_and(|density| {
+        let holes = 1u32 - density.clone();
+        holes.clone() * alpha - density.clone() * gamma == (1u32 - q.clone()) * holes * density
+    })
+}
+
 fn offer(request: &Request, job: &Job) -> Result<Offer> {
-    let Request { process, question, bits } = request.clone();
-    let stationary = occupations::stationary_density(&process).cloned();
-    match (question, stationary) {
-        (Question::Transition(sites), _) if sites.is_empty() && process.starts_empty() && process.rates.gamma == 0 => {
-            let stays_empty = move |job: &Job| {
-                refine(Goal::relative(bits), job, |effort| Ok(process.no_entry(effort.working(0.0, job)?)))
-            };
-            Ok(Offer::new(0.0, stays_empty))
-        }
-        (Question::Density { sites, .. }, Some(density)) => {
-            Ok(Offer::new(0.0, move |_| Ok(vec![Ball::from_rational(&density, stored_bits(bits)); sites.len()])))
-        }
-        (Question::Occupation(states), Some(density)) => {
-            Ok(Offer::new(0.0, move |_| Ok(occupations::independent(&density, &states, stored_bits(bits)))))
-        }
-        (question, _) => {
-            let Some(closed) = diffusion::offer(request, job) else { return by_configurations(request, job) };
-            if matches!(question, Question::Density { .. } | Question::HeightVariance(_)) {
-                return closed;
-            }
-            // Many sites, or a tiny value at a short time, may be cheaper without closed equations.
-            Size::cheaper(closed, by_configurations(request, job), Offer::operations)
-        }
+    let Request { process, question, .. } = request;
+    if matches!(question, Question::Density { .. } | Question::Occupation(_)) && is_stationary(process) {
+        let at_start = crate::Process { t: 0.into(), ..process.clone() };
+        return METHOD.offer(Request { process: at_start, ..request.clone() }, job);
+    }
+    match diffusion::offer(request, job) {
+        None => by_configurations(request, job),
+        Some(closed) if matches!(question, Question::Density { .. } | Question::HeightVariance(_)) => closed,
+        // Many sites, or a tiny value at a short time, may be cheaper without closed equations.
+        Some(closed) => Size::cheaper(closed, by_configurations(request, job), Offer::operations),
     }
 }
 
 /// The offer by the law of the whole configuration on some stretches.
 fn by_configurations(request: &Request, job: &Job) -> Result<Offer> {
-    match request.question.clone() {
-        Question::Law { variable, depths } => variables::law_offer(request, variable, depths, job),
-        Question::Density { sites, count } => occupations::density_offer(request, &sites, count, job),
-        question => {
-            let mut solver = Solver::new(&request.process, request.bits);
-            let last_effort =
-                solver::goal(request.bits, depths::of(&request.process, &question).max(TYPICAL_DEPTH)).first_effort();
-            let operations = solver.operations(&[(question.clone(), last_effort)], job)?;
-            Ok(Offer::new(operations, move |job| Ok(solver.numbers(&question, job)?.swap_remove(0))))
+    let mut solver = Solver::new(request, job);
+    let passes = match request.question {
+        Question::Law { variable, depths } => return variables::law_offer(request, variable, depths, job),
+        Question::Density { ref sites, count } => solver.groups(sites, count)?,
+        ref question => {
+            let depth = depths::of(&request.process, question).max(TYPICAL_DEPTH);
+            vec![(question.clone(), solver.goal(depth).first_effort())]
         }
-    }
-}
-
-/// What one pass finds for a question.
-fn find(pass: &mut Pass, question: &Question) -> Result<Found> {
-    match *question {
-        Question::Transition(ref sites) => pass.transition(sites),
-        Question::Survival { ref floors, count, is_given } => pass.survival(floors, count, is_given),
-        Question::Between { variable, low, high } => pass.between(variable, low, high),
-        Question::Law { variable, .. } => pass.law(variable, [None, None]),
-        Question::Density { ref sites, count } => pass.density(sites, count),
-        Question::Occupation(ref states) => pass.occupation(states),
-        Question::HeightCovariance { left, right } => pass.covariance(left, right),
-        Question::HeightVariance(site) => pass.covariance(site, site),
-    }
+    };
+    let request = request.clone();
+    Ok(Offer::new(solver.operations(&passes)?, move |job| {
+        let mut solver = Solver::new(&request, job);
+        Ok(passes.iter().map(|(question, _)| solver.numbers(question)).collect::<Result<Vec<_>>>()?.concat())
+    }))
 }
 
 /// The law of the number of particles that have entered, less those that have left.

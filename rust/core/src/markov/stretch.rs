@@ -6,12 +6,13 @@
 
 use std::ops::RangeInclusive;
 
+use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use super::equation::{Equation, Events, LEAST_WALL, chance_of_each};
+use super::equation::{Equation, Events};
 use super::size::Size;
-use super::solver::Pass;
-use crate::ball::Mag;
+use super::solver::{Found, Solver};
+use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::Limit;
 use crate::simulation::ClockMeans;
 use crate::{Process, Rates, Result, Start};
@@ -19,7 +20,7 @@ use crate::{Process, Rates, Result, Start};
 /// The process on the sites `skipped + 1` to `skipped + length`, with the bonds at both ends closed. A stretch that
 /// skips nothing keeps the boundary.
 pub(super) struct Stretch {
-    /// Its sites are numbered from 1. The start is finite or Bernoulli.
+    /// Its sites are numbered from 1. The start is finite, and empty in place of a Bernoulli one.
     pub process: Process,
     pub skipped: u32,
     pub length: u32,
@@ -31,26 +32,6 @@ pub(super) struct Stretch {
     pub height_shift: i64,
     /// The count in the stretch that is part of every event, if there is one.
     count: Option<usize>,
-}
-
-impl Stretch {
-    /// The equation for some events, whose sites are numbered as in the stretch.
-    pub fn equation(&self, events: Events) -> Equation {
-        let (process, wall) = (self.process.clone(), Some(self.length));
-        Equation { process, wall, initial_count: None, events, count: self.count }
-    }
-
-    /// For each number of particles that the stretch may begin with: the equation given that number, its probability,
-    /// and what turns a height in the stretch into one that counts from the stretch's first site.
-    pub fn cases(&self, events: Events) -> Vec<(Equation, Rational, i64)> {
-        let (equation, sites) = (self.equation(events), self.length);
-        let Some(density) = self.process.bernoulli() else { return vec![(equation, 1.into(), self.height_shift)] };
-        let case = |count: u32| {
-            let chance = chance_of_each(density, sites, count) * Integer::from(Integer::binomial_u(sites, count));
-            (Equation { initial_count: Some(count), ..equation.clone() }, chance, -i64::from(count))
-        };
-        (0..=sites).map(case).collect()
-    }
 }
 
 /// The mean number of rings of one bond's clock.
@@ -90,13 +71,7 @@ fn fewest_states(process: &Process, bond: i64, count: Option<usize>) -> f64 {
     (1..=movers.min(moves).min(40.0) as u32).map(|k| 1.0 + movers.max(moves) / f64::from(k)).product()
 }
 
-impl Pass<'_> {
-    /// A number of rings that a clock reaches with probability below `2^(−truncation − 2)`, and a bound of that.
-    fn rings(&mut self, mean: Rational) -> (i64, Mag) {
-        let (count, tail) = self.poisson_reach(mean, self.truncation() + 2);
-        (count.max(LEAST_WALL.into()), tail)
-    }
-
+impl Solver<'_> {
     /// If a change at one bond is unlikely to travel past so many sites, a bound of the probability that it does.
     pub fn is_unlikely_to_pass(&mut self, sites: u32) -> Option<Mag> {
         let mean = Some(bond_rings(self.process)).filter(|mean| *mean < sites)?;
@@ -145,22 +120,52 @@ impl Pass<'_> {
 
     /// The stretch of the sites after `skipped` up to `last`, from the errors of closing its two ends.
     fn cut(&self, skipped: i64, last: i64, [left, right]: [Mag; 2], count: Option<usize>) -> Result<Stretch> {
-        let (Process { rates, t, start }, skipped) = (self.process, skipped.max(0));
+        let (Process { rates, t, .. }, skipped) = (self.process, skipped.max(0));
         let (behind, up_to_last) = (self.process.initially_below(skipped + 1), self.process.initially_below(last + 1));
         self.job.check_limit(Limit::Particles, (up_to_last - behind) as f64, "the number of particles that matter")?;
         let length = last - skipped;
-        let start = if self.process.bernoulli().is_some() {
-            Size::new((length as f64).exp2(), 0.0, 0.0, 0.0).map(|_| start.clone())?
-        } else {
-            Size::new(0.0, length as f64, 0.0, 0.0)?;
-            let sites = self.process.particles(behind..up_to_last);
-            Start::Finite(sites.into_iter().map(|site| (site - skipped) as u32).collect())
-        };
+        let states = if self.process.bernoulli().is_some() { (length as f64).exp2() } else { 0.0 };
+        Size::new(states, length as f64, 0.0, 0.0)?;
+        let sites = self.process.particles(behind..up_to_last).into_iter().map(|site| (site - skipped) as u32);
         let closed = || Rates { alpha: 0.into(), q: rates.q.clone(), gamma: 0.into() };
-        let (rates, error) = if skipped > 0 { (closed(), left.plus(right)) } else { (rates.clone(), right) };
+        let (rates, error) = if skipped > 0 { (closed(), left + right) } else { (rates.clone(), right) };
+        let process = Process { rates, t: t.clone(), start: Start::Finite(sites.collect()) };
         let height_shift = self.process.initial().len() as i64 - up_to_last as i64;
-        let (process, ahead) = (Process { rates, t: t.clone(), start }, height_shift.max(0) as usize);
-        let (skipped, length, count) = (skipped as u32, length as u32, count.map(|count| count - ahead));
-        Ok(Stretch { process, skipped, length, error, ahead, height_shift, count })
+        let ahead = height_shift.max(0) as usize;
+        let count = count.map(|count| count - ahead);
+        Ok(Stretch { process, skipped: skipped as u32, length: length as u32, error, ahead, height_shift, count })
+    }
+
+    /// For a Bernoulli start in a stretch: by the number of particles, the probability of each single configuration.
+    fn random_start(&self, Stretch { length, .. }: &Stretch) -> Option<Vec<Rational>> {
+        let density = self.process.bernoulli()?;
+        let chance = |count: u32| density.clone().pow(count) * (1u32 - density.clone()).pow(length - count);
+        Some((0..=*length).map(chance).collect())
+    }
+
+    fn solve_from(&mut self, stretch: &Stretch, events: Events, random_start: Option<Vec<Rational>>) -> Result<Found> {
+        let (process, wall) = (stretch.process.clone(), Some(stretch.length));
+        let equation = Equation { process, wall, random_start, events, count: stretch.count, accuracy: self.accuracy };
+        Ok(Found { cut: stretch.error, ..self.solution(equation)? })
+    }
+
+    /// The probabilities of some events, whose sites are numbered as in the stretch.
+    pub fn solve(&mut self, stretch: &Stretch, events: Events) -> Result<Found> {
+        self.solve_from(stretch, events, self.random_start(stretch))
+    }
+
+    /// The same in parts that add up: jointly with each number of particles that a Bernoulli start may have in the
+    /// stretch. The `first` of such a part is minus that number. Any other start gives a single part.
+    pub fn solve_by_start(&mut self, stretch: &Stretch, events: Events) -> Result<Vec<Found>> {
+        let Some(chances) = self.random_start(stretch) else { return Ok(vec![self.solve(stretch, events)?]) };
+        let part = |(chance, count): (Rational, u32)| {
+            let ways = Integer::from(Integer::binomial_u(stretch.length, count));
+            let given = (0..=stretch.length).map(|other| (u8::from(other == count), &ways).into()).collect();
+            let share = Ball::from_rational(&(chance * &ways), self.precision());
+            let found = self.solve_from(stretch, events.clone(), Some(given))?;
+            let values = found.values.iter().map(|value| value * &share).collect();
+            Ok(Found { first: -i64::from(count), values, neglected: found.neglected * share.abs_upper(), ..found })
+        };
+        chances.into_iter().zip(0..).map(part).collect()
     }
 }

@@ -1,15 +1,19 @@
 //! The bounds at truncations so rough that no answer would use them.
 
+use super::METHOD;
 use super::solver::Solver;
-use super::{METHOD, by_configurations};
 use crate::ball::{Ball, Enclosure};
-use crate::method::{Answer, Request};
+use crate::method::Request;
 use crate::precision::{Effort, Goal};
 use crate::question::{Question, Variable};
 use crate::{Job, Process, Start};
 
 fn rough(truncation: u32) -> Effort {
     Goal::relative(40).first_truncation(truncation.into()).first_effort()
+}
+
+fn request(process: &Process, question: &Question, bits: u32) -> Request {
+    Request { process: process.clone(), question: question.clone(), bits }
 }
 
 fn overlap(first: &Ball, second: &Ball) -> bool {
@@ -47,9 +51,9 @@ fn rough_cuts_still_hold_the_values() {
             questions.push(Question::Density { sites: vec![4], count: Some(8) });
         }
         for question in questions {
-            let mut solver = Solver::new(&process, 40);
-            let mut value =
-                |truncation| solver.pass(&question, rough(truncation), &job).unwrap().estimate().enclosures();
+            let request = request(&process, &question, 40);
+            let mut solver = Solver::new(&request, &job);
+            let mut value = |truncation| solver.pass(&question, rough(truncation)).unwrap().estimate().enclosures();
             let (sharp, spare) =
                 (value(22), if matches!(question, Question::HeightCovariance { .. }) { 16.0 } else { 4.0 });
             for truncation in [1, 8, 14] {
@@ -68,7 +72,7 @@ fn the_cut_is_felt_and_its_bound_covers_it() {
     for start in [Start::Periodic { first: 2, period: 2 }, Start::Bernoulli((3, 10).into())] {
         let process = Process::asep(1, (1, 2), 0, 1).starting_from(start);
         let sharp = METHOD.number(&process, question.clone(), 24, &job).unwrap();
-        let found = || Solver::new(&process, 40).pass(&question, rough(1), &job).unwrap();
+        let found = || Solver::new(&request(&process, &question, 40), &job).pass(&question, rough(1)).unwrap();
         assert!(!overlap(&found().values[0], &sharp));
         assert!(overlap(&found().estimate().enclosures()[0], &sharp));
     }
@@ -79,7 +83,7 @@ fn a_covariance_that_vanishes_is_a_tiny_ball() {
     // The count is constant here, which the front door would have seen for itself.
     let process = Process::asep(0, (1, 2), 0, 1).starting_from(Start::Finite(vec![3, 1]));
     let question = Question::HeightCovariance { left: 1, right: 3 };
-    let found = Solver::new(&process, 10).numbers(&question, &Job::default()).unwrap();
+    let found = Solver::new(&request(&process, &question, 10), &Job::default()).numbers(&question).unwrap();
     assert!(found[0].contains(&0.into()) && found[0].abs_upper().log2() < -80.0);
 }
 
@@ -97,8 +101,7 @@ fn rough_closed_equations_hold_the_values_of_the_master_equation() {
             questions.extend([(2, 3), (8, 9)].map(|(left, right)| Question::HeightCovariance { left, right }));
         }
         for question in questions {
-            let request = Request { process: process.clone(), question: question.clone(), bits: 12 };
-            let Answer::Number(sharp) = by_configurations(&request, &job).unwrap().run(&job).unwrap() else { panic!() };
+            let sharp = Solver::new(&request(&process, &question, 12), &job).numbers(&question).unwrap().remove(0);
             for truncation in [1, 4, 10, 20] {
                 let found = super::diffusion::Plan::new(&process, &question, truncation).value(&job).unwrap();
                 assert!(overlap(&found, &sharp), "{found} is not {sharp} for {question:?} of {process:?}");

@@ -4,9 +4,9 @@ use rug::Rational;
 
 use super::depths;
 use super::equation::{Equation, Events};
-use super::solver::{Found, Pass, Solver};
+use super::solver::{Found, Solver};
 use super::stretch::Stretch;
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Mag};
 use crate::field::Field;
 use crate::law::{Depths, Draft, Window, binomial, refine_window};
 use crate::method::{Offer, Request};
@@ -14,60 +14,50 @@ use crate::precision::Effort;
 use crate::question::{Question, Variable};
 use crate::{Job, Result};
 
-/// Adds `share` times some weights, which begin at the value `first`, to a law whose first value is not larger.
-fn mix_in(law: &mut Found, first: i64, weights: &[Ball], share: &Ball) {
+/// Adds some weights, which begin at the value `first`, to a law whose first value is not larger.
+fn mix_in(law: &mut Found, first: i64, weights: impl ExactSizeIterator<Item = Ball>) {
     let start = (first - law.first) as usize;
     law.values.resize(law.values.len().max(start + weights.len()), Ball::zero());
-    law.values[start..].iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * share);
+    law.values[start..].iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight);
 }
 
-impl Pass<'_> {
-    /// The law of the number of a stretch's event plus `shift`, with any count.
-    fn shifted_law(&mut self, stretch: &Stretch, events: Events, shift: i64) -> Result<Found> {
-        let solution = self.solve(stretch.equation(events))?;
-        Ok(Found { first: shift, ..Found::new(solution.values, solution.neglected, stretch.error) })
-    }
-
+impl Solver<'_> {
     /// From a Bernoulli start, in a stretch that no particle enters or leaves. The height is then minus the particles
     /// to the left of the site: those in the stretch, and a binomial number before it.
     fn closed_height(&mut self, stretch: &Stretch, site: u32, density: &Rational) -> Result<Found> {
-        let solution = self.solve(stretch.equation(Events::Heights { left: 1, right: site }))?;
+        let inside = self.solve(stretch, Events::Heights { left: 1, right: site })?;
+        if inside.values.is_empty() {
+            // It is still to be solved.
+            return Ok(inside);
+        }
         // By Hoeffding, the values further than d from the mean have probability at most 2·exp(−2d²/trials), which is
         // below `lack`: the mode is within 1 of the mean, and log(2)/2 < 1/2.
-        let (trials, bits) = (i64::from(stretch.skipped), self.truncation() + 2);
-        let (distance, lack) = ((trials * i64::from(bits + 1) / 2).isqrt() + 2, Mag::pow2(-i64::from(bits)));
-        let mut law = Found::new(Vec::new(), solution.neglected.plus(lack), stretch.error);
-        if solution.values.is_empty() {
-            // This is a dry run.
-            return Ok(law);
-        }
-        let (fewest, mut before) = binomial::near_mode(trials, density, distance, bits + 64, self.job)?;
-        let (lowest, kept) = (1 - fewest - before.len() as i64, 1 - Ball::from_bound(lack, bits + 64));
-        before.reverse();
-        law.first = lowest - i64::from(stretch.length);
-        for (share, inside) in solution.values.iter().skip(2).step_by(3).zip(0..) {
+        let (trials, bits) = (i64::from(stretch.skipped), i64::from(self.accuracy.truncation + 2));
+        let (distance, lack) = ((trials * (bits + 1) / 2).isqrt() + 2, Mag::pow2(-bits));
+        let (fewest, before) = binomial::near_mode(trials, density, distance, self.precision(), self.job)?;
+        let (lowest, kept) = (1 - fewest - before.len() as i64, 1 - Ball::from_bound(lack, self.precision()));
+        let first = lowest - i64::from(stretch.length);
+        let mut law = Found { first, neglected: inside.neglected + lack, cut: inside.cut, ..Found::NONE };
+        for (share, count) in inside.values.iter().skip(2).step_by(3).map(|share| share * &kept).zip(0..) {
             self.job.check()?;
-            mix_in(&mut law, lowest - inside, &before, &(share * &kept));
+            mix_in(&mut law, lowest - count, before.iter().rev().map(|weight| weight * &share));
         }
         Ok(law)
     }
 
     fn height(&mut self, site: u32, count: Option<usize>) -> Result<Found> {
         let stretch = self.around(site..=site, count)?;
-        let (site, precision) = (site - stretch.skipped, self.truncation() + 64);
-        let Some(density) = self.process.bernoulli() else {
-            return self.shifted_law(&stretch, Events::Height(site), stretch.height_shift);
-        };
-        if stretch.process.rates.alpha.is_zero() && stretch.process.rates.gamma.is_zero() {
+        let (site, rates) = (site - stretch.skipped, &stretch.process.rates);
+        if let Some(density) = self.process.bernoulli().filter(|_| rates.alpha == 0 && rates.gamma == 0) {
             return self.closed_height(&stretch, site, density);
         }
-        let mut law = Found { first: -i64::from(stretch.length), ..Found::new(Vec::new(), Mag::ZERO, stretch.error) };
-        for (equation, chance, shift) in stretch.cases(Events::Height(site)) {
-            let (solution, share) = (self.solve(equation)?, Ball::from_rational(&chance, precision));
-            mix_in(&mut law, shift, &solution.values, &share);
-            law.neglected = law.neglected.plus(solution.neglected.times(share.abs_upper()));
+        let parts = self.solve_by_start(&stretch, Events::Height(site))?;
+        let mut law = Found { first: parts[parts.len() - 1].first, cut: stretch.error, ..Found::NONE };
+        for part in parts {
+            law.neglected += part.neglected;
+            mix_in(&mut law, part.first, part.values.into_iter());
         }
-        Ok(law)
+        Ok(Found { first: law.first + stretch.height_shift, ..law })
     }
 
     /// The law of a variable. The `ends` are those of the values that matter most.
@@ -76,7 +66,8 @@ impl Pass<'_> {
             Variable::Height { site, count } => self.height(site, count)?,
             Variable::Position { label, count } => {
                 let stretch = self.following(label, count, ends)?;
-                self.shifted_law(&stretch, Events::Position(label - stretch.ahead), stretch.skipped.into())?
+                let inside = self.solve(&stretch, Events::Position(label - stretch.ahead))?;
+                Found { first: stretch.skipped.into(), ..inside }
             }
         };
         Ok(Found { condition: variable.given_count().map(|_| law.values.iter().sum()), ..law })
@@ -97,16 +88,14 @@ impl Pass<'_> {
         // Label k is at a site or beyond if the height there is k or more. The labels beyond the stretch stay beyond it.
         let stretch = self.around(*floors.last().unwrap_or(&1)..=*floors.first().unwrap_or(&1), count)?;
         let floors = floors.iter().skip(stretch.ahead).map(|floor| floor - stretch.skipped).collect();
-        let solution = self.solve(stretch.equation(Events::Survival(floors)))?;
-        let condition = is_given.then(|| solution.values.iter().sum());
-        Ok(Found { condition, ..Found::new(vec![solution.event(1)], solution.neglected, stretch.error) })
+        let found = self.solve(&stretch, Events::Survival(floors))?;
+        Ok(Found { values: vec![found.event(1)], condition: is_given.then(|| found.values.iter().sum()), ..found })
     }
 
     /// Every particle matters to a whole configuration, so nothing is cut.
     pub fn transition(&mut self, sites: &[u32]) -> Result<Found> {
         let (process, events, count) = (self.process.clone(), Events::Configuration(sites.into()), Some(sites.len()));
-        let solution = self.solve(Equation { process, wall: None, initial_count: None, events, count })?;
-        Ok(Found::new(vec![solution.event(0)], solution.neglected, Mag::ZERO))
+        self.solution(Equation { process, wall: None, random_start: None, events, count, accuracy: self.accuracy })
     }
 }
 
@@ -126,7 +115,6 @@ fn draft(found: Found, (least, largest): (Option<i64>, Option<i64>), depths: Dep
 pub(super) fn law_offer(request: &Request, variable: Variable, depths: Depths, job: &Job) -> Result<Offer> {
     /// The mass that a pass neglects is within so many bits of what [`Depths::goal`] allows.
     const SPARE_BITS: f64 = 1.0;
-    let (mut solver, question) = (Solver::new(&request.process, request.bits), request.question.clone());
     let (range, bits) = (variable.range(&request.process), request.bits);
     let exactly = |variable, value| Question::Between { variable, low: Some(value), high: Some(value) };
     let condition = variable.given_count().map(|count| exactly(Variable::COUNT, count as i64));
@@ -139,11 +127,13 @@ pub(super) fn law_offer(request: &Request, variable: Variable, depths: Depths, j
 
     let guess = |event: &Option<Question>| event.as_ref().map(|event| depths::of(&request.process, event));
     let first_effort = deeper(depths.goal(bits).first_effort(), further(guess(&condition), guess(&least_value)));
-    Ok(Offer::new(solver.operations(&[(question.clone(), first_effort)], job)?, move |job| {
-        let mut depth = |event: Option<Question>| event.map(|event| solver.depth(&event, job)).transpose();
+    let operations = Solver::new(request, job).operations(&[(request.question.clone(), first_effort)])?;
+    let request = request.clone();
+    Ok(Offer::new(operations, move |job| {
+        let mut solver = Solver::new(&request, job);
+        let mut depth = |event: Option<_>| event.map(|event| solver.pilot(&event).map(|(_, depth)| depth)).transpose();
         let further = further(depth(condition)?, depth(least_value)?);
-        refine_window(bits, depths, job, |effort| {
-            Ok(draft(solver.pass(&question, deeper(effort, further), job)?, range, depths))
-        })
+        let attempt = |effort| Ok(draft(solver.pass(&request.question, deeper(effort, further))?, range, depths));
+        refine_window(bits, depths, job, attempt)
     }))
 }

@@ -8,6 +8,7 @@ use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::markov::size::Size;
 use crate::question::Question;
+use crate::subsets::Subsets;
 use crate::{Job, Process, Result};
 
 enum Number<'a> {
@@ -19,7 +20,7 @@ enum Number<'a> {
 pub(in crate::markov) struct Plan<'a> {
     number: Number<'a>,
     /// Each with the most points of its sets.
-    segments: Vec<(Segment<'a>, u32)>,
+    segments: Vec<(Segment<'a>, usize)>,
     /// At least what closing the segments changes in the number.
     cut_error: Mag,
     /// That of the moments.
@@ -30,7 +31,7 @@ pub(in crate::markov) struct Plan<'a> {
 /// is about `2^(−truncation)`.
 fn margin(process: &Process, factor: Mag, truncation: u32) -> (u32, Mag) {
     let distance = walk::reach(&process.t, f64::from(truncation + 1) + factor.log2());
-    (distance, walk::tail(&process.t, distance).shifted(1).times(factor))
+    (distance, walk::tail(&process.t, distance).shifted(1) * factor)
 }
 
 fn widened(sites: RangeInclusive<u32>, margin: u32) -> RangeInclusive<u32> {
@@ -53,49 +54,43 @@ impl<'a> Plan<'a> {
         let (distance, cut_error) = margin(process, Mag::new(states.len() as f64, 0), truncation + 1);
         let segment = |run: &[(u32, bool)]| {
             let sites = widened(run[0].0..=run[run.len() - 1].0, distance);
-            (Segment { process, kept: sites.clone(), sites }, run.len() as u32)
+            (Segment { process, kept: sites.clone(), sites }, run.len())
         };
         let segments = states.chunk_by(|left, right| right.0 - left.0 <= 2 * distance).map(segment).collect();
-        Plan {
-            number: Number::Occupation(states),
-            segments,
-            cut_error,
-            truncation: truncation + 1 + states.len() as u32,
-        }
+        let truncation = truncation + 1 + states.len() as u32;
+        Plan { number: Number::Occupation(states), segments, cut_error, truncation }
     }
 
     /// For the covariance of two heights from a finite start, by the source lemma.
     fn of_covariance(process: &'a Process, left: u32, right: u32, truncation: u32) -> Self {
         let entries = Ball::from_rational(&(process.rates.alpha.clone() * &process.t), 64);
         let particles = (entries + process.initial().len() as i64 + 1).abs_upper();
-        let (distance, cut_error) = margin(process, particles.pow(3).times(Mag::new(3.0, 0)), truncation + 1);
+        let (distance, cut_error) = margin(process, Mag::new(3.0, 0) * particles.pow(3), truncation + 1);
         let kept = widened(left..=right, distance);
         let boundary = (process.rates.alpha > 0).then_some(1);
         let sources = process.initial().iter().copied().chain(boundary).filter(|site| kept.contains(site));
         let sites = widened(sources.clone().min().unwrap_or(1)..=sources.max().unwrap_or(1), distance);
         // The errors of all pairs of sites add up, and so do those of the product of two means.
         let truncation = truncation + 5 + 2 * (sites.end() + 1 - sites.start()).ilog2();
-        Plan {
-            number: Number::Covariance(left, right),
-            segments: vec![(Segment { process, sites, kept }, 2)],
-            cut_error,
-            truncation,
-        }
+        let segments = vec![(Segment { process, sites, kept }, 2)];
+        Plan { number: Number::Covariance(left, right), segments, cut_error, truncation }
     }
 
-    /// The machine operations, or the refusal.
-    pub fn operations(&self, job: &Job) -> Result<f64> {
+    /// What it takes, or the refusal.
+    pub fn size(&self, job: &Job) -> Result<Size> {
         let mut total = Size { states: 0.0, bytes: 0.0, operations: 0.0 };
-        for (segment, points) in self.segments.iter().flat_map(|(segment, most)| (1..=*most).map(move |k| (segment, k)))
-        {
-            let size = segment.size(points, self.truncation)?;
-            (total.bytes, total.operations) = (total.bytes.max(size.bytes), total.operations + size.operations);
+        for (segment, most_points) in &self.segments {
+            for points in 1..=*most_points {
+                let size = segment.series(points, self.truncation)?.size;
+                (total.bytes, total.operations) = (total.bytes.max(size.bytes), total.operations + size.operations);
+            }
         }
-        Ok(total.within_limits(job)?.operations)
+        total.within_limits(job)
     }
 
     pub fn value(&self, job: &Job) -> Result<Ball> {
-        job.admit(0.0, self.operations(job)?)?;
+        let size = self.size(job)?;
+        job.admit(size.bytes, size.operations)?;
         let on_segments = match self.number {
             Number::Occupation(states) => self.occupation(states, job),
             Number::Covariance(left, right) => self.covariance(left, right, job),
@@ -105,26 +100,22 @@ impl<'a> Plan<'a> {
 
     /// Each state is `±(η − ρ*)` plus a constant, so their product is a sum over the subsets of the sites.
     fn occupation(&self, mut states: &[(u32, bool)], job: &Job) -> Result<Ball> {
-        let mut probability = Ball::from_int(1, 0);
-        for (segment, len) in &self.segments {
-            let run = states.split_off(..*len as usize).expect("the runs are parts of the states");
+        let mut probability = Ball::one();
+        for &(ref segment, len) in &self.segments {
+            let run = states.split_off(..len).expect("the runs are parts of the states");
             let centre = Ball::from_rational(&segment.centre(), self.truncation + 64);
             let constant = |is_full: bool| if is_full { centre.clone() } else { 1 - &centre };
             let mut sum: Ball = run.iter().map(|&(_, is_full)| constant(is_full)).product();
-            for points in 1..=*len {
+            let subsets = Subsets::new(len, len);
+            for points in 1..=len {
                 let moments = segment.moments(points, self.truncation, job)?;
-                for subset in (0..1u64 << len).filter(|subset| subset.count_ones() == points) {
+                for subset in (0..subsets.count(points)).map(|rank| subsets.members(points, rank)) {
                     job.check()?;
-                    let (mut sites, mut factor) = (Vec::new(), Ball::from_int(1, 0));
-                    for (place, &(site, is_full)) in run.iter().enumerate() {
-                        if subset >> place & 1 == 1 {
-                            sites.push(site);
-                            factor = factor.negated_if(!is_full);
-                        } else {
-                            factor *= constant(is_full);
-                        }
-                    }
-                    sum += factor * moments(&sites);
+                    let factors = run.iter().enumerate().map(|(place, &(_, is_full))| {
+                        if subset.contains(&place) { Ball::one().negated_if(!is_full) } else { constant(is_full) }
+                    });
+                    let sites: Vec<_> = subset.iter().map(|&place| run[place].0).collect();
+                    sum += factors.product::<Ball>() * moments(&sites);
                 }
             }
             probability *= sum;

@@ -82,8 +82,8 @@ pub(super) fn size(process: &Process, sites: &[u32], precision: u32, job: &Job) 
 pub(in crate::markov) fn densities(process: &Process, sites: &[u32], precision: u32, job: &Job) -> Result<Vec<Ball>> {
     let (Process { rates, t, start }, (last, size)) = (process, size(process, sites, precision, job)?);
     job.admit(size.bytes, size.operations)?;
-    let (zero, one, ball) =
-        (Ball::zero(), Ball::from_int(1, precision), |x: Rational| Ball::from_rational(&x, precision));
+    let (zero, one) = (Ball::zero(), Ball::from_int(1, precision));
+    let ball = |x: Rational| Ball::from_rational(&x, precision);
     let (p, beyond) = (walk::law(t, last, precision, job)?, Ball::around_zero(walk::tail(t, last + 1), precision));
     let absorption_rate = Rational::from(&rates.alpha + &rates.gamma);
     let b = Rational::from(1 - &absorption_rate);
@@ -100,7 +100,7 @@ pub(in crate::markov) fn densities(process: &Process, sites: &[u32], precision: 
         _ => (p, images),
     };
     // Past the last distance the terms p(x−y) sum to at most 2T(last+1), |R(d)| ≤ p(d−2), and G(x) ≤ 2T(x−1).
-    let omitted = walk::tail(t, last - 1).times(Mag::new(5.0, 0));
+    let omitted = Mag::new(5.0, 0) * walk::tail(t, last - 1);
     Ok(job.map(sites.len(), 64, |index| {
         let x = sites[index];
         let [direct, image, tail, weighted] = [&direct, &images, &tails, &weighted]

@@ -18,8 +18,9 @@ use rug::Rational;
 use super::walk;
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
-use crate::markov::mass::{self, CONVERSION_UNITS, GUARD_BITS, Mass, PRODUCT_UNITS, with_fixed_mass};
+use crate::markov::mass::{self, CONVERSION_UNITS, Fixed, GUARD_BITS, Mass, PRODUCT_UNITS, with_fixed_mass};
 use crate::markov::size::Size;
+use crate::subsets::{Subsets, advance, binomial};
 use crate::{Job, Process, Result, rough};
 
 /// The sets that one task updates in a step.
@@ -41,48 +42,18 @@ pub(super) struct Segment<'a> {
 pub(super) type Moments = Box<dyn Fn(&[u32]) -> Ball>;
 
 /// The sizes of one solution. The bounds hold whatever they are.
-struct Series {
+pub(super) struct Series {
     clock: Rational,
     /// The time of the free walk.
     time: Rational,
     degree: u32,
     bits: u32,
-    states: f64,
-}
-
-/// The sets of `points` places below `len`, in the order of their numbers `Σ_i C(x_i, i)`, with `x_1 < x_2 < …`.
-struct Sets {
-    /// `binomials[i][x]` is `C(x, i + 1)`, wherever the point `i + 1` can be.
-    binomials: Vec<Vec<usize>>,
-    len: usize,
-}
-
-impl Sets {
-    fn new(places: usize, points: usize) -> Self {
-        let mut binomials = vec![(0..=places).collect::<Vec<_>>()];
-        for i in 1..points {
-            let mut row = vec![0usize; places + 1];
-            (1..=places).for_each(|x| row[x] = row[x - 1].saturating_add(binomials[i - 1][x - 1]));
-            binomials.push(row);
-        }
-        Sets { len: binomials[points - 1][places], binomials }
-    }
-
-    fn number(&self, places: impl Iterator<Item = usize>) -> usize {
-        self.binomials.iter().zip(places).map(|(row, x)| row[x]).sum()
-    }
-
-    /// Turns a set into the next one.
-    fn advance(set: &mut [usize]) {
-        let moving = (0..set.len() - 1).find(|&i| set[i] + 1 < set[i + 1]).unwrap_or(set.len() - 1);
-        set[moving] += 1;
-        (0..moving).for_each(|i| set[i] = i);
-    }
+    pub size: Size,
 }
 
 impl Segment<'_> {
-    fn len(&self) -> u32 {
-        self.sites.end() + 1 - self.sites.start()
+    fn len(&self) -> usize {
+        (self.sites.end() + 1 - self.sites.start()) as usize
     }
 
     fn has_boundary(&self) -> bool {
@@ -101,56 +72,50 @@ impl Segment<'_> {
         if rate == 0 { rate } else { &self.process.rates.alpha / rate }
     }
 
-    /// The series that leaves each `u_A` an error of about `2^(−truncation)`.
-    fn series(&self, points: u32, truncation: u32) -> Series {
-        let states: f64 = (0..points).map(|i| f64::from(self.len() - i) / f64::from(i + 1)).product();
+    /// The series that leaves each `u_A` an error of about `2^(−truncation)`, unless no limit could allow it.
+    pub fn series(&self, points: usize, truncation: u32) -> Result<Series> {
+        let (states, neighbours) = (binomial(self.len(), points), 2.0 * points as f64);
         let clock = self.replacement_rate().max(1.into()) + (2 * points - 1);
         let time = Rational::from(&clock * &self.process.t) / 2;
         // The radii of the coefficients are multiplied by about the degree, which is near the root of this.
         let spread_bits = (rough::log2(&time).max(0.0) + f64::from(truncation).log2()) / 2.0;
         let degree = walk::reach(&time, f64::from(truncation) + states.log2() / 2.0 + spread_bits + 3.0);
-        let units = states * f64::from(degree + 2).powi(2) * STEP_UNITS * 32.0 * f64::from(points);
-        Series { clock, time, degree, bits: mass::fixed_bits(truncation + units.log2().min(1e4) as u32), states }
-    }
-
-    /// What [`Segment::moments`] takes, unless no limit could allow it.
-    pub fn size(&self, points: u32, truncation: u32) -> Result<Size> {
-        let Series { degree, bits, states, .. } = self.series(points, truncation);
-        let (steps, neighbours) = (f64::from(degree + 1), f64::from(2 * points));
+        let steps = f64::from(degree + 1);
+        let units = states * (steps + 1.0).powi(2) * STEP_UNITS * 16.0 * neighbours;
+        let bits = mass::fixed_bits(truncation + units.log2().min(1e4) as u32);
         let step = states * mass::operations(Some(bits), 2.0, neighbours + 3.0) + TERM_OPERATIONS * product_cost(bits);
         let bytes = states * (2.0 * mass::bytes(Some(bits)) + 4.0 * neighbours + 1.0) + 3.0 * steps * ball_bytes(bits);
-        Size::new(states, steps, bytes, steps * step)
+        Ok(Series { clock, time, degree, bits, size: Size::new(states, steps, bytes, steps * step)? })
     }
 
-    /// The moments of so many points, each with an error of about `2^(−truncation)`.
-    pub fn moments(&self, points: u32, truncation: u32, job: &Job) -> Result<Moments> {
-        let size = self.size(points, truncation)?.within_limits(job)?;
-        job.admit(size.bytes, size.operations)?;
-        let series = self.series(points, truncation);
-        with_fixed_mass!(series.bits, T => self.sum::<T>(points as usize, &series, job))
+    /// The moments of so many points, each with an error of about `2^(−truncation)`. The work must have been admitted.
+    pub fn moments(&self, points: usize, truncation: u32, job: &Job) -> Result<Moments> {
+        let series = self.series(points, truncation)?;
+        with_fixed_mass!(series.bits, self.sum(points, &series, job))
     }
 
     /// For each set, the `2k` sets that one jump leads to, and its kind.
     ///
     /// A jump that is blocked leads to the set itself, and one through the boundary to a spare place that holds 0.
     /// The kind is twice the number of sites that start full, plus 1 if the set touches the boundary.
-    fn moves(&self, sets: &Sets, points: usize, job: &Job) -> Result<(Vec<u32>, Vec<u8>)> {
+    fn moves(&self, sets: &Subsets, points: usize, job: &Job) -> Result<(Vec<u32>, Vec<u8>)> {
         let starts_full = |site: u32| self.kept.contains(&site) && self.process.starts_occupied(site.into());
         let is_full: Vec<_> = self.sites.clone().map(starts_full).collect();
-        let (mut neighbours, mut kinds) = (Vec::with_capacity(2 * points * sets.len), Vec::with_capacity(sets.len));
+        let len = sets.count(points);
+        let (mut neighbours, mut kinds) = (Vec::with_capacity(2 * points * len), Vec::with_capacity(len));
         let mut set: Vec<_> = (0..points).collect();
-        for own in 0..sets.len {
+        for own in 0..len {
             job.check()?;
             let touches_boundary = self.has_boundary() && set[0] == 0;
-            for (i, (&x, row)) in set.iter().zip(&sets.binomials).enumerate() {
+            for (i, (&x, row)) in set.iter().zip(&sets.binomials[1..]).enumerate() {
                 let lowest = if i == 0 { 0 } else { set[i - 1] + 1 };
                 let highest = set.get(i + 1).unwrap_or(&is_full.len()) - 1;
                 let at = |place: usize| (own + row[place.clamp(lowest, highest)] - row[x]) as u32;
-                let left = if touches_boundary && i == 0 { sets.len as u32 } else { at(x.saturating_sub(1)) };
+                let left = if touches_boundary && i == 0 { len as u32 } else { at(x.saturating_sub(1)) };
                 neighbours.extend([left, at(x + 1)]);
             }
             kinds.push(2 * set.iter().filter(|&&x| is_full[x]).count() as u8 + u8::from(touches_boundary));
-            Sets::advance(&mut set);
+            advance(&mut set);
         }
         Ok((neighbours, kinds))
     }
@@ -167,7 +132,7 @@ impl Segment<'_> {
     /// Masses have no sign, so a number `b` is held as `offset + b/2^scale`.
     fn sum<T: Mass>(&self, points: usize, series: &Series, job: &Job) -> Result<Moments> {
         let &Series { ref clock, ref time, degree, bits, .. } = series;
-        let (sets, precision) = (Sets::new(self.len() as usize, points), bits + GUARD_BITS);
+        let (sets, precision) = (Subsets::new(self.len(), points), bits + GUARD_BITS);
         let (neighbours, kinds) = self.moves(&sets, points, job)?;
         let per_tick = |rate: Rational| Ball::from_rational(&(rate / clock), precision);
         let (jumps, replacement) = (2 * points as u32, self.replacement_rate());
@@ -176,45 +141,39 @@ impl Segment<'_> {
             [jumps.into(), replacement.clone() + (jumps - 1)].map(|rate| T::from_ball(&per_tick(clock - rate), bits));
 
         // Every b_j has at most the Euclidean norm of u(0), so the masses stay below 2·offset, and their sums below 1.
-        let (norm, headroom) = (Mag::new(sets.len as f64, 0).sqrt(), i64::from(jumps.ilog2()) + 3);
-        let (offset, scale) =
-            (T::from_ball(&Ball::from_int(1, precision).shifted(-headroom), bits), headroom + norm.exponent() + 1);
+        let (norm, headroom) = (Mag::new(kinds.len() as f64, 0).sqrt(), i64::from(jumps.ilog2()) + 3);
+        let offset = T::from_ball(&Ball::one().shifted(-headroom), bits);
+        let scale = headroom + norm.exponent() + 1;
         let origin = offset.to_ball(bits).with_precision(precision);
         // P keeps a constant, but for what decays at the boundary. A source makes that good.
         let origins = [origin.clone(), &origin + &origin * per_tick(replacement) * 2];
 
         let (p, zero) = (walk::law(time, degree, precision, job)?, Ball::zero());
         let initial = self.initial_moments(points, precision);
-        let mut newer = vec![offset.clone(); sets.len];
+        let mut newer = vec![offset.clone(); kinds.len()];
         newer.push(T::ZERO);
         let (mut older, mut error) = (newer.clone(), walk::tail(time, degree + 1).shifted(1));
         for j in (0..p.len()).rev() {
             job.report(p.len() - j, p.len())?;
             let coefficient = (&p[j] - p.get(j + 2).unwrap_or(&zero)).shifted(-scale);
-            let (mut sources, mut radius) = (Vec::new(), Mag::ZERO);
-            for kind in 0..2 * initial.len() {
-                let source = &origins[kind % 2] + &coefficient * &initial[kind / 2];
-                radius = radius.max(source.radius());
-                let mut mass = T::from_ball(&source.midpoint(), bits);
-                mass.sub(&offset);
-                sources.push(mass);
-            }
+            let source = |kind: usize| &origins[kind % 2] + &coefficient * &initial[kind / 2];
+            let sources: Vec<_> = (0..2 * initial.len()).map(source).collect();
             // What is added to b_j reaches b_0 through U_j(P), whose norm is at most j + 1.
-            let step_error = radius.plus(Mag::new(STEP_UNITS, -i64::from(bits)));
-            error = error.plus(step_error.times(Mag::new((j + 1) as f64, scale)));
-            job.for_chunks(&mut older[..sets.len], TASK, |task, masses| {
+            let radius = sources.iter().map(Ball::radius).fold(Mag::ZERO, Mag::max);
+            error += (radius + Mag::new(STEP_UNITS, -i64::from(bits))) * Mag::new((j + 1) as f64, scale);
+            let mut sources: Vec<_> = sources.iter().map(|source| T::from_ball(&source.midpoint(), bits)).collect();
+            sources.iter_mut().for_each(|source| *source -= &offset);
+            job.for_chunks(&mut older[..kinds.len()], TASK, |task, masses| {
                 let moves = neighbours[2 * points * task * TASK..].chunks_exact(2 * points);
                 for ((mass, moves), own) in masses.iter_mut().zip(moves).zip(task * TASK..) {
                     let (kind, mut around, mut mean) = (usize::from(kinds[own]), T::ZERO, T::ZERO);
-                    for &set in moves {
-                        around.add(&newer[set as usize]);
-                    }
+                    moves.iter().for_each(|&set| around += &newer[set as usize]);
                     mean.add_product(&jump, &around, bits);
                     mean.add_product(&stays[kind % 2], &newer[own], bits);
                     let mut next = sources[kind].clone();
-                    next.add(&mean);
-                    next.add(&mean);
-                    next.sub(mass);
+                    next += &mean;
+                    next += &mean;
+                    next -= mass;
                     *mass = next;
                 }
                 Ok(())
@@ -222,10 +181,10 @@ impl Segment<'_> {
             std::mem::swap(&mut older, &mut newer);
         }
         // An error as large as the numbers themselves may have carried the masses out of their range.
-        let radius = if error < Mag::ONE { error.times(norm) } else { Mag::INFINITY };
+        let radius = if error < Mag::ONE { error * norm } else { Mag::INFINITY };
         let first = *self.sites.start();
         Ok(Box::new(move |sites| {
-            let mass = &newer[sets.number(sites.iter().map(|site| (site - first) as usize))];
+            let mass = &newer[sets.rank(sites.iter().map(|site| (site - first) as usize))];
             (mass.to_ball(bits) - &origin).shifted(scale).widened(radius)
         }))
     }

@@ -28,9 +28,7 @@ impl Equation {
         let mut sites = match &self.events {
             Events::Configuration(sites) | Events::Survival(sites) => sites.clone(),
             Events::Density(sites) => sites.last().copied().into_iter().collect(),
-            Events::Occupation(states) => {
-                states.iter().rev().filter_map(|&(site, is_occupied)| is_occupied.then_some(site)).collect()
-            }
+            Events::Occupation(states) => states.iter().rev().filter(|state| state.1).map(|state| state.0).collect(),
             _ => Vec::new(),
         };
         sites.resize(sites.len().max(self.count.unwrap_or(0)), 0);
@@ -50,7 +48,7 @@ impl Equation {
         let site = |index: usize| sites.get(index).copied().unwrap_or(0);
         let height = |from: u32| sites.partition_point(|&site| site >= from);
         match &self.events {
-            Events::Configuration(target) => (target == sites).then_some(0).into_iter().for_each(hit),
+            Events::Configuration(target) if target == sites => hit(0),
             Events::Survival(floors) => hit(floors.iter().enumerate().all(|(k, &floor)| site(k) >= floor).into()),
             Events::Position(label) => hit(site(label.wrapping_sub(1)) as usize),
             Events::Height(from) => hit(height(*from)),
@@ -58,10 +56,8 @@ impl Equation {
                 let (first, second) = (height(*left), height(*right));
                 [3 * first, 3 * second + 1, 3 * first.saturating_sub(second) + 2].into_iter().for_each(hit)
             }
-            Events::Occupation(states) => {
-                let holds = states.iter().all(|(site, is_occupied)| sites.contains(site) == *is_occupied);
-                holds.then_some(0).into_iter().for_each(hit)
-            }
+            Events::Occupation(states) if states.iter().all(|(site, state)| sites.contains(site) == *state) => hit(0),
+            Events::Configuration(_) | Events::Occupation(_) => {}
             Events::Density(wanted) => {
                 let occupied = sites.iter().filter_map(|site| wanted.binary_search(site).ok());
                 occupied.chain(self.count.map(|_| wanted.len())).for_each(hit)

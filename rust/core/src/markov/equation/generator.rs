@@ -1,8 +1,7 @@
 //! The generator on the labels' windows, stored by segments: consecutive states whose neighbours are consecutive too.
 
-use std::collections::BTreeSet;
-
 use rug::Rational;
+use rustc_hash::FxHashSet;
 
 use super::Equation;
 use super::rates::{Coefficients, Shape};
@@ -24,9 +23,8 @@ struct Segment {
     by_left: u16,
     /// Whether one more source reaches it through site 1.
     by_boundary: bool,
-    touches_boundary: bool,
-    /// The [`Shape::index`] of its states.
-    shape: u32,
+    /// That of all its states.
+    shape: Shape,
     /// At least the rate of jumps out of the windows, each times its chance to matter.
     leak: Mag,
 }
@@ -40,87 +38,68 @@ struct Block {
 }
 
 pub(super) struct Generator {
+    pub states: States,
     blocks: Vec<Block>,
-    pub shapes: Vec<Shape>,
 }
 
-/// The rates at which mass leaves the windows, each times its chance to matter.
-struct Leaks {
-    past_ceiling: Vec<Mag>,
-    past_floor: Mag,
-    entry: Mag,
-    /// By the entry of a particle that has no window.
-    last_entry: Mag,
-    exit: Mag,
+struct Builder<'a> {
+    equation: &'a Equation,
+    states: &'a States,
+    /// By count, the number of the first state.
+    offsets: Vec<usize>,
+    /// At least `q`, `α` and `γ`.
+    rates: [Mag; 3],
+    /// By label, at least the chance that mass which has passed the ceiling matters again.
+    returns: Vec<Mag>,
 }
 
-impl Leaks {
-    fn new(equation: &Equation, states: &States) -> Self {
+impl<'a> Builder<'a> {
+    fn new(equation: &'a Equation, states: &'a States) -> Self {
         let Process { rates, t, .. } = &equation.process;
-        let [past_floor, entry, exit] =
-            [&rates.q, &rates.alpha, &rates.gamma].map(|rate| Ball::from_rational(rate, 64).abs_upper());
         let left_rings = Rational::from(&rates.q * t);
         let chance_to_return = |k: usize| match equation.target().and_then(|sites| sites.get(k)) {
             // The label's own clock of left jumps must ring often enough.
             Some(site) => poisson::tail(&left_rings, (states.windows[k].ceiling + 1 - site).into()),
             None => Mag::ONE,
         };
-        let past_ceiling = (0..states.windows.len()).map(chance_to_return).collect();
-        let is_last_entry_harmless = equation.last_count().is_some_and(|count| count <= states.windows.len());
-        let last_entry = if is_last_entry_harmless { Mag::ZERO } else { entry };
-        Leaks { past_ceiling, past_floor, entry, last_entry, exit }
+        let offsets = (0..=states.counts().end).map(|count| states.offset(count)).collect();
+        let rates = [&rates.q, &rates.alpha, &rates.gamma].map(|rate| Ball::from_rational(rate, 64).abs_upper());
+        Builder { equation, states, offsets, rates, returns: (0..states.windows.len()).map(chance_to_return).collect() }
     }
-}
 
-struct Builder<'a> {
-    states: &'a States,
-    wall: Option<u32>,
-    leaks: Leaks,
-    /// By count, the number of the first state.
-    offsets: Vec<usize>,
-}
-
-impl Builder<'_> {
-    /// Appends the segment of `len` states that starts with `sites`, and gives their shape.
-    fn append(&self, block: &mut Block, sites: &[u32], len: u32) -> Shape {
-        let (Builder { states, leaks, offsets, .. }, count) = (self, sites.len());
+    /// Appends the segment of `len` states that starts with `sites`.
+    fn append(&self, block: &mut Block, sites: &[u32], len: u32) {
+        let (Builder { equation, states, offsets, rates: [left, entry, exit], returns }, count) = (self, sites.len());
         let within: usize = sites.iter().enumerate().map(|(k, &site)| states.ways(k + 1, site)).sum();
         let (mut leak, first_source) = (Mag::ZERO, block.sources.len());
         // Label k + 1 leaves for the empty site `next`, and may as well have come from there.
         let mut link = |sources: &mut Vec<u32>, k: usize, next: u32, escape: Mag| {
-            if states.allows(k, next) {
-                sources
-                    .push((offsets[count] + within + states.ways(k + 1, next) - states.ways(k + 1, sites[k])) as u32);
-            } else {
-                leak = leak.plus(escape);
-            }
+            let source = || offsets[count] + within + states.ways(k + 1, next) - states.ways(k + 1, sites[k]);
+            if states.allows(k, next) { sources.push(source() as u32) } else { leak += escape }
         };
         for k in (0..count).filter(|&k| sites[k] - 1 > sites.get(k + 1).copied().unwrap_or(0)) {
-            link(&mut block.sources, k, sites[k] - 1, leaks.past_floor);
+            link(&mut block.sources, k, sites[k] - 1, *left);
         }
-        let (by_right, mut clusters) = (block.sources.len() - first_source, 0);
+        let (by_right, mut clusters) = ((block.sources.len() - first_source) as u16, 0);
         for k in (0..count).filter(|&k| k == 0 || sites[k] + 1 < sites[k - 1]) {
             clusters += 1;
-            if Some(sites[k]) != self.wall {
-                link(&mut block.sources, k, sites[k] + 1, leaks.past_ceiling[k]);
+            if Some(sites[k]) != equation.wall {
+                link(&mut block.sources, k, sites[k] + 1, returns[k]);
             }
         }
-        let by_left = block.sources.len() - first_source - by_right;
+        let by_left = (block.sources.len() - first_source - usize::from(by_right)) as u16;
         let touches_boundary = sites.last() == Some(&1);
         let by_boundary = if touches_boundary { states.allows(count - 1, 0) } else { states.allows(count, 1) };
         match (by_boundary, touches_boundary) {
             (true, true) => block.sources.push((offsets[count - 1] + within - states.ways(count, 1)) as u32),
             (true, false) => block.sources.push((offsets[count + 1] + within + states.ways(count + 1, 1)) as u32),
-            (false, true) => leak = leak.plus(leaks.exit),
-            (false, false) if count == states.windows.len() => leak = leak.plus(leaks.last_entry),
-            (false, false) => leak = leak.plus(leaks.entry),
+            (false, true) => leak += exit,
+            (false, false) if equation.last_count().is_some_and(|last| count >= last) => {}
+            (false, false) => leak += entry,
         }
-        let touches_wall = count > 0 && Some(sites[0]) == self.wall;
-        let shape = Shape { clusters, touches_wall, touches_boundary };
-        let (by_right, by_left, index) = (by_right as u16, by_left as u16, shape.index() as u32);
-        block.segments.push(Segment { len, by_right, by_left, by_boundary, touches_boundary, shape: index, leak });
+        let shape = Shape { clusters, touches_wall: count > 0 && Some(sites[0]) == equation.wall, touches_boundary };
+        block.segments.push(Segment { len, by_right, by_left, by_boundary, shape, leak });
         block.len += len as usize;
-        shape
     }
 }
 
@@ -132,8 +111,8 @@ impl Block {
             let (rights, rest) = sources.split_at(segment.by_right.into());
             let (lefts, rest) = rest.split_at(segment.by_left.into());
             let (boundary, rest) = rest.split_at(segment.by_boundary.into());
-            let (len, stay) = (segment.len as usize, &p.stays[segment.shape as usize]);
-            let (own, arrival) = (first + done, p.arrival(segment.touches_boundary));
+            let (len, stay) = (segment.len as usize, &p.stays[segment.shape.index()]);
+            let (own, arrival) = (first + done, &p.arrivals[usize::from(segment.shape.touches_boundary)]);
             for k in (0..len).step_by(LANES) {
                 let at = |start: usize| old[start + k..].first_chunk::<LANES>().expect("the masses are padded");
                 let mut values = [T::ZERO; LANES];
@@ -141,7 +120,7 @@ impl Block {
                 for (rate, sources) in [(&p.right, rights), (&p.left, lefts), (arrival, boundary)] {
                     let mut sums = [T::ZERO; LANES];
                     for masses in sources.iter().map(|&source| at(source as usize)) {
-                        (0..LANES).for_each(|lane| sums[lane].add(&masses[lane]));
+                        (0..LANES).for_each(|lane| sums[lane] += &masses[lane]);
                     }
                     (0..LANES).for_each(|lane| values[lane].add_product(rate, &sums[lane], p.bits));
                 }
@@ -153,7 +132,7 @@ impl Block {
             }
             if !segment.leak.is_zero() {
                 let mut sum = T::ZERO;
-                old[own..own + len].iter().for_each(|mass| sum.add(mass));
+                old[own..own + len].iter().for_each(|mass| sum += mass);
                 leak.add(segment.leak, sum.upper(p.bits));
             }
             (sources, done) = (rest, done + len);
@@ -163,30 +142,23 @@ impl Block {
 }
 
 impl Generator {
-    /// About the number of segments: each run of the leader has up to three.
-    pub fn segments(states: &States) -> f64 {
-        (3.0 * states.runs_len() as f64).min(states.len() as f64)
-    }
-
     /// About the bytes of a generator with this many segments, and sources for each.
     pub fn bytes(segments: f64, sources: f64) -> f64 {
         segments * (size_of::<Segment>() as f64 + size_of::<u32>() as f64 * sources)
     }
 
     /// The states must number fewer than 2³², with fewer than 2¹⁶ labels.
-    pub fn new(equation: &Equation, states: &States, job: &Job) -> Result<Self> {
-        let offsets = (0..=states.counts().end).map(|count| states.offset(count)).collect();
-        let builder = Builder { states, wall: equation.wall, leaks: Leaks::new(equation, states), offsets };
-        let parts = states.parts();
+    pub fn new(equation: &Equation, states: States, job: &Job) -> Result<Self> {
+        let (builder, parts) = (Builder::new(equation, &states), states.parts());
         let built = job.map(parts.len(), 1, |part| {
-            let (mut blocks, mut block, mut shapes) = (Vec::new(), Block::default(), BTreeSet::new());
+            let (mut blocks, mut block) = (Vec::new(), Block::default());
             states.runs(parts[part], |sites, len| {
                 // Only at the two ends of its run does the leader meet a ceiling, a floor or a neighbour.
                 let inner = len.saturating_sub(2);
                 // A long run is split further, so that a step can share it between threads and be interrupted.
                 let inner_pieces = (0..inner).step_by(BLOCK).map(|done| (inner - done).min(BLOCK as u32));
                 for piece in [1].into_iter().chain(inner_pieces).chain((len > 1).then_some(1)) {
-                    shapes.insert(builder.append(&mut block, sites, piece));
+                    builder.append(&mut block, sites, piece);
                     sites.iter_mut().take(1).for_each(|leader| *leader -= piece);
                     if block.len >= BLOCK {
                         block.segments.shrink_to_fit();
@@ -197,11 +169,15 @@ impl Generator {
                 job.check()
             })?;
             blocks.push(block);
-            Ok((blocks, shapes))
+            Ok(blocks)
         })?;
-        let shapes: BTreeSet<_> = built.iter().flat_map(|(_, shapes)| shapes).copied().collect();
-        let blocks = built.into_iter().flat_map(|(blocks, _)| blocks).collect();
-        Ok(Generator { blocks, shapes: shapes.into_iter().collect() })
+        Ok(Generator { states, blocks: built.into_iter().flatten().collect() })
+    }
+
+    pub fn shapes(&self) -> Vec<Shape> {
+        let mut shapes = FxHashSet::default();
+        self.blocks.iter().flat_map(|block| &block.segments).for_each(|segment| _ = shapes.insert(segment.shape));
+        shapes.into_iter().collect()
     }
 
     /// Writes `P·old`, and bounds the rate at which `old` leaks.
@@ -219,6 +195,6 @@ impl Generator {
                 job.check()
             })
         })?;
-        Ok(work.into_iter().fold(Mag::ZERO, |sum, (.., leak)| sum.plus(leak)))
+        Ok(work.into_iter().map(|(.., leak)| leak).sum())
     }
 }

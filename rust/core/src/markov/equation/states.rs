@@ -9,7 +9,7 @@ use crate::job::{Job, Result};
 
 /// The sites that one label may occupy. A floor of 0 lets it be absent.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Window {
+pub(in crate::markov) struct Window {
     pub floor: u32,
     pub ceiling: u32,
 }
@@ -24,8 +24,11 @@ impl Window {
 /// The states with a given count and site of the last particle, which is 0 for any site.
 pub(super) type Part = (usize, u32);
 
+/// Adds a state, which is given by its number and its decreasing sites, to what has been gathered.
+pub(super) type Gatherer<'a, S> = dyn Fn(&mut S, usize, &[u32]) + Sync + 'a;
+
 #[derive(Default)]
-pub(super) struct States {
+pub(in crate::markov) struct States {
     pub windows: Vec<Window>,
     /// `above[k][ceiling − s]` is `W_(k+1)(s)`, down to the site below the window. They saturate.
     above: Vec<Vec<usize>>,
@@ -65,11 +68,12 @@ impl States {
         self.offset(self.counts().end)
     }
 
-    /// The number of runs that [`States::runs`] visits: of the ways to place all labels but the leader.
-    pub fn runs_len(&self) -> usize {
+    /// About the segments of the generator. There is a run for each way to place all labels but the leader, and it has
+    /// up to three.
+    pub fn segments(&self) -> f64 {
         let mut followers = States::default();
         self.windows.iter().skip(1).for_each(|&window| followers.push(window));
-        followers.len()
+        (3.0 * followers.len() as f64).min(self.len() as f64)
     }
 
     /// Whether label `index + 1` may be on this site, or absent for site 0.
@@ -112,17 +116,21 @@ impl States {
         }
     }
 
-    /// Visits each state of a part, with its number and its decreasing sites.
-    pub fn visit(&self, part: Part, visit: &mut dyn FnMut(usize, &[u32]), job: &Job) -> Result<()> {
-        let mut next = None;
-        self.runs(part, |sites, len| {
-            let first = next.unwrap_or_else(|| self.number(sites));
-            next = Some(first + len as usize);
-            (first..first + len as usize).try_for_each(|number| {
-                visit(number, sites);
-                sites.iter_mut().take(1).for_each(|leader| *leader -= 1);
-                job.check()
-            })
+    /// What `add` gathers from each part of the states.
+    pub fn gather<S: Default + Send>(&self, add: &Gatherer<S>, job: &Job) -> Result<Vec<S>> {
+        let parts = self.parts();
+        job.map(parts.len(), 1, |part| {
+            let (mut gathered, mut next) = (S::default(), None);
+            self.runs(parts[part], |sites, len| {
+                let number = next.get_or_insert_with(|| self.number(sites));
+                (0..len).try_for_each(|_| {
+                    add(&mut gathered, *number, sites);
+                    *number += 1;
+                    sites.iter_mut().take(1).for_each(|leader| *leader -= 1);
+                    job.check()
+                })
+            })?;
+            Ok(gathered)
         })
     }
 }

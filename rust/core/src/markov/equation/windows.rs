@@ -1,7 +1,7 @@
 //! How far each label must be followed. These are estimates: the mass that leaves is measured afterwards.
 
 use super::states::{States, Window};
-use super::{Accuracy, Equation, Events};
+use super::{Equation, Events};
 use crate::markov::journeys::Journeys;
 use crate::process::LARGEST;
 use crate::search::least;
@@ -9,9 +9,10 @@ use crate::{Job, Result, poisson};
 
 impl Equation {
     /// Windows from which about `2^(−truncation)` escapes that matters to the events. A hopeless search ends early.
-    pub(super) fn windows(&self, accuracy: Accuracy, job: &Job) -> Result<States> {
+    pub(super) fn windows(&self, job: &Job) -> Result<States> {
         let (process, initial) = (&self.process, self.process.initial());
-        let (journeys, tolerance) = (Journeys::new(process, initial), f64::from(accuracy.truncation) + 2.0);
+        let journeys = Journeys::new(process, 0..initial.len());
+        let tolerance = f64::from(self.accuracy.truncation) + 2.0;
         let retreat_bits = |steps: i64| poisson::tail_bits(journeys.means.left.ln(), steps as f64);
         let retreat = (least(1, |steps| retreat_bits(steps) > tolerance) - 1).min(LARGEST.into()) as u32;
         let (wanted, mut states, mut tabulated) = (self.sites_to_reach(), States::default(), 0.0);
@@ -40,9 +41,9 @@ impl Equation {
             let floor = if floor > 1 { floor } else { must_stay.into() };
             // The numbering has a word for each site of each window, and there are about as many states or more.
             tabulated += f64::from(ceiling - floor);
-            self.size_with(tabulated, 1.0, 0.0, accuracy)?.within_limits(job)?;
+            self.size_with(tabulated, 1.0, 0.0)?.within_limits(job)?;
             states.push(Window { floor, ceiling });
-            self.size_with(states.len() as f64, 1.0, 0.0, accuracy)?;
+            self.size_with(states.len() as f64, 1.0, 0.0)?;
         }
         Ok(states)
     }
