@@ -256,7 +256,7 @@ def test_a_vanishing_cumulant_is_a_tiny_ball():
 
 
 def test_a_tiny_row_is_sharpened_only_when_it_is_asked_for():
-    law = hl.TASEP(1).at(150)
+    law = hl.TASEP(1).at(200)
     exact, absolute = law.count_distribution(digits=60), law.count_distribution(method="laguerre")
     assert absolute.pmf.windows.first.at(1).accuracy < bits_for(15)
     assert absolute.to_numpy().pmf[1] == 0
@@ -265,7 +265,12 @@ def test_a_tiny_row_is_sharpened_only_when_it_is_asked_for():
     assert not absolute.pmf._sharpened
     for ours, theirs in zip(absolute.pmf, exact.pmf, strict=False):
         assert_agree(ours, theirs)
-    assert_agree(hl.from_json(absolute.to_json(all_rows=True))["pmf"][0], exp(-150))
+    assert_agree(hl.from_json(absolute.to_json(all_rows=True))["pmf"][0], exp(-200))
+
+
+def test_a_cheap_law_with_absolute_errors_needs_one_window():
+    law = hl.ASEP(1, "1/2").at(100).count_distribution()
+    assert law.pmf.windows.sharp_bulk is law.pmf.windows.first
 
 
 def test_the_cgf_takes_arrays():

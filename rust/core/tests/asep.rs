@@ -5,10 +5,9 @@ mod common;
 use common::assert_agree;
 use halfline::ball::{Ball, Enclosure};
 use halfline::bethe::{self, Contour};
-use halfline::laguerre::{self, Laguerre};
 use halfline::question::Variable;
 use halfline::rug::Rational;
-use halfline::{Error, Job, Process, Start, krylov};
+use halfline::{Error, Job, Process, Start, krylov, laguerre};
 
 fn exact(text: &str) -> Rational {
     text.parse().unwrap()
@@ -30,12 +29,14 @@ const RATES: [[&str; 3]; 8] = [
     ["3", "0", "0"],
 ];
 
-fn formula(rates: [&str; 3], t: u32) -> Laguerre {
+#[allow(deprecated)]
+fn formula(rates: [&str; 3], t: u32) -> laguerre::Laguerre {
     let [alpha, q, gamma] = rates.map(exact);
-    Laguerre { alpha, q, gamma, t: t.into() }
+    laguerre::Laguerre { alpha, q, gamma, t: t.into() }
 }
 
 #[test]
+#[allow(deprecated)]
 fn loose_truncations_of_laguerre_hold_the_sharp_values() {
     for (rates, (t, last)) in
         RATES.into_iter().flat_map(|rates| [(2, 0), (2, 6), (12, 3), (40, 14)].map(|x| (rates, x)))
@@ -56,6 +57,7 @@ fn loose_truncations_of_laguerre_hold_the_sharp_values() {
 }
 
 #[test]
+#[allow(deprecated)]
 fn too_low_a_precision_only_widens_the_balls_of_laguerre() {
     for formula in [RATES[1], RATES[3], RATES[6]].map(|rates| formula(rates, 150)) {
         let mut sizes = formula.sizes(40, 60).unwrap().unwrap();

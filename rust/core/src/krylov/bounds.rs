@@ -36,7 +36,7 @@ pub(super) struct Bounds {
 
 /// `1, ratio, ratio², …`.
 pub(super) fn powers(ratio: Mag) -> impl Iterator<Item = Mag> {
-    successors(Some(Mag::ONE), move |power| Some(power.times(ratio)))
+    successors(Some(Mag::ONE), move |power| Some(power * ratio))
 }
 
 impl Bounds {
@@ -46,7 +46,7 @@ impl Bounds {
         let (q, alpha, [z1, z2, z3, z4]) = (&rates.q, &rates.alpha, model.poles(precision));
         // Any μ ≥ |z₂| is right.
         let per_time = if model.is_plain() { 1 } else { 2 * pairs };
-        let mu = Ball::from_bound((ball(&(per_time / t.clone())).abs_upper()).plus(z2.abs_upper()), precision);
+        let mu = Ball::from_bound(ball(&(per_time / t.clone())).abs_upper() + z2.abs_upper(), precision);
         let unit = ball(alpha) * alpha / (&mu * -z1);
         let rate = if *density > 0 { &mu + z2 + z3 - z4 } else { &mu + z2 };
         let front = ((rate * t / 2).exp() * &unit).abs_upper();
@@ -54,36 +54,33 @@ impl Bounds {
         let (y0, y1) = model.line(pole);
         let (near, far) = (ball(&(y1 - y0)).abs_upper(), ball(&(pole.clone() / q)).abs_upper());
         let lift = ball(&((1u32 - pole.clone()) * (q.clone() - pole) * t / pole / 2u32)).exp().abs_upper();
-        let lesser = |(near, far): (Mag, Mag)| near.min(lift.times(far));
+        let lesser = |(near, far): (Mag, Mag)| near.min(lift * far);
         let norms: Vec<_> = powers(near).zip(powers(far)).map(lesser).take(dominoes + 1).collect();
         let ratio = pole.clone().square() / q;
-        let cut = lift.pow(2).times(far).times(ball(&ratio).abs_upper().pow(dominoes as u64));
-        let cut = cut.over(ball(&(1u32 - ratio)).abs_lower());
+        let cut = lift.pow(2) * far * ball(&ratio).abs_upper().pow(dominoes as u64) / ball(&(1u32 - ratio)).abs_lower();
         let (mut trace, mut of_values) = (cut, Mag::ZERO);
         for ((weight, reach), pair) in powers(ball(q).abs_upper()).zip(powers(near)).zip(norms.windows(2)) {
-            trace = trace.plus(weight.times(pair[0]).times(pair[1]));
-            of_values = of_values.plus(weight.times(reach).times(pair[1].plus(near.times(pair[0]))));
+            trace += weight * pair[0] * pair[1];
+            of_values += weight * reach * (pair[1] + near * pair[0]);
         }
 
         let of_phi = (1 / unit.sqrt() / 2).abs_upper();
         let (growth, readings) = if model.is_plain() {
-            let growth = powers(Mag::new(SYMMETRIC_GROWTH, 0)).map(|power| power.times(front).times(of_phi));
+            let growth = powers(Mag::new(SYMMETRIC_GROWTH, 0)).map(|power| power * front * of_phi);
             let [with_g, chi] = [ball(t) * 3, ball(t)].map(|reading| reading.abs_upper());
             (growth.take(pairs + 1).collect(), Readings { with_g, border: Mag::pow2(1), chi })
         } else {
-            let (each, mut growth) = (trace.times(unit.abs_upper()), vec![front]);
-            (1..=pairs).for_each(|j| growth.push(growth[j - 1].times(each).over(Mag::new(j as f64, 0))));
+            let (each, mut growth) = (trace * unit.abs_upper(), vec![front]);
+            (1..=pairs).for_each(|j| growth.push(growth[j - 1] * each / Mag::new(j as f64, 0)));
             let [with_g, chi] = [(ball(t) * 2 / &mu).sqrt(), (mu * t / 2).sqrt() / alpha].map(|x| x.abs_upper());
             (growth, Readings { with_g, border: of_phi, chi })
         };
-        Bounds { norms, of_cut: front.times(cut).shifted(1), of_values, of_phi, growth, readings }
+        Bounds { norms, of_cut: (front * cut).shifted(1), of_values, of_phi, growth, readings }
     }
 
     /// `Δ_0, …, Δ_J`, from the residuals of an orbit's `J` steps.
     pub fn errors(&self, residuals: &[Mag]) -> Vec<Mag> {
-        let at = |j: usize| {
-            residuals[..j].iter().rev().zip(&self.growth).map(|(x, y)| x.times(*y)).fold(Mag::ZERO, Mag::plus)
-        };
+        let at = |j: usize| residuals[..j].iter().rev().zip(&self.growth).map(|(x, y)| x * y).sum();
         (0..=residuals.len()).map(at).collect()
     }
 }

@@ -7,9 +7,8 @@
 use rug::Integer;
 
 use super::residues::{DIGIT_BITS, Residues};
-use crate::Result;
 use crate::ball::{Ball, Enclosure, Mag};
-use crate::job::Job;
+use crate::job::{Job, Result};
 use crate::modular::{Prime, Transform};
 use crate::vectors::Group;
 
@@ -88,8 +87,7 @@ pub(super) struct Factor<'a> {
 
 /// At least `σ`, and the largest radius.
 fn total_and_error(balls: &[Ball]) -> (Mag, Mag) {
-    let total = balls.iter().map(Ball::abs_upper).fold(Mag::ZERO, Mag::plus);
-    (total, balls.iter().map(Ball::radius).fold(Mag::ZERO, Mag::max))
+    (balls.iter().map(Ball::abs_upper).sum(), balls.iter().map(Ball::radius).fold(Mag::ZERO, Mag::max))
 }
 
 /// An `e` with `size < 2^e`, from which sums of a few do not overflow.
@@ -136,7 +134,7 @@ impl Multiplier {
             }
             Ok(finish(group, coefficients))
         };
-        Ok(job.map(groups, (1usize << 14).div_ceil(self.len), of_group)?)
+        job.map(groups, (1usize << 14).div_ceil(self.len), of_group)
     }
 
     /// The polynomial with these coefficients, of which there may be twice the format's terms.
@@ -152,8 +150,8 @@ impl Multiplier {
             self.by_primes((&scaled, unit), job, |g, residues| self.transforms[g].spectrum(residues, cofactor))?;
         // Cutting toward 0 makes no midpoint larger, but the product with M may have rounded it up.
         let (scaled_total, scaled_error) = total_and_error(&scaled);
-        let error = scaled_error.plus(Mag::pow2(unit)).over(modulus.abs_lower());
-        Ok(Factor { multiplier: self, spectra, exponent, total: scaled_total.over(modulus.abs_lower()), error })
+        let error = (scaled_error + Mag::pow2(unit)) / modulus.abs_lower();
+        Ok(Factor { multiplier: self, spectra, exponent, total: scaled_total / modulus.abs_lower(), error })
     }
 }
 
@@ -165,7 +163,7 @@ impl Factor<'_> {
         let (total, error) = total_and_error(other);
         let top = ceiling(other.iter().map(Ball::mid_upper).fold(Mag::ZERO, Mag::max));
         let unit = top - multiplier.bits();
-        let radius = self.total.times(error.plus(Mag::pow2(unit))).plus(total.times(self.error));
+        let radius = self.total * (error + Mag::pow2(unit)) + total * self.error;
         let residues = multiplier.by_primes((other, unit), job, |g, residues| {
             multiplier.transforms[g].product(residues, &self.spectra[g], first..first + count)
         })?;

@@ -1,9 +1,8 @@
 //! The exponential of a small triangular matrix, by Taylor's series and squaring.
 
-use crate::Result;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::job::Job;
+use crate::job::{Job, Result};
 
 /// The rows of a lower triangular matrix, each as far as the diagonal.
 pub(super) type Triangle = Vec<Vec<Ball>>;
@@ -20,8 +19,7 @@ fn extra_halvings(precision: u32) -> i64 {
 
 /// The first column of the exponential. The entries below the diagonal are not negative, so that nothing cancels.
 pub(super) fn first_column(matrix: &Triangle, precision: u32, job: &Job) -> Result<Vec<Ball>> {
-    let row_sum = |row: &Vec<Ball>| row.iter().map(Ball::abs_upper).fold(Mag::ZERO, Mag::plus);
-    let norm = matrix.iter().map(row_sum).fold(Mag::ZERO, Mag::max);
+    let norm = matrix.iter().map(|row| row.iter().map(Ball::abs_upper).sum()).fold(Mag::ZERO, Mag::max);
     if !norm.is_finite() {
         return Ok(vec![Ball::around_zero(Mag::INFINITY, precision); matrix.len()]);
     }
@@ -42,7 +40,7 @@ pub(super) fn first_column(matrix: &Triangle, precision: u32, job: &Job) -> Resu
             total.accumulate(entry);
         }
         degree += 1;
-        next_norm = next_norm.times(norm).over(Mag::new(degree as f64, 0));
+        next_norm = next_norm * norm / Mag::new(degree as f64, 0);
     }
     // The norm is below ½, so the terms that are left out add up to less than twice the first of them.
     sum.iter_mut().flatten().for_each(|entry| *entry = entry.clone().widened(next_norm.shifted(1)));

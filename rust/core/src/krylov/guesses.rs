@@ -13,7 +13,7 @@ use crate::current::Current;
 use crate::precision::Effort;
 use crate::rough::{self, log2};
 use crate::search::least;
-use crate::{Error, Job, Result, poisson};
+use crate::{Error, Job, Process, Result, poisson};
 
 /// Past these, even finding the sizes would take long, and the work would take days.
 const MOST_PAIRS: usize = 1 << 11;
@@ -86,7 +86,7 @@ fn loss(model: &Model, pairs: usize, bits: f64) -> Result<f64> {
     if model.is_plain() {
         return Ok(4.25 * pairs as f64 + 2.0 * model.scale_bits());
     }
-    let ([_, z2, z3, z4], t) = (model.rough_poles(), model.t.to_f64());
+    let ([_, z2, z3, z4], t) = (model.poles(64).map(|pole| pole.mid().to_f64()), model.t.to_f64());
     let of_start = if model.density > 0 { 0.75 * (z3 - z4) } else { 0.0 };
     let of_orbits = LOG2_E * (2.0 * pairs as f64 + t * (3.0 * z2.max(0.0) + of_start));
     // From a Bernoulli start the form has a part of the size e^((z₂+z₃)t), by which each step multiplies an orbit.
@@ -130,7 +130,7 @@ fn blocking_bits(model: &Model, count: f64) -> f64 {
 }
 
 /// About `−log₂ P(N ≥ count)`.
-pub(super) fn bits_above(model: &Model, count: i64) -> f64 {
+fn bits_above(model: &Model, count: i64) -> f64 {
     if model.rates.alpha == 0 {
         return blocking_bits(&model.mirror(), -count as f64);
     }
@@ -138,4 +138,11 @@ pub(super) fn bits_above(model: &Model, count: i64) -> f64 {
     let ln_bound = particles.chernoff(count, 0.0, |_| 0.0).1;
     // The bound has about two thirds of the exponent.
     (-1.5 * LOG2_E * ln_bound.mid().to_f64()).max(0.0)
+}
+
+/// About `−log₂ P(low ≤ N ≤ high)`.
+pub(super) fn rarity(process: &Process, low: Option<i64>, high: Option<i64>) -> f64 {
+    let model = Model::of(process);
+    let of_high = high.map_or(0.0, |high| bits_above(&model.mirror(), high.saturating_neg()));
+    low.map_or(0.0, |low| bits_above(&model, low)).max(of_high)
 }

@@ -9,7 +9,7 @@ use super::{guesses, orbits};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::law::{Draft, Window};
-use crate::newton::{Boundary, Series, horner, nodes, times_root};
+use crate::newton::{Boundary, Evaluation, horner, nodes, times_root};
 use crate::precision::Effort;
 use crate::{Job, Process, Rates, Result};
 
@@ -53,10 +53,9 @@ pub(super) fn enclose(model: &Model, sizes: &Sizes, job: &Job) -> Result<Draft> 
     } else {
         Ball::from_bound(in_advance(model, pairs), 0)
     };
-    let [error, truncation_error] =
-        [rest.abs_upper(), rest.abs_lower()].map(|rest| rest.times(amplifications(model, pairs)[pairs]));
-    let weights: Vec<_> = weights.into_iter().map(|weight| weight.widened(error)).collect();
-    let truncation_error = truncation_error.times(Mag::new(weights.len() as f64, 0));
+    let amplification = amplifications(model, pairs)[pairs];
+    let weights: Vec<_> = weights.into_iter().map(|weight| weight.widened(rest.abs_upper() * amplification)).collect();
+    let truncation_error = rest.abs_lower() * amplification * Mag::new(weights.len() as f64, 0);
     Ok(Draft { window: Window::lacking_the_rest(first, weights, first == 0), truncation_error })
 }
 
@@ -70,9 +69,8 @@ fn thinned(refreshed: Window, share: &Rational, density: &Rational, job: &Job) -
     for (n, weight) in refreshed.weights.0.iter().rev().enumerate() {
         job.check()?;
         let after_step = |place: usize| {
-            let terms =
-                steps.iter().enumerate().filter_map(|(k, step)| Some((step, law.get(place.checked_sub(k)?)?, false)));
-            Ball::dot(terms, precision)
+            let term = |k: usize| Some((&steps[k], law.get(place.checked_sub(k)?)?, false));
+            Ball::dot((0..3).filter_map(term), precision)
         };
         law = (0..=2 * n).map(after_step).collect();
         law[n] += weight;
@@ -87,63 +85,35 @@ fn reflected(Window { first, weights, below, above }: Window) -> Window {
     Window::new(1 - first - weights.0.len() as i64, weights.0.into_iter().rev().collect(), above, below)
 }
 
-/// How the law that is asked for follows from the one that is computed.
-enum Reduction {
-    Direct,
-    /// It is that of the holes, since the formula needs `α > 0` and a density below 1.
-    Mirror,
-    /// At `q = 1`, site 1 is refreshed at rate `α + γ`. A fresh content is a particle with the chance `share`, and one
-    /// that it replaces is a particle with the chance `density`.
-    Thinning {
-        share: Rational,
-        density: Rational,
-    },
+/// An evaluation for a model that [`enclose`] takes, with a last step that gives the law that was asked for.
+fn reduced<F>(model: Model, effort: Effort, job: &Job, finish: F) -> Result<Evaluation>
+where
+    F: FnOnce(Window, &Job) -> Result<Window> + 'static,
+{
+    let sizes = guesses::sizes(&model, effort, job)?;
+    let operations = sizes.operations(&model);
+    job.admit(sizes.bytes(&model), operations)?;
+    let run = Box::new(move |job: &Job| {
+        let Draft { window, truncation_error } = enclose(&model, &sizes, job)?;
+        Ok(Draft { window: finish(window, job)?, truncation_error })
+    });
+    Ok(Evaluation { operations, run })
 }
 
-/// One evaluation of the series.
-pub(super) struct Krylov {
-    model: Model,
-    sizes: Sizes,
-    reduction: Reduction,
-}
-
-impl Series for Krylov {
-    fn plan(process: &Process, _: Option<i64>, mut effort: Effort, job: &Job) -> Result<Self> {
-        let asked = Model::of(process);
-        let Rates { alpha, q, gamma } = asked.rates.clone();
-        let (model, reduction) = if q == 1 && !asked.is_plain() {
-            // Each weight takes the errors of all those of the law that is thinned, and its missing mass.
-            (effort.bits, effort.truncation) = (effort.bits + 2, effort.truncation + 2);
-            let rates = Rates { alpha: gamma + &alpha, q, gamma: Rational::new() };
-            let thinning = Reduction::Thinning { share: alpha / &rates.alpha, density: asked.density };
-            (Model { rates, t: asked.t, density: Rational::new() }, thinning)
-        } else if alpha == 0 || asked.density == 1 {
-            (asked.mirror(), Reduction::Mirror)
-        } else {
-            (asked, Reduction::Direct)
-        };
-        let sizes = guesses::sizes(&model, effort, job)?;
-        job.admit(sizes.bytes(&model), sizes.operations(&model))?;
-        Ok(Krylov { model, sizes, reduction })
-    }
-
-    fn operations(&self) -> f64 {
-        self.sizes.operations(&self.model)
-    }
-
-    fn evaluate(&self, job: &Job) -> Result<Draft> {
-        let Draft { window, truncation_error } = enclose(&self.model, &self.sizes, job)?;
-        let window = match &self.reduction {
-            Reduction::Direct => window,
-            Reduction::Mirror => reflected(window),
-            Reduction::Thinning { share, density } => thinned(window, share, density, job)?,
-        };
-        Ok(Draft { window, truncation_error })
-    }
-
-    fn rarity(process: &Process, low: Option<i64>, high: Option<i64>) -> f64 {
-        let model = Model::of(process);
-        let of_low = low.map_or(0.0, |low| guesses::bits_above(&model, low));
-        of_low.max(high.map_or(0.0, |high| guesses::bits_above(&model.mirror(), high.saturating_neg())))
+/// The evaluation that [`crate::newton::Series`] asks for. It always finds every value.
+pub(super) fn plan(process: &Process, _: Option<i64>, effort: Effort, job: &Job) -> Result<Evaluation> {
+    let (asked, Rates { alpha, q, gamma }) = (Model::of(process), &process.rates);
+    if *q == 1 && !asked.is_plain() {
+        // Site 1 is refreshed at rate α + γ. A fresh content is a particle with the chance `share`, and one that it
+        // replaces is a particle with the chance of the density.
+        let refreshed = Model::of(&Process::asep(alpha + gamma, 1, 0, asked.t));
+        let share = alpha.clone() / &refreshed.rates.alpha;
+        // Each weight takes the errors of all those of the law that is thinned, and its missing mass.
+        let effort = Effort { bits: effort.bits + 2, truncation: effort.truncation + 2, ..effort };
+        reduced(refreshed, effort, job, move |law, job| thinned(law, &share, &asked.density, job))
+    } else if *alpha == 0 || asked.density == 1 {
+        reduced(asked.mirror(), effort, job, |of_holes, _| Ok(reflected(of_holes)))
+    } else {
+        reduced(asked, effort, job, |law, _| Ok(law))
     }
 }

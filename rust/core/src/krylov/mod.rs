@@ -30,17 +30,21 @@ mod sizes;
 mod tests;
 
 use crate::law::Law;
-use crate::method::Method;
+use crate::method::{Method, first_unmet};
+use crate::newton::Series;
 use crate::question::Question;
-use crate::{Job, Process, Result, newton};
+use crate::{Job, Process, Result, Start, newton};
 
 /// The method `krylov`. It gives the law of the number entered, and the density at site 1.
-pub const METHOD: Method = Method { name: "krylov", obstacle, offer: newton::offer::<law::Krylov> };
+pub const METHOD: Method =
+    Method { name: SERIES.name, obstacle, offer: |request, job| newton::offer(&SERIES, request, job) };
+
+const SERIES: Series = Series { name: "krylov", plan: law::plan, rarity: guesses::rarity, price_of_a_table: 1.0 };
 
 fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    newton::obstacle(process, question)
-        .or(model::Model::density_of(&process.start).is_none().then_some("needs the empty start or a Bernoulli start"))
-        .or((process.rates.q == 0).then_some("needs q > 0"))
+    let has_density = process.starts_empty() || process.start == Start::FULL || process.bernoulli().is_some();
+    let needs = [(has_density, "needs the empty start or a Bernoulli start"), (process.rates.q > 0, "needs q > 0")];
+    newton::obstacle(process, question).or(first_unmet(needs))
 }
 
 /// The law of the number of particles that have entered, less those that have left. Its mean and its variance have

@@ -15,23 +15,15 @@ pub(super) struct Model {
 }
 
 impl Model {
-    /// The density of a start that is empty, full or Bernoulli.
-    pub fn density_of(start: &Start) -> Option<Rational> {
-        match start {
-            Start::Bernoulli(density) => Some(density.clone()),
-            _ if *start == Start::FULL => Some(1.into()),
-            _ => (*start == Start::EMPTY).then(Rational::new),
-        }
-    }
-
+    /// For a start that is empty, full or Bernoulli.
     pub fn of(process: &Process) -> Model {
-        let density = Model::density_of(&process.start).expect("other starts have an obstacle");
+        let density = process.bernoulli().cloned().unwrap_or_else(|| if process.starts_empty() { 0 } else { 1 }.into());
         Model { rates: process.rates.clone(), t: process.t.clone(), density }
     }
 
     pub fn process(&self) -> Process {
-        Process { rates: self.rates.clone(), t: self.t.clone(), start: Start::EMPTY }
-            .starting_from(Start::Bernoulli(self.density.clone()))
+        let Rates { alpha, q, gamma } = &self.rates;
+        Process::asep(alpha, q, gamma, &self.t).starting_from(Start::Bernoulli(self.density.clone()))
     }
 
     /// The process of the holes, whose count is `−N`.
@@ -65,11 +57,11 @@ impl Model {
     /// The roots `z₁ ≤ z₂` of `ζ² + (α+γ)ζ + δ(α−γ−δ)`, then `z₃ = δ(2ρ−1)` and `z₄ = −|δ|`.
     pub fn poles(&self, precision: u32) -> [Ball; 4] {
         let (Rates { alpha, gamma, .. }, delta) = (&self.rates, self.drift());
-        let (ball, surplus) =
-            (|value: Rational| Ball::from_rational(&value, precision), alpha.clone() - gamma - &delta);
+        let ball = |value: Rational| Ball::from_rational(&value, precision);
+        let surplus = alpha.clone() - gamma - &delta;
         let gap = ball((surplus.clone() - &delta).square() + alpha.clone() * gamma * 4u32).sqrt();
         let first = -(gap + alpha + gamma) / 2;
-        let second = &(surplus * &delta) / &first;
+        let second = surplus * &delta / &first;
         [first, second, ball((self.density.clone() * 2u32 - 1u32) * &delta), ball(-delta.abs())]
     }
 
@@ -94,10 +86,5 @@ impl Model {
     /// The precision of bounds. It tells `κ` from `|δ|`, however far `q` is from 1.
     pub fn rough_precision(&self) -> u32 {
         (96.0 + self.scale_bits() + log2(&self.rates.q).abs()) as u32
-    }
-
-    /// The poles as floats, for guesses.
-    pub fn rough_poles(&self) -> [f64; 4] {
-        self.poles(64).map(|pole| pole.mid().to_f64())
     }
 }

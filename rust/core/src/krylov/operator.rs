@@ -11,10 +11,9 @@ use super::convolution::{Factor, Multiplier};
 use super::model::Model;
 use super::sequences::Sequences;
 use super::sizes::Sizes;
-use crate::Result;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::job::Job;
+use crate::job::{Job, Result};
 
 /// The products of balls that are worth a task.
 const GRAIN: usize = 512;
@@ -67,8 +66,8 @@ impl<'a> Bases<'a> {
         }
         let (mut norms, mut term) = (Vec::with_capacity(len), Mag::ONE);
         for (m, norm) in bounds.norms.iter().enumerate() {
-            norms.push(norm.times(term));
-            term = term.times(sizes.scale).over(Mag::new((m + 1) as f64, 0));
+            norms.push(norm * term);
+            term = term * sizes.scale / Mag::new((m + 1) as f64, 0);
         }
         Ok(Bases { bounds, precision, shift, powers, weights, norms })
     }
@@ -79,7 +78,7 @@ impl<'a> Bases<'a> {
         // Fixed point gives all coefficients the largest radius. So these radii go round the product, as the values'.
         let scaled = job.map(len, GRAIN, |k| {
             let product = &values[k] * &self.powers[k];
-            Ok((product.radius().over(self.powers[k].abs_lower()), product.midpoint()))
+            Ok((product.radius() / self.powers[k].abs_lower(), product.midpoint()))
         })?;
         let (radii, scaled): (Vec<_>, Vec<_>) = scaled.into_iter().unzip();
         let on_y = self.shift.times(&scaled, 0, precision, job)?;
@@ -88,11 +87,10 @@ impl<'a> Bases<'a> {
             let from_above = self.weights.get(m).map(|weight| (weight, &on_y[m + 1], true));
             Ok(Ball::dot(from_below.into_iter().chain(from_above), precision))
         })?;
-        let measure = |size: fn(&Ball) -> Mag| {
-            coefficients.iter().zip(&self.norms).map(|(x, norm)| size(x).times(*norm)).fold(Mag::ZERO, Mag::plus)
-        };
-        let of_values = radii.into_iter().fold(Mag::ZERO, Mag::max).times(self.bounds.of_values);
-        let residual = measure(Ball::radius).plus(of_values).plus(norm.times(self.bounds.of_cut));
+        let measure =
+            |size: fn(&Ball) -> Mag| coefficients.iter().zip(&self.norms).map(|(x, n)| size(x) * n).sum::<Mag>();
+        let of_values = radii.into_iter().fold(Mag::ZERO, Mag::max) * self.bounds.of_values;
+        let residual = measure(Ball::radius) + of_values + norm * self.bounds.of_cut;
         let norm = measure(Ball::mid_upper);
         Ok(Vector { scaled: coefficients.iter().map(Ball::midpoint).collect(), norm, residual })
     }
@@ -100,7 +98,7 @@ impl<'a> Bases<'a> {
     /// The coefficients of a vector in `w`.
     pub fn in_w(&self, vector: Vector, job: &Job) -> Result<Vec<Ball>> {
         let sums = self.shift.correlation(vector.scaled, self.precision, job)?;
-        Ok(job.map(sums.len(), GRAIN, |k| Ok(&sums[k] * &self.powers[k]))?)
+        job.map(sums.len(), GRAIN, |k| Ok(&sums[k] * &self.powers[k]))
     }
 }
 

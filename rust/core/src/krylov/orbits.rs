@@ -10,23 +10,16 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rug::Rational;
-
 use super::bounds::Bounds;
 use super::convolution::Multiplier;
 use super::model::Model;
 use super::operator::{Bases, Form};
 use super::sequences::Chain;
 use super::sizes::Sizes;
-use crate::Result;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::job::Job;
+use crate::job::{Job, Result};
 use crate::newton::least_domino_sum;
-
-fn dot<'a>(left: impl Iterator<Item = &'a Ball> + Clone, right: &'a [Ball], precision: u32) -> Ball {
-    Ball::dot(left.zip(right).map(|(x, y)| (x, y, false)), precision)
-}
 
 /// One of the series `X`, `Y` and `Z`.
 struct Series {
@@ -64,7 +57,7 @@ impl Shared<'_> {
             residuals.push(vector.residual);
             let coefficients = self.bases.in_w(vector, job)?;
             for (series, (function, ..)) in series.iter_mut().zip(&functions) {
-                series.terms.push(dot(coefficients.iter(), function, self.sizes.precision));
+                series.terms.push(Ball::inner(&coefficients, *function, self.sizes.precision));
             }
             if step < pairs {
                 values = form.values(coefficients, job)?;
@@ -72,7 +65,7 @@ impl Shared<'_> {
         }
         let errors = self.bounds.errors(&residuals);
         for (series, &(.., reading)) in series.iter_mut().zip(&functions) {
-            series.errors = errors.iter().map(|error| error.times(reading)).collect();
+            series.errors = errors.iter().map(|error| error * reading).collect();
             if self.model.is_plain() {
                 // This bound is on the terms themselves.
                 for (term, error) in series.terms.iter_mut().zip(&mut series.errors) {
@@ -97,19 +90,18 @@ impl Shared<'_> {
             // The terms of X and Y nearly cancel, so they are added before the radii of the F_j can multiply them.
             let factor = &power * &large;
             let terms: Vec<_> = (0..j).map(|n| &factor * &x.terms[n + 1] + &y.terms[n]).collect();
-            let error = factor.abs_upper().times(x.errors[j]).plus(y.errors[j - 1]);
-            let next = -dot(even.iter().rev(), &terms, precision).widened(error) / &geometric_sum;
-            sums.extend([dot(even.iter().rev(), &z.terms, precision).widened(z.errors[j - 1]), next.clone()]);
+            let error = factor.abs_upper() * x.errors[j] + y.errors[j - 1];
+            let next = -Ball::inner(even.iter().rev(), &terms, precision).widened(error) / &geometric_sum;
+            sums.extend([Ball::inner(even.iter().rev(), &z.terms, precision).widened(z.errors[j - 1]), next.clone()]);
             even.push(next);
         }
-        Ok(job.map(sums.len(), 64, |k| Ok(&sums[k] * inverse.pow(least_domino_sum(k) as i64)))?)
+        job.map(sums.len(), 64, |k| Ok(&sums[k] * inverse.pow(least_domino_sum(k) as i64)))
     }
 }
 
 /// Balls around `I_0, …, I_2J` for each zero `ν` of the model's weights. They are right for any sizes.
 pub(super) fn differences(model: &Model, sizes: &Sizes, job: &Job) -> Result<Vec<Vec<Ball>>> {
-    let (bounds, zeros): (_, Vec<Rational>) =
-        (Bounds::new(model, sizes.pairs, &sizes.pole, sizes.dominoes), model.zeros());
+    let (bounds, zeros) = (Bounds::new(model, sizes.pairs, &sizes.pole, sizes.dominoes), model.zeros());
     let (narrow, wide) = (Multiplier::new(sizes.narrow(), job)?, Multiplier::new(sizes.wide(), job)?);
     let (sequences, bases) = job.join(
         || -> Result<Vec<_>> {
@@ -134,5 +126,5 @@ pub(super) fn differences(model: &Model, sizes: &Sizes, job: &Job) -> Result<Vec
         let ([y, z], [x]) = (first?, second?);
         shared.differences([x, y, z], job)
     };
-    job.map(zeros.len(), 1, |index| Ok(of_weight(index)))?.into_iter().collect()
+    job.map(zeros.len(), 1, of_weight)
 }

@@ -22,7 +22,7 @@ pub(super) fn node_count(model: &Model, pairs: usize) -> usize {
 pub(super) fn amplifications(model: &Model, pairs: usize) -> Vec<Mag> {
     let mut products = vec![Mag::ONE];
     for (k, node) in nodes(&model.rates, &model.density, node_count(model, pairs), PRECISION).iter().enumerate() {
-        products.push(products[k].times(node.abs_upper().plus(Mag::ONE)));
+        products.push(products[k] * (node.abs_upper() + Mag::ONE));
     }
     (0..=pairs).map(|kept| products[node_count(model, kept)]).collect()
 }
@@ -42,7 +42,7 @@ fn mean_of_complete(current: &Current, order: usize, weights: &[Mag]) -> Mag {
     let penalty = |x: f64| logarithms.iter().map(|logarithm| -(-(logarithm - x).exp()).ln_1p()).sum();
     let (tilt, ln_mean) = current.chernoff(order as i64, least, penalty);
     let damping = (-tilt).exp_upper();
-    weights.iter().fold(ln_mean.exp_upper(), |bound, weight| bound.over(Mag::ONE.minus_down(weight.times(damping))))
+    weights.iter().fold(ln_mean.exp_upper(), |bound, weight| bound / Mag::ONE.minus_down(weight * damping))
 }
 
 /// `R` for `J` pairs, without any `I_k`.
@@ -52,7 +52,7 @@ pub(super) fn in_advance(model: &Model, pairs: usize) -> Mag {
         [&rates.q, &(rates.gamma.clone() / &rates.alpha)].map(|value| Ball::from_rational(value, PRECISION));
     // Two nodes of opposite signs count as one, of the larger modulus.
     let families = |heads: &[Mag], step: Mag| -> Vec<Mag> {
-        powers(step).take(pairs).flat_map(|power| heads.iter().map(move |head| head.times(power))).collect()
+        powers(step).take(pairs).flat_map(|power| heads.iter().map(move |head| head * power)).collect()
     };
     if model.density == 0 {
         return mean_of_complete(&particles, 2 * pairs, &families(&[ratio.abs_upper().max(Mag::ONE)], q.abs_upper()));
@@ -64,13 +64,13 @@ pub(super) fn in_advance(model: &Model, pairs: usize) -> Mag {
     let odds = Ball::from_rational(&(&model.density / (1u32 - model.density.clone())), PRECISION);
     let Boundary { a, b, .. } = Boundary::of(rates, PRECISION);
     let largest = a.abs_upper().max(b.abs_upper());
-    let of_particles = side(&particles, [ratio.abs_upper(), largest.times(odds.abs_upper()), q.abs_upper()]);
+    let of_particles = side(&particles, [ratio.abs_upper(), largest * odds.abs_upper(), q.abs_upper()]);
     if rates.gamma == 0 {
         return of_particles;
     }
     // The negative values of N see the inverses of the nodes, and the inverse of their product.
     let [per_ratio, per_both, per_q] = [&ratio, &(&ratio * odds), &q].map(|value| (1 / value).abs_upper());
-    let of_holes = side(&holes, [per_ratio, largest.times(per_both), per_q]);
+    let of_holes = side(&holes, [per_ratio, largest * per_both, per_q]);
     let pairs = pairs as u64;
-    of_particles.plus(of_holes.times(per_both.pow(2 * pairs)).times(per_q.pow(pairs * (2 * pairs - 1))))
+    of_particles + of_holes * per_both.pow(2 * pairs) * per_q.pow(pairs * (2 * pairs - 1))
 }

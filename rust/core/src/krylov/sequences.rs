@@ -11,11 +11,10 @@ use rug::Rational;
 use super::exponential::{Triangle, first_column};
 use super::model::Model;
 use super::sizes::Sizes;
-use crate::Result;
 use crate::ball::{Ball, Enclosure};
 use crate::field::Field;
-use crate::job::Job;
-use crate::poisson::decay;
+use crate::job::{Job, Result};
+use crate::newton::laguerre_functions;
 
 type Sequence = Vec<Ball>;
 
@@ -73,19 +72,11 @@ fn system_of_integrals(poles: &[Ball; 4], t: &Ball) -> Triangle {
     system
 }
 
-/// `−2κ·Σ_(n<m) e^(−κt) L_n(2κt)` for `m ≤ L`, which is the inverse transform of `w^m − 1`.
+/// The inverse transform of `w^m − 1` for `m ≤ L`. It is `−2κ·Σ_(n<m) e^(−κt) L_n(2κt) = m·s_m/t`, at `τ = 2κt`.
 fn laguerre_sums(kappa: &Rational, t: &Rational, sizes: &Sizes, job: &Job) -> Result<Sequence> {
-    let argument = Rational::from(kappa * t) << 1u32;
-    let mut current = decay(&(argument.clone() >> 1u32), sizes.laguerre_precision) * kappa * -2;
-    let (mut previous, mut sums) = (Ball::zero(), vec![Ball::zero()]);
-    for m in 0..sizes.dominoes {
-        job.check()?;
-        sums.push(&sums[m] + current.with_precision(sizes.row_precision));
-        let next =
-            &current * &((2 * m + 1 - argument.clone()) / (m + 1)) - previous.times_ratio(m as i64, m as u64 + 1);
-        previous = std::mem::replace(&mut current, next);
-    }
-    Ok(sums)
+    let tau = kappa.clone() * t * 2u32;
+    let functions = (0..=sizes.dominoes).zip(laguerre_functions(&tau, sizes.laguerre_precision));
+    functions.map(|(m, s)| job.check().map(|()| s.with_precision(sizes.row_precision) * (m / t.clone()))).collect()
 }
 
 /// The sequence that starts at `first` and obeys `(κ−z)·x_m + (κ+z)·x_(m+1) = source_m − source_(m+1)`.
@@ -100,8 +91,8 @@ fn solve(kappa: &Rational, z: &Ball, first: Ball, source: &[Ball], job: &Job) ->
 
 /// `Σ_i weights_i·rows_i`.
 fn combination(weights: &[Ball], rows: &[&[Ball]], precision: u32, job: &Job) -> Result<Sequence> {
-    let entry = |m: usize| Ball::dot(weights.iter().zip(rows).map(|(x, row)| (x, &row[m], false)), precision);
-    Ok(job.map(rows[0].len(), 256, |m| Ok(entry(m)))?)
+    let entry = |m: usize| Ball::inner(weights, rows.iter().map(|row| &row[m]), precision);
+    job.map(rows[0].len(), 256, |m| Ok(entry(m)))
 }
 
 impl<'a> Chain<'a> {
@@ -135,9 +126,7 @@ impl<'a> Chain<'a> {
         let (phi, psi) = (combination(&u, &rows, precision, job)?, combination(&slopes, &rows, precision, job)?);
 
         // The form with each k_i in place of the transform of its second argument.
-        let against = |weights: &[Ball; 4], i: usize| {
-            Ball::dot((0..4).map(|j| (&weights[j], &self.integrals[place(j, i)], false)), precision)
-        };
+        let against = |weights, i: usize| Ball::inner(weights, (0..4).map(|j| &self.integrals[place(j, i)]), precision);
         let mut forms = vec![vec![Ball::zero(); phi.len()]];
         for i in 0..4 {
             let (mut slope, mut first) = (&z[i] * &k[i], against(&slopes, i) - &z[i] * against(&u, i));

@@ -8,10 +8,9 @@ use super::bounds::Bounds;
 use super::convolution::Format;
 use super::model::Model;
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes, product_cost};
+use crate::newton::BITS_LOST_A_STEP;
 use crate::rough::log2;
 
-/// In Laguerre's recurrence, radii outgrow values by a factor of at most `1 + √2` a step, once the degree is large.
-const LAGUERRE_BITS_A_STEP: f64 = 1.3;
 /// What even the smallest evaluation costs, in its bounds and its small tables.
 const OPERATIONS_OF_PLANS: f64 = 3e6;
 
@@ -58,7 +57,7 @@ impl Sizes {
         let least = f64::from(precision) + 32.0 + 4.0 * (model.scale_bits() + (steps.log2() - log2(&kappa)).max(0.0));
         let half_argument = (kappa * &model.t).to_f64();
         let of_laguerre =
-            (LAGUERRE_BITS_A_STEP * steps + 3.0 * half_argument).min(steps * (3.0 + 2.0 * half_argument).log2());
+            (BITS_LOST_A_STEP * steps + 3.0 * half_argument).min(steps * (3.0 + 2.0 * half_argument).log2());
         Sizes {
             pairs,
             pole,

@@ -1,6 +1,5 @@
 //! Estimates of the memory and the work. They are fitted to runs, and no ball rests on them.
 
-use super::kernel::PANEL;
 use super::sizes::Sizes;
 use crate::ball::{ball_bytes, product_cost};
 use crate::pack::{LANES, pack_bytes, pack_cost};
@@ -21,10 +20,9 @@ impl Sizes {
     pub fn memory(&self) -> f64 {
         let (size, nodes) = (self.indices as f64, self.nodes as f64);
         let packs = (size * size / 2.0 + size * nodes / 2.0) / LANES as f64;
-        let series = 10.0 * size + self.terms_ahead();
+        let series = 15.0 * size + self.terms_ahead();
         packs * pack_bytes(self.precision_after(0))
             + nodes * nodes / 2.0 * ball_bytes(self.precision)
-            + PANEL as f64 * size * ball_bytes(self.entry_precision())
             + series * ball_bytes(2 * self.series_precision())
     }
 
@@ -32,7 +30,7 @@ impl Sizes {
     pub fn work(&self) -> f64 {
         let (size, nodes) = (self.indices as f64, self.nodes as f64);
         let series = (20.0 * size + 10.0 * self.terms_ahead()) * product_cost(self.series_precision());
-        let entries = 3.0 * size * size * product_cost(self.entry_precision());
+        let entries = 2.0 * size * size * product_cost(self.entry_precision());
         let step = |done: usize| {
             let live = size - 2.0 * done as f64;
             let terms = (done as f64).min(nodes / 2.0);

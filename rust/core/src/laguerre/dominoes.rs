@@ -52,12 +52,12 @@ fn delayed<T>(polynomials: &[T], age: usize, k: usize) -> Option<&T> {
 
 impl Reduction<'_> {
     fn norm(&self, entry: impl Fn(usize) -> Mag) -> Mag {
-        self.matrix.live().map(|x| entry(x).times(self.scales[x])).fold(Mag::ZERO, Mag::plus)
+        self.matrix.live().map(|x| entry(x) * self.scales[x]).sum()
     }
 
     /// The live index at which `h` is largest, unless that entry may be 0.
     fn pivot(&self) -> Option<usize> {
-        let size = |x: usize| self.h[x].abs_lower().times(self.scales[x]);
+        let size = |x: usize| self.h[x].abs_lower() * self.scales[x];
         let largest = self.matrix.live().reduce(|best, x| if size(x) > size(best) { x } else { best });
         largest.filter(|&j| self.h[j].recip().radius().is_finite())
     }
@@ -72,7 +72,7 @@ impl Reduction<'_> {
         let row = self.matrix.vector(&|x| if x == j ^ 1 { Ball::zero() } else { self.matrix.entry(j, x) }, job)?;
 
         self.advance_terms(j, &mu, &v, job)?;
-        let (pi, one) = (&self.pi, Ball::from_int(1, 0));
+        let (pi, one) = (&self.pi, Ball::one());
         let next = job.map(pi.len(), 32, |k| {
             let own = [(Some(&pi[k]), &one), (delayed(pi, 1, k), &y[j])];
             let of_c = self.c.iter().map(|term| (delayed(&term.polynomials, term.age, k), &term.overlap));
@@ -116,9 +116,9 @@ impl Reduction<'_> {
     fn norm_of_c(&self) -> Vec<Mag> {
         let mut sums = vec![Mag::ZERO; self.pi.len()];
         for Term { polynomials, age, factor, row, .. } in &self.c {
-            let size = self.norm(|x| row[x / LANES].abs_upper(x % LANES)).times(factor.abs_upper());
+            let size = self.norm(|x| row[x / LANES].abs_upper(x % LANES)) * factor.abs_upper();
             for (sum, coefficient) in sums.iter_mut().skip(2 * age).zip(polynomials) {
-                *sum = sum.plus(coefficient.abs_upper().times(size));
+                *sum += coefficient.abs_upper() * size;
             }
         }
         sums
@@ -129,9 +129,9 @@ impl Reduction<'_> {
         let (pi, h) = (self.pi.iter().map(Ball::abs_upper).collect::<Vec<_>>(), self.norm(|x| self.h[x].abs_upper()));
         let (mut sums, mut power) = (vec![Mag::ZERO; pi.len()], Mag::ONE);
         for degree in 1..pi.len() / 2 {
-            let (of_c, of_pi) = (power.times(h), power.times(epsilon).over(Mag::new(degree as f64, 0)));
+            let (of_c, of_pi) = (power * h, power * epsilon / Mag::new(degree as f64, 0));
             for (k, sum) in sums[2 * degree..].iter_mut().enumerate() {
-                *sum = sum.plus(pi[k].times(of_pi)).plus(c.get(k).map_or(Mag::ZERO, |c| c.times(of_c)));
+                *sum += pi[k] * of_pi + c.get(k).map_or(Mag::ZERO, |c| c * of_c);
             }
             power = of_pi;
         }
@@ -142,11 +142,12 @@ impl Reduction<'_> {
 /// `I_0, …, I_(K−1)` from the dominoes that are kept, with the error of stopping early in their radii.
 pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -> Result<Vec<Ball>> {
     let (size, precision) = (sizes.indices, sizes.precision);
-    let in_pairs = |f: &[Ball]| job.map(size, 64, |x| Ok(paired(f, q, x).with_precision(sizes.precision_at(0, x))));
+    let in_pairs =
+        |f: &[Ball]| job.map(size, 64, |x| Ok(paired(|m| f[m].clone(), q, x).with_precision(sizes.precision_at(0, x))));
     let weights = job.map(size, 64, |x| Ok(q.with_precision(precision).pow((x - x % 2) as i64)))?;
     let mut pi = vec![Ball::zero(); sizes.nodes];
     (pi[0], pi[1]) = (Ball::from_int(1, precision), kernel.border[0].with_precision(precision));
-    let (one, border) = (Ball::from_int(1, 0), Vector::new(in_pairs(&kernel.border)?, precision));
+    let (one, border) = (Ball::one(), Vector::new(in_pairs(&kernel.border)?, precision));
     let polynomials = vec![Ball::zero(), one.clone()];
     let mut reduction = Reduction {
         sizes,
@@ -159,9 +160,8 @@ pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -
     };
     let inverse = q.with_precision(precision).recip();
     let units = job.map(sizes.nodes, 64, |k| Ok(inverse.pow(least_domino_sum(k) as i64)))?;
-    let is_negligible = |errors: &[Mag]| {
-        sizes.is_negligible(errors.iter().zip(&units).map(|(error, unit)| error.times(unit.abs_upper())))
-    };
+    let is_negligible =
+        |errors: &[Mag]| sizes.is_negligible(errors.iter().zip(&units).map(|(error, unit)| error * unit.abs_upper()));
     let bound = |reduction: &Reduction| {
         Ok(reduction.shortfall(reduction.matrix.norm(&reduction.scales, job)?, &reduction.norm_of_c()))
     };
@@ -170,7 +170,7 @@ pub(super) fn differences(kernel: &Kernel, q: &Ball, sizes: &Sizes, job: &Job) -
         job.report(size.pow(3) - (size - 2 * steps).pow(3), size.pow(3) - (size - 2 * sizes.steps.max(steps)).pow(3))?;
         let Some(j) = reduction.pivot() else { break bound(&reduction)? };
         // The pivot's row foretells the norm of the matrix, which takes as long as a step to find.
-        let foretold = reduction.step(j, job)?.times(reduction.scales[j]);
+        let foretold = reduction.step(j, job)? * reduction.scales[j];
         steps += 1;
         if is_negligible(&reduction.shortfall(foretold.shifted(-2), &[])) {
             let errors = bound(&reduction)?;

@@ -1,7 +1,5 @@
 //! Guesses at the steps and the precision. They are fitted to runs, and no ball rests on them.
 
-use super::formula::Laguerre;
-
 /// Past so many indices, even finding the sizes would take long, and the work would take days.
 pub(super) const MOST_INDICES: f64 = (1 << 16) as f64;
 
@@ -19,16 +17,14 @@ pub(super) fn likely_loss(steps: usize, decay: f64, mode_bits: f64, log2_a: f64)
     24.0 + each_step * steps as f64 + modes * mode_bits + of_slope
 }
 
-impl Laguerre {
-    /// A fit to the steps after which the elimination can stop. What is left of the matrix falls by `q²` a step,
-    /// and like the tail of a Poisson law once `τ/4` indices are gone. Each step finds two more counts at most.
-    pub(super) fn likely_steps(&self, last: usize, bits: u32, decay: f64) -> usize {
-        let (t, bulk) = (self.t.to_f64().min(1e12), self.tau().to_f64() / 4.0);
-        let (needed, width) = (f64::from(bits) + decay * (bulk + t.sqrt()).min(last as f64), 0.55 * t + 0.5);
-        let gained = |steps: usize| {
-            let beyond = (2.0 * steps as f64 - bulk).max(0.0);
-            2.0 * steps as f64 * decay + 4.0 * ((width + beyond) * (beyond / width).ln_1p() - beyond)
-        };
-        (last / 2 + 1..MOST_INDICES as usize).find(|&steps| gained(steps) >= needed).unwrap_or(usize::MAX)
-    }
+/// A fit to the steps after which the elimination can stop. What is left of the matrix falls by `q²` a step,
+/// and like the tail of a Poisson law once `τ/4` indices are gone. Each step finds two more counts at most.
+pub(super) fn likely_steps(t: f64, tau: f64, last: usize, bits: u32, decay: f64) -> usize {
+    let (t, bulk) = (t.min(1e12), tau / 4.0);
+    let (needed, width) = (f64::from(bits) + decay * (bulk + t.sqrt()).min(last as f64), 0.55 * t + 0.5);
+    let gained = |steps: usize| {
+        let beyond = (2.0 * steps as f64 - bulk).max(0.0);
+        2.0 * steps as f64 * decay + 4.0 * ((width + beyond) * (beyond / width).ln_1p() - beyond)
+    };
+    (last / 2 + 1..MOST_INDICES as usize).find(|&steps| gained(steps) >= needed).unwrap_or(usize::MAX)
 }

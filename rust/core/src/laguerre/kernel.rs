@@ -9,19 +9,14 @@
 
 use rug::Rational;
 
-use super::formula::{Laguerre, gain, least_gain};
-use super::sizes::Sizes;
+use super::sizes::{Sizes, gain, least_gain};
 use super::skew::PackedSkew;
+use crate::Process;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
-use crate::newton::Boundary;
+use crate::newton::{BITS_LOST_A_STEP, Boundary, laguerre_functions};
 use crate::pack::{LANES, Pack};
-
-/// The rows of `G` that are held as balls at one time.
-pub(super) const PANEL: usize = 4 * LANES;
-/// In the recurrence of the `s_m`, radii outgrow values by a factor of at most `1 + √2` a step.
-const BITS_LOST_A_STEP: f64 = 1.28;
 
 /// What determines `G` and `β` on the indices `0..=size`.
 pub(super) struct Kernel {
@@ -30,72 +25,25 @@ pub(super) struct Kernel {
     phi: Vec<Ball>,
 }
 
-/// The sequences `σ(c)` of `len` terms.
-struct Sigma<'a> {
-    s: &'a [Ball],
-    len: usize,
-    job: &'a Job,
-}
-
-/// How many of the `s_m` past the last that is wanted bring the tail of a series of this gain below `2^(−bits)`.
-fn terms_ahead(gain: f64, bits: u32) -> usize {
-    (f64::from(bits) / gain) as usize + 1
-}
-
-impl Sigma<'_> {
-    /// `x_m = scale·s_m − c·x_(m−1)`, from `x_0 = scale·s_0 − start`.
-    fn upwards(&self, c: &Ball, scale: &Ball, start: &Ball) -> Result<Vec<Ball>> {
-        let mut values = vec![scale * &self.s[0] - start];
-        for m in 1..self.len {
-            self.job.check()?;
-            values.push(scale * &self.s[m] - c * &values[m - 1]);
-        }
-        Ok(values)
-    }
-
-    /// `σ_m(1/c) = c·Σ_i (−c)^i s_(m+1+i)`, for `|c| ≤ ½`. As `|S| ≤ 1` on the disk, `|s_m| ≤ 1` and `|σ_m| ≤ 1`.
-    fn downwards(&self, c: &Ball, gain: f64) -> Result<Vec<Ball>> {
-        let ahead = terms_ahead(gain, c.precision());
-        let (mut value, mut values) = (Ball::around_zero(Mag::ONE, c.precision()), Vec::new());
-        for m in (0..self.len + ahead).rev() {
-            self.job.check()?;
-            value = c * (&self.s[m + 1] - value);
-            values.extend((m < self.len).then(|| value.clone()));
+/// The first `len` terms of `scale·σ(c)`, given `start = scale/S(−c)`. Either `c` or its inverse may be 0.
+fn sigma(s: &[Ball], len: usize, [c, inverse]: [&Ball; 2], [scale, start]: [&Ball; 2], job: &Job) -> Result<Vec<Ball>> {
+    let mut values = Vec::with_capacity(len);
+    if gain(inverse).is_some() {
+        // σ_m(c) = Σ_i (−c)^(−i) s_(m+1+i)/c. As |S| ≤ 1 on the disk, |s_m| ≤ 1, and so |σ_m| ≤ 1 for |c| ≥ 2.
+        let mut value = Ball::around_zero(Mag::ONE, 0);
+        for m in (0..s.len() - 1).rev() {
+            job.check()?;
+            value = inverse * (&s[m + 1] - value);
+            values.extend((m < len).then(|| scale * &value));
         }
         values.reverse();
-        Ok(values)
-    }
-
-    /// `σ(1/c)`, given `S(−c)`.
-    fn of_inverse(&self, c: &Ball, s_at: &Ball) -> Result<Vec<Ball>> {
-        match gain(c) {
-            Some(gain) => self.downwards(c, gain),
-            None => self.upwards(&c.recip(), &Ball::from_int(1, 0), s_at),
+    } else {
+        for m in 0..len {
+            job.check()?;
+            values.push(scale * &s[m] - if m == 0 { start.clone() } else { c * &values[m - 1] });
         }
     }
-
-    /// `S(−c)·σ(c)`, given `S(−c)`, whose inverse may be out of range.
-    fn scaled(&self, c: &Ball, s_at: &Ball) -> Result<Vec<Ball>> {
-        match gain(&c.recip()) {
-            Some(gain) => Ok(self.downwards(&c.recip(), gain)?.iter().map(|value| value * s_at).collect()),
-            None => self.upwards(c, s_at, &Ball::from_int(1, 0)),
-        }
-    }
-}
-
-/// `s_0, …, s_last`, by `(m+1)·s_(m+1) = (2m − τ)·s_m − (m−1)·s_(m−1)`.
-fn coefficients(tau: &Rational, last: usize, precision: u32, job: &Job) -> Result<Vec<Ball>> {
-    let precision = precision + (BITS_LOST_A_STEP * last as f64) as u32;
-    let tau = Ball::from_rational(tau, precision);
-    let first = (-&tau / 2).exp();
-    let mut s = vec![first.clone(), -first * &tau];
-    for m in 1..last {
-        job.check()?;
-        let (own, before) = (2 * m as i64 - &tau, Ball::from_int(m as i64 - 1, 0));
-        let next = Ball::dot([(&own, &s[m], false), (&before, &s[m - 1], true)].into_iter(), precision);
-        s.push(next / (m + 1) as i64);
-    }
-    Ok(s)
+    Ok(values)
 }
 
 /// `S(−c)`. A value that is negligible even beside `e^(−τ)` is only bounded: it may be below MPFR's range.
@@ -109,28 +57,32 @@ fn s_at_minus(c: &Ball, one_plus_c: &Ball, tau: &Rational) -> Ball {
 }
 
 impl Kernel {
-    pub fn new(formula: &Laguerre, sizes: &Sizes, job: &Job) -> Result<Kernel> {
-        let (len, precision, tau) = (sizes.indices + 1, sizes.series_precision(), formula.tau());
-        let boundary = Boundary::of(&formula.rates(), precision);
-        let s = coefficients(&tau, len + terms_ahead(least_gain(&boundary), precision) + 1, precision, job)?;
+    pub fn new(Process { rates, t, .. }: &Process, sizes: &Sizes, job: &Job) -> Result<Kernel> {
+        let (len, precision, tau) = (sizes.indices + 1, sizes.series_precision(), (1u32 - rates.q.clone()) * t);
+        let (boundary, one) = (Boundary::of(rates, precision), Ball::one());
+        let terms = len + (f64::from(precision) / least_gain(&boundary)) as usize + 3;
+        let s = laguerre_functions(&tau, precision + (BITS_LOST_A_STEP * terms as f64) as u32).take(terms);
+        let s = s.map(|term| job.check().map(|()| term)).collect::<Result<Vec<_>>>()?;
         let Boundary { a, b, one_plus_a, one_plus_b } = boundary;
-        let sigma = Sigma { s: &s, len, job };
         let (at_a, at_b) = (s_at_minus(&a, &one_plus_a, &tau), s_at_minus(&b, &one_plus_b, &tau));
-        let (inverse_a, inverse_b) = (sigma.of_inverse(&a, &at_a)?, sigma.of_inverse(&b, &at_b)?);
+        // σ(1/c) and S(−c)·σ(c). The inverse of S(−c) may be out of range.
+        let of_inverse = |c: &Ball, s_at: &Ball| sigma(&s, len, [&c.recip(), c], [&one, s_at], job);
+        let scaled = |c: &Ball, s_at: &Ball| sigma(&s, len, [c, &c.recip()], [s_at, &one], job);
+        let (inverse_a, inverse_b) = (of_inverse(&a, &at_a)?, of_inverse(&b, &at_b)?);
 
         let difference = |scale: &Ball, x: &[Ball], y: &[Ball], divisor: &Ball| {
             let factor = divisor.recip();
             job.map(len, 64, |m| Ok((scale * &x[m] - &y[m]) * &factor))
         };
-        let (one, one_plus_r) = (Ball::from_int(1, 0), Ball::from_rational(&(formula.exit_ratio() + 1u32), precision));
-        let border = difference(&at_b, &inverse_a, &sigma.scaled(&b, &at_b)?, &one_plus_r)?;
+        let one_plus_r = Ball::from_rational(&(rates.gamma.clone() / &rates.alpha + 1u32), precision);
+        let border = difference(&at_b, &inverse_a, &scaled(&b, &at_b)?, &one_plus_r)?;
         let (first_row, phi) = if a.is_zero() && b.is_zero() {
             // The limit: G[0, n] = e_(n+1) + τ·e_n − e_(n−1), where e = (−τ, s_0² − 1, s_0·s_1, s_0·s_2, …) from −1 on.
             let mut e = vec![-Ball::from_rational(&tau, precision), &s[0] * &s[0] - 1];
             e.extend(job.map(len, 64, |m| Ok(&s[0] * &s[m + 1]))?);
             (job.map(len, 64, |n| Ok(&e[n + 2] + &e[n + 1] * &tau - &e[n]))?, s[1..=len].to_vec())
         } else {
-            let twin = difference(&at_a, &inverse_b, &sigma.scaled(&a, &at_a)?, &one_plus_r)?;
+            let twin = difference(&at_a, &inverse_b, &scaled(&a, &at_a)?, &one_plus_r)?;
             (difference(&one, &border, &twin, &(&a - &b))?, difference(&one, &inverse_a, &inverse_b, &(&a - &b))?)
         };
         let cut = |values: Vec<Ball>| values.iter().map(|x| x.with_precision(sizes.entry_precision())).collect();
@@ -143,46 +95,44 @@ impl Kernel {
         self.first_row.iter().chain(&self.border).chain(&self.phi).all(|x| x.radius().is_finite())
     }
 
-    /// `G` with [`paired`] applied to both indices. At `q = 0` that is `G` itself.
-    pub fn matrix(&self, q: &Ball, sizes: &Sizes, job: &Job) -> Result<PackedSkew> {
-        let (size, precision, phi, one) = (sizes.indices, sizes.entry_precision(), &self.phi, Ball::from_int(1, 0));
-        let (mut rows, mut top) = (Vec::with_capacity(size), self.first_row.clone());
-        let q_squared = q * q;
-        for start in (0..size).step_by(PANEL) {
-            // `diagonals[d][k]` is G[start + k, start + k + d].
-            let diagonals = job.map(size + 1 - start, 16, |d| {
-                let mut diagonal = vec![top[d].clone()];
-                for m in start..(start + PANEL).min(size - d) {
-                    let (above, n) = (&diagonal[m - start], m + d);
-                    let terms = [(above, &one, false), (&phi[m], &phi[n + 1], false), (&phi[m + 1], &phi[n], true)];
-                    diagonal.push(if d == 0 { Ball::zero() } else { Ball::dot(terms.into_iter(), precision) });
-                }
-                Ok(diagonal)
-            })?;
-            let entry = |x: usize, z: usize| {
-                let steps = |x: usize| if x.is_multiple_of(2) && !q.is_zero() { 0..2 } else { 0..1 };
-                let terms = steps(x).flat_map(|i| steps(z).map(move |k| (x + 2 * i, z + 2 * k, i + k)));
-                let factors = [&one, q, &q_squared];
-                let terms = terms.map(|(m, n, power)| {
-                    (&diagonals[m.abs_diff(n)][m.min(n) - start], factors[power], (m > n) != (power == 1))
-                });
-                if x == z { Ball::zero() } else { Ball::dot(terms, sizes.precision_at(x, z)) }
-            };
-            rows.extend(job.map(PANEL.min(size - start), 2, |k| {
-                let x = start + k;
-                let pack = |first: usize| {
-                    let lanes: Vec<_> = (first..size.min(first + LANES)).map(|z| entry(x, z)).collect();
-                    job.check().map(|()| Pack::new(&lanes, sizes.precision_at(x, first)))
-                };
-                (x - x % LANES..size).step_by(LANES).map(pack).collect::<Result<Vec<_>>>()
-            })?);
-            top = diagonals.into_iter().filter_map(|diagonal| diagonal.into_iter().nth(PANEL)).collect();
+    /// `G[m, n]`, in as many steps as the lesser index.
+    fn entry(&self, m: usize, n: usize) -> Ball {
+        match (m, n) {
+            (0, _) => self.first_row[n].clone(),
+            (_, 0) => -&self.first_row[m],
+            _ => self.entry(m - 1, n - 1) + &self.phi[m - 1] * &self.phi[n] - &self.phi[m] * &self.phi[n - 1],
         }
-        Ok(PackedSkew::new(rows, sizes.precision))
+    }
+
+    /// `H`, which is `G` with [`paired`] applied to both indices. At `q = 0` that is `G` itself.
+    ///
+    /// Two steps of the rule for `G` add `u_m w_n − w_m u_n`, where `u_m = φ_(m+1)` and `w_m = φ_(m+2) − φ_m`. Pairing
+    /// commutes with a shift by 2, so `H` obeys the same rule with `u` and `w` paired.
+    pub fn matrix(&self, q: &Ball, sizes: &Sizes, job: &Job) -> Result<PackedSkew> {
+        let (size, precision, phi, one) = (sizes.indices, sizes.entry_precision(), &self.phi, Ball::one());
+        let u = job.map(size - 2, 64, |x| Ok(paired(|m| phi[m + 1].clone(), q, x)))?;
+        let w = job.map(size - 2, 64, |x| Ok(paired(|m| &phi[m + 2] - &phi[m], q, x)))?;
+        let (mut rows, mut latest) = (Vec::with_capacity(size), [Vec::new(), Vec::new()]);
+        for x in 0..size {
+            // The pack of the diagonal also has a few entries to its left.
+            let entry = |z: usize| match (x.checked_sub(2), z.checked_sub(2)) {
+                _ if z == x || z + LANES <= x => Ball::zero(),
+                (Some(m), Some(n)) => {
+                    let terms = [(&latest[x % 2][n], &one, false), (&u[m], &w[n], false), (&w[m], &u[n], true)];
+                    Ball::dot(terms.into_iter(), precision)
+                }
+                _ => paired(|m| paired(|n| self.entry(m, n), q, z), q, x),
+            };
+            let row = job.map(size, 64, |z| Ok(entry(z)))?;
+            let pack = |z: usize| Pack::new(&row[z..size.min(z + LANES)], sizes.precision_at(x, z));
+            rows.push(job.map(size.div_ceil(LANES) - x / LANES, 16, |k| Ok(pack(LANES * (x / LANES + k))))?);
+            latest[x % 2] = row;
+        }
+        Ok(PackedSkew { rows, precision: sizes.precision })
     }
 }
 
 /// `f_x` for odd `x` and `f_x − q·f_(x+2)` for even `x`: in this basis the dominoes do not overlap.
-pub(super) fn paired(f: &[Ball], q: &Ball, x: usize) -> Ball {
-    if x % 2 == 1 { f[x].clone() } else { &f[x] - q * &f[x + 2] }
+pub(super) fn paired(f: impl Fn(usize) -> Ball, q: &Ball, x: usize) -> Ball {
+    if x % 2 == 1 { f(x) } else { f(x) - q * f(x + 2) }
 }

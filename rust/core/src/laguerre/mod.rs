@@ -19,32 +19,34 @@
 //! ```
 
 mod cost;
+mod deprecated;
 mod dominoes;
 mod estimates;
-mod formula;
 mod kernel;
 mod law;
 mod shape;
 mod sizes;
 mod skew;
 
-pub use formula::Laguerre;
+#[allow(deprecated)]
+pub use deprecated::Laguerre;
 pub use sizes::Sizes;
 
 use crate::law::Law;
-use crate::method::Method;
+use crate::method::{Method, first_unmet};
+use crate::newton::Series;
 use crate::question::Question;
 use crate::{Job, Process, Result, newton};
 
 /// The method `laguerre`. It gives the law of the count, and the density at site 1.
-pub const METHOD: Method = Method { name: "laguerre", obstacle, offer: newton::offer::<law::Evaluation> };
+pub const METHOD: Method =
+    Method { name: SERIES.name, obstacle, offer: |request, job| newton::offer(&SERIES, request, job) };
+
+const SERIES: Series = Series { name: "laguerre", plan: law::plan, rarity: shape::rarity, price_of_a_table: 2.0 };
 
 fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    newton::obstacle(process, question).or((!process.starts_empty()).then_some("needs the empty start")).or((process
-        .rates
-        .q
-        >= 1)
-        .then_some("needs q < 1"))
+    let needs = [(process.starts_empty(), "needs the empty start"), (process.rates.q < 1, "needs q < 1")];
+    newton::obstacle(process, question).or(first_unmet(needs))
 }
 
 /// The law of the number of particles. Its mean and its variance have about so many bits, if they are of order 1 or more.

@@ -49,7 +49,7 @@ impl Shape {
     }
 
     /// About `−log₂` of the probability of this count or more.
-    pub fn bits_above(&self, count: f64) -> f64 {
+    fn bits_above(&self, count: f64) -> f64 {
         let (excess, crowding) = ((count - self.mean).max(0.0), (2.0 / (1.0 + self.a)).min(1.0));
         // A sparse count is a Poisson variable, and a crowded one is closer to a Gaussian.
         let variance = self.variance + 0.35 * crowding;
@@ -62,7 +62,7 @@ impl Shape {
     }
 
     /// About `−log₂` of the probability of this count or less. The power 3/2 is that of Tracy and Widom's tails.
-    pub fn bits_below(&self, count: f64) -> f64 {
+    fn bits_below(&self, count: f64) -> f64 {
         let share = (1.0 - count / self.mean).max(0.0);
         self.mean * (1.0 + 2.6 / (1.0 + self.a).powf(1.4)) * share.powf(1.5) * (1.0 + share.powi(4) / 2.0)
     }
@@ -72,4 +72,10 @@ impl Shape {
         // The tail is wider than `bits_above` says as q nears 1, where a few more counts cost little.
         least_within(0..FAR, |count| self.bits_above(count as f64) >= bits * (1.0 + 2.0 * self.q.powi(3)))
     }
+}
+
+/// About `−log₂ P(low ≤ N ≤ high)`.
+pub(super) fn rarity(process: &Process, low: Option<i64>, high: Option<i64>) -> f64 {
+    let shape = Shape::of(process);
+    low.map_or(0.0, |low| shape.bits_above(low as f64)).max(high.map_or(0.0, |high| shape.bits_below(high as f64)))
 }

@@ -4,11 +4,11 @@ use std::f64::consts::LOG2_E;
 
 use rug::Rational;
 
-use super::estimates::{MOST_INDICES, likely_loss};
-use super::formula::{Laguerre, least_gain};
+use super::estimates::{MOST_INDICES, likely_loss, likely_steps};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::newton::{Boundary, least_domino_sum};
+use crate::{Process, Rates};
 
 /// Past these, even finding the sizes would take long, and the work would take days.
 pub(super) const MOST_PARTICLES: usize = 1 << 12;
@@ -54,73 +54,81 @@ fn rough(value: &Rational) -> Ball {
     Ball::from_rational(value, ROUGH)
 }
 
-impl Laguerre {
-    /// At least `1/(q; q)_∞`, whose logarithm is `Σ_m 1/(m·(q^(−m) − 1)) ≤ π²/(6·ln(1/q))`.
-    fn partitions(&self) -> Mag {
-        if self.q.is_zero() {
-            return Mag::ONE;
+/// The bits that each term of `Σ (−c)^i s_(m+1+i)` gains, if `|c| ≤ ½`. Only then is that series used, since the
+/// upward recurrence of `σ(1/c)` would lose over a bit a step.
+pub(super) fn gain(c: &Ball) -> Option<f64> {
+    Some(-c.abs_upper().log2()).filter(|&gain| gain >= 1.0)
+}
+
+/// That of the slowest series; infinite if none is used.
+pub(super) fn least_gain(Boundary { a, b, .. }: &Boundary) -> f64 {
+    [a, b, &(1 / a)].into_iter().filter_map(gain).fold(f64::INFINITY, f64::min)
+}
+
+/// At least `1/(q; q)_∞`, whose logarithm is `Σ_m 1/(m·(q^(−m) − 1)) ≤ π²/(6·ln(1/q))`.
+fn partitions(q: &Rational) -> Mag {
+    if q.is_zero() { Mag::ONE } else { (Ball::pi(ROUGH).pow(2) / (-6 * rough(q).ln())).exp().abs_upper() }
+}
+
+/// The reach of each term that is kept, and the bound of the others: with `ρ = max(1, r)` it is
+/// `e^(max(γ−α, 0)·t) · ρ^(−K) · Σ_(i≤last) |[z^i] ω_K| / (q; q)_∞`.
+/// The coefficients of `Π (z + |λ_i|)` bound those of `ω_K`.
+fn newton_terms(process: &Process, last: usize, tolerance: Mag) -> Option<(Vec<Mag>, Mag)> {
+    let Rates { alpha, q, gamma } = &process.rates;
+    let surplus = (gamma.clone() - alpha).max(Rational::new()) * &process.t;
+    let mut factor = rough(&surplus).exp().abs_upper() * partitions(q);
+    let (r, q) = (rough(&(gamma.clone() / alpha)), rough(q).abs_upper());
+    let (rho, mut moduli) = (r.abs_lower().max(Mag::ONE), [Mag::ONE, r.abs_upper()]);
+    let (mut majorant, mut reach) = (vec![Mag::ONE], Vec::new());
+    for k in 0..=MOST_NODES {
+        let sum: Mag = majorant.iter().sum();
+        let error = if sum.is_zero() { Mag::ZERO } else { sum * factor };
+        if k % 2 == 0 && k > last && error <= tolerance {
+            return Some((reach, error));
         }
-        (Ball::pi(ROUGH).pow(2) / (-6 * rough(&self.q).ln())).exp().abs_upper()
-    }
-
-    /// The reach of each term that is kept, and the bound of the others: with `ρ = max(1, r)` it is
-    /// `e^(max(γ−α, 0)·t) · ρ^(−K) · Σ_(i≤last) |[z^i] ω_K| / (q; q)_∞`.
-    /// The coefficients of `Π (z + |λ_i|)` bound those of `ω_K`.
-    fn newton_terms(&self, last: usize, tolerance: Mag) -> Option<(Vec<Mag>, Mag)> {
-        let (r, q) = (rough(&self.exit_ratio()), rough(&self.q).abs_upper());
-        let surplus = (self.gamma.clone() - &self.alpha).max(Rational::new()) * &self.t;
-        let mut factor = rough(&surplus).exp().abs_upper().times(self.partitions());
-        let (rho, mut moduli) = (r.abs_lower().max(Mag::ONE), [Mag::ONE, r.abs_upper()]);
-        let (mut majorant, mut reach) = (vec![Mag::ONE], Vec::new());
-        for k in 0..=MOST_NODES {
-            let sum = majorant.iter().copied().fold(Mag::ZERO, Mag::plus);
-            let error = if sum.is_zero() { Mag::ZERO } else { sum.times(factor) };
-            if k % 2 == 0 && k > last && error <= tolerance {
-                return Some((reach, error));
-            }
-            reach.push(sum);
-            majorant.resize((k + 1).min(last) + 1, Mag::ZERO);
-            let mut lower = Mag::ZERO;
-            for coefficient in &mut majorant {
-                (lower, *coefficient) = (*coefficient, coefficient.times(moduli[k % 2]).plus(lower));
-            }
-            moduli[k % 2] = moduli[k % 2].times(q);
-            factor = factor.over(rho);
+        reach.push(sum);
+        majorant.resize((k + 1).min(last) + 1, Mag::ZERO);
+        let mut lower = Mag::ZERO;
+        for coefficient in &mut majorant {
+            (lower, *coefficient) = (*coefficient, *coefficient * moduli[k % 2] + lower);
         }
-        None
+        moduli[k % 2] *= q;
+        factor /= rho;
     }
+    None
+}
 
-    /// For each `k`, at least `B_k·q^(2−k) / ((1−q)·(q; q)_∞)`. Times `q^L` it bounds the dominoes left out of `I_k`.
-    ///
-    /// `B_k = e^(τa/(2+2a)) · (2/((1−b²)(1+a)²))^(k/2)` bounds each Pfaffian, and so does 1 if `b = 0` and `a ≥ 1`.
-    fn domino_factors(&self, nodes: usize, Boundary { a, b, one_plus_a, one_plus_b }: &Boundary) -> Vec<Mag> {
-        let (one, q, drift) = (Ball::from_int(1, ROUGH), rough(&self.q), 1u32 - self.q.clone());
-        let are_probabilities = self.gamma.is_zero() && self.alpha.clone() * 2u32 <= drift;
-        let (first, ratio) = if are_probabilities {
-            (one.clone(), one)
-        } else {
-            ((a / one_plus_a * &self.tau() / 2).exp(), (2 / ((1 - b) * one_plus_b)).sqrt() / one_plus_a)
-        };
-        let first = (first * &q * &q / &drift).abs_upper().times(self.partitions());
-        let ratio = (ratio / q).abs_upper();
-        std::iter::successors(Some(first), |factor| Some(factor.times(ratio))).take(nodes).collect()
-    }
+/// For each `k`, at least `B_k·q^(2−k) / ((1−q)·(q; q)_∞)`. Times `q^L` it bounds the dominoes left out of `I_k`.
+///
+/// `B_k = e^(τa/(2+2a)) · (2/((1−b²)(1+a)²))^(k/2)` bounds each Pfaffian, and so does 1 if `b = 0` and `a ≥ 1`.
+fn domino_factors(Process { rates, t, .. }: &Process, nodes: usize, boundary: &Boundary) -> Vec<Mag> {
+    let (Boundary { a, b, one_plus_a, one_plus_b }, q, drift) = (boundary, rough(&rates.q), 1u32 - rates.q.clone());
+    let are_probabilities = rates.gamma.is_zero() && rates.alpha.clone() * 2u32 <= drift;
+    let (first, ratio) = if are_probabilities {
+        (Ball::one(), Ball::one())
+    } else {
+        ((a / one_plus_a * &drift * t / 2).exp(), (2 / ((1 - b) * one_plus_b)).sqrt() / one_plus_a)
+    };
+    let (first, ratio) = ((first * &q * &q / &drift).abs_upper() * partitions(&rates.q), (ratio / q).abs_upper());
+    std::iter::successors(Some(first), |factor| Some(factor * ratio)).take(nodes).collect()
+}
 
+impl Sizes {
     /// The sizes at which the truncations cost each of `P(N = 0), …, P(N = last)` less than `2^(−bits)`.
-    /// There are none if they would be past all reason. The rates must be valid.
-    pub(super) fn plan(&self, last: usize, bits: u32) -> Option<Sizes> {
-        let tau = self.tau().to_f64();
+    /// There are none if they would be past all reason. They need `α > 0`, `t > 0` and `q < 1`.
+    pub(super) fn new(process @ Process { rates, t, .. }: &Process, last: usize, bits: u32) -> Option<Sizes> {
+        let tau = ((1u32 - rates.q.clone()) * t).to_f64();
         if last > MOST_PARTICLES || tau > MOST_BITS || f64::from(bits) > MOST_BITS {
             return None;
         }
-        let (tolerance, boundary) = (Mag::pow2(-i64::from(bits) - 2), Boundary::of(&self.rates(), ROUGH));
-        let (reach, newton_error) = self.newton_terms(last, tolerance)?;
-        let (nodes, q) = (reach.len(), rough(&self.q).abs_upper());
+        let (tolerance, boundary) = (Mag::pow2(-i64::from(bits) - 2), Boundary::of(rates, ROUGH));
+        let (reach, newton_error) = newton_terms(process, last, tolerance)?;
+        let (nodes, q) = (reach.len(), rough(&rates.q).abs_upper());
         let (mut indices, mut domino_errors, mut decay) = (nodes, vec![Mag::ZERO; nodes], 0.0);
         if !q.is_zero() {
-            let factors = self.domino_factors(nodes, &boundary);
+            let factors = domino_factors(process, nodes, &boundary);
             // I_0 and I_1 have no dominoes.
-            let worst = factors.iter().zip(&reach).skip(2).map(|(x, y)| x.times(*y)).fold(Mag::ZERO, Mag::plus);
+            let worst: Mag = factors.iter().zip(&reach).skip(2).map(|(x, y)| x * y).sum();
             decay = -q.log2();
             let needed = (worst.log2() - tolerance.log2()) / decay;
             let is_in_range = decay * (least_domino_sum(nodes) as f64 + needed.max(0.0)) < LARGEST_EXPONENT;
@@ -128,14 +136,15 @@ impl Laguerre {
                 return None;
             }
             indices = (needed.ceil() as usize).next_multiple_of(2).max(nodes);
-            (2..nodes).for_each(|k| domino_errors[k] = factors[k].times(q.pow(indices as u64)));
+            (2..nodes).for_each(|k| domino_errors[k] = factors[k] * q.pow(indices as u64));
         }
 
         let Boundary { a, b, one_plus_a, .. } = &boundary;
         let mode_bits = LOG2_E * tau * (0.5 - one_plus_a.recip().mid().to_f64()).max(0.0);
         let gap = (a - b).abs_upper();
         let gap_bits = if gap.is_zero() { 0.0 } else { (-gap.log2()).max(0.0) };
-        let steps = if q.is_zero() { nodes / 2 } else { self.likely_steps(last, bits, decay).min(indices / 2) };
+        let steps =
+            if q.is_zero() { nodes / 2 } else { likely_steps(t.to_f64(), tau, last, bits, decay).min(indices / 2) };
         let amplification = reach.iter().copied().fold(Mag::ZERO, Mag::max).log2();
         let precision = f64::from(bits) + amplification + likely_loss(steps, decay, mode_bits, a.abs_upper().log2());
         (precision + 2.0 * mode_bits + gap_bits < MOST_BITS).then_some(Sizes {
@@ -154,12 +163,10 @@ impl Laguerre {
             least_gain: least_gain(&boundary),
         })
     }
-}
 
-impl Sizes {
     /// Whether these errors of the `I_k` keep every probability within the tolerance.
     pub(super) fn is_negligible(&self, errors: impl Iterator<Item = Mag>) -> bool {
-        errors.zip(&self.reach).map(|(error, reach)| error.times(*reach)).fold(Mag::ZERO, Mag::plus) <= self.tolerance
+        errors.zip(&self.reach).map(|(error, reach)| error * reach).sum::<Mag>() <= self.tolerance
     }
 
     /// The precision at which the entries of `G` are summed.

@@ -22,15 +22,11 @@ impl Vector {
 
 pub(super) struct PackedSkew {
     /// Row `x` starts with the pack that holds its diagonal entry. A row that is struck out is empty.
-    rows: Vec<Vec<Pack>>,
-    precision: u32,
+    pub rows: Vec<Vec<Pack>>,
+    pub precision: u32,
 }
 
 impl PackedSkew {
-    pub fn new(rows: Vec<Vec<Pack>>, precision: u32) -> PackedSkew {
-        PackedSkew { rows, precision }
-    }
-
     pub fn is_live(&self, x: usize) -> bool {
         !self.rows[x].is_empty()
     }
@@ -73,10 +69,10 @@ impl PackedSkew {
     pub fn norm(&self, weights: &[Mag], job: &Job) -> Result<Mag> {
         let live: Vec<_> = self.live().collect();
         let of_row = |k: usize| {
-            let term = |&z: &usize| self.pack(live[k], z / LANES).abs_upper(z % LANES).times(weights[z]);
-            Ok(live[k + 1..].iter().map(term).fold(Mag::ZERO, Mag::plus).times(weights[live[k]]))
+            let term = |&z: &usize| self.pack(live[k], z / LANES).abs_upper(z % LANES) * weights[z];
+            Ok(live[k + 1..].iter().map(term).sum::<Mag>() * weights[live[k]])
         };
-        Ok(job.map(live.len(), 4 * GRAIN, of_row)?.into_iter().fold(Mag::ZERO, Mag::plus))
+        Ok(job.map(live.len(), 4 * GRAIN, of_row)?.iter().sum())
     }
 
     /// `vH`.

@@ -3,10 +3,9 @@
 //! One probability costs nearly as much as its whole law, so a loop over the values would repeat that work. Sizes are
 //! rounded up, so that neighbours ask for the same law. A result never depends on what is kept.
 
-use std::any::TypeId;
 use std::sync::{Arc, Mutex};
 
-use super::series::Series;
+use super::series::{Evaluation, Series};
 use crate::law::Draft;
 use crate::precision::Effort;
 use crate::{Job, Process, Result};
@@ -17,50 +16,43 @@ const RUNGS_AN_OCTAVE: f64 = 4.0;
 const PRICE_OF_NEIGHBOURS: f64 = 2.0;
 
 /// The method, and all that its plan depends on.
-type Key = (TypeId, Process, Option<i64>, Effort);
+type Key = (&'static str, Process, Option<i64>, Effort);
 
 /// The least rounded size that is at least this one.
 fn rung(size: f64) -> f64 {
     ((RUNGS_AN_OCTAVE * size.log2()).ceil() / RUNGS_AN_OCTAVE).exp2().ceil()
 }
 
-/// A plan that may have been carried out before.
-pub(super) struct Shared<S> {
-    pub series: S,
-    key: Key,
+/// An evaluation up to `last` at least, with sizes that serve the neighbouring values too, and the key of its law.
+pub(super) fn plan(
+    series: &Series,
+    process: &Process,
+    last: i64,
+    effort: Effort,
+    job: &Job,
+) -> Result<(Key, Evaluation)> {
+    let further = rung(effort.truncation.into()) as u32 - effort.truncation;
+    let effort = Effort { bits: effort.bits + further, truncation: effort.truncation + further, ..effort };
+    let key = |last| (series.name, process.clone(), last, effort);
+    let last = Some(rung(last.max(1) as f64) as i64);
+    let part = (series.plan)(process, last, effort, job)?;
+    Ok(match (series.plan)(process, None, effort, job) {
+        Ok(whole) if whole.operations <= PRICE_OF_NEIGHBOURS * part.operations => (key(None), whole),
+        _ => (key(last), part),
+    })
 }
 
-impl<S: Series> Shared<S> {
-    /// As [`Series::plan`], with sizes that serve the neighbouring values too.
-    pub fn plan(process: &Process, last: i64, effort: Effort, job: &Job) -> Result<Self> {
-        let further = rung(effort.truncation.into()) as u32 - effort.truncation;
-        let effort = Effort { bits: effort.bits + further, truncation: effort.truncation + further, ..effort };
-        let up_to = |last: Option<i64>| -> Result<Self> {
-            Ok(Shared {
-                series: S::plan(process, last, effort, job)?,
-                key: (TypeId::of::<S>(), process.clone(), last, effort),
-            })
-        };
-        let part = up_to(Some(rung(last.max(1) as f64) as i64))?;
-        let whole = up_to(None)
-            .ok()
-            .filter(|whole| whole.series.operations() <= PRICE_OF_NEIGHBOURS * part.series.operations());
-        Ok(whole.unwrap_or(part))
+/// The law of such a plan, which may have been carried out before.
+pub(super) fn law((key, evaluation): (Key, Evaluation), job: &Job) -> Result<Arc<Draft>> {
+    static KEPT: Mutex<Vec<(Key, Arc<Draft>)>> = Mutex::new(Vec::new());
+    // A lock that another thread held during a fork is never released, so nothing waits for it.
+    if let Some((_, law)) = KEPT.try_lock().iter().flat_map(|kept| kept.iter()).find(|(other, _)| *other == key) {
+        return Ok(law.clone());
     }
-
-    pub fn evaluate(self, job: &Job) -> Result<Arc<Draft>> {
-        static KEPT: Mutex<Vec<(Key, Arc<Draft>)>> = Mutex::new(Vec::new());
-        // A lock that another thread held during a fork is never released, so nothing waits for it.
-        let find =
-            |kept: &[(Key, Arc<Draft>)]| kept.iter().find(|(key, _)| *key == self.key).map(|(_, law)| law.clone());
-        if let Some(law) = KEPT.try_lock().ok().and_then(|kept| find(&kept)) {
-            return Ok(law);
-        }
-        let law = Arc::new(self.series.evaluate(job)?);
-        if let Ok(mut kept) = KEPT.try_lock() {
-            kept.insert(0, (self.key, law.clone()));
-            kept.truncate(KEPT_LAWS);
-        }
-        Ok(law)
+    let law = Arc::new((evaluation.run)(job)?);
+    if let Ok(mut kept) = KEPT.try_lock() {
+        kept.insert(0, (key, law.clone()));
+        kept.truncate(KEPT_LAWS);
     }
+    Ok(law)
 }

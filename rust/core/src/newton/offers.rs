@@ -1,17 +1,18 @@
 //! The questions that a law of the count answers.
 
-use super::density::FirstSite;
-use super::kept::Shared;
-use super::series::{Series, absolute, operations, window};
+use super::series::{Series, absolute};
+use super::{density, kept};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::law::{Depths, Draft};
 use crate::method::{Offer, Request};
-use crate::precision::{Effort, Estimate, Goal, refine};
+use crate::precision::{Effort, Estimate, Goal};
 use crate::question::{Question, Variable};
 use crate::{Job, Process, Result, settled};
 
 /// A guess at a rarity is raised by this factor, and then by so many bits, since a second attempt costs more.
 const RARITY_MARGIN: (f64, f64) = (1.15, 16.0);
+/// A law is made deep enough for a table at once only if that takes no more machine operations than this.
+const QUICK_OPERATIONS: f64 = 2e8;
 
 /// Why a law of the count does not answer a question.
 pub(crate) fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
@@ -22,40 +23,33 @@ pub(crate) fn obstacle(process: &Process, question: &Question) -> Option<&'stati
         }
         Question::Law { variable: Variable::COUNT, .. } | Question::Between { variable: Variable::COUNT, .. } => None,
         Question::Transition(sites) if sites.is_empty() => None,
-        Question::Density { sites, count: None } if has_boundary && *sites == [1] => None,
-        Question::Occupation(states) if has_boundary && matches!(states[..], [(1, _)]) => None,
+        _ if has_boundary && matches!(question.single_states().as_deref(), Some([(1, _)])) => None,
         _ => Some("gives only the law of the number of particles, and the density at site 1"),
     }
 }
 
 /// The offer of a series for a question without an [`obstacle`].
-pub(crate) fn offer<S: Series>(request: &Request, job: &Job) -> Result<Offer> {
-    let (process, bits) = (request.process.clone(), request.bits);
+pub(crate) fn offer(series: &'static Series, request: &Request, job: &Job) -> Result<Offer> {
     match request.question {
-        Question::Law { depths, .. } => {
-            let operations = operations::<S>(&process, bits, depths, job)?;
-            Ok(Offer::new(operations, move |job| window::<S>(&process, bits, depths, job)))
-        }
-        Question::Between { low, high, .. } => between::<S>(process, (low, high), bits, job),
-        Question::Transition(_) => between::<S>(process, (None, Some(0)), bits, job),
-        Question::Occupation(ref states) => {
-            let site = FirstSite { process, is_occupied: states[0].1, bits };
-            Ok(Offer::new(site.operations::<S>(job)?, move |job| site.probability::<S>(job)))
-        }
-        _ => {
-            let site = FirstSite { process, is_occupied: true, bits };
-            Ok(Offer::new(site.operations::<S>(job)?, move |job| Ok(vec![site.probability::<S>(job)?])))
-        }
+        Question::Law { depths, .. } => law(series, request.clone(), depths, job),
+        Question::Between { low, high, .. } => between(series, request, [low, high], job),
+        Question::Transition(_) => between(series, request, [None, Some(0)], job),
+        _ => density::offer(series, request, job),
     }
 }
 
+fn law(series: &'static Series, Request { process, bits, .. }: Request, depths: Depths, job: &Job) -> Result<Offer> {
+    let operations = series.operations(&process, bits, depths, job)?;
+    let (deeper, most) = (Depths::both(2 * bits), (series.price_of_a_table * operations).min(QUICK_OPERATIONS));
+    Ok(Offer::new(operations, move |job| {
+        let may_deepen = depths.deepest() < deeper.deepest() && operations < most;
+        let deepens = may_deepen && series.operations(&process, bits, deeper, job).is_ok_and(|needed| needed <= most);
+        series.window(&process, bits, if deepens { deeper } else { depths }, job)
+    }))
+}
+
 /// `P(low ≤ N ≤ high)` from one attempt, with its error put down to its cause.
-fn estimate(
-    Draft { window, truncation_error }: &Draft,
-    low: Option<i64>,
-    high: Option<i64>,
-    effort: Effort,
-) -> Estimate {
+fn estimate(Draft { window, truncation_error }: &Draft, [low, high]: [Option<i64>; 2], effort: Effort) -> Estimate {
     let value = match (low, high) {
         (Some(low), None) => 1 - window.between(None, Some(low - 1)),
         _ => window.between(low, high),
@@ -69,22 +63,18 @@ fn estimate(
 }
 
 /// A tiny probability is the law to as many more bits.
-fn between<S: Series>(
-    process: Process,
-    (low, high): (Option<i64>, Option<i64>),
-    bits: u32,
-    job: &Job,
-) -> Result<Offer> {
+fn between(series: &'static Series, request: &Request, [low, high]: [Option<i64>; 2], job: &Job) -> Result<Offer> {
+    let (process, bits) = (&request.process, request.bits);
     if process.starts_empty() && process.rates.gamma == 0 && high == Some(0) {
         // Without exits the series of P(N = 0) ends at once: it is I₀ − I₁ = e^(−αt).
-        return Ok(settled::no_entry(&process, bits));
+        return Ok(settled::no_entry(process, bits));
     }
-    let rarity = RARITY_MARGIN.0 * S::rarity(&process, low, high) + RARITY_MARGIN.1;
+    let rarity = RARITY_MARGIN.0 * (series.rarity)(process, low, high) + RARITY_MARGIN.1;
     let goal = Goal::relative(bits).first_truncation(f64::from(bits) + rarity);
     let last = high.or(low.map(|low| low - 1)).expect("a range with no end is settled");
-    let plan = move |effort: Effort, job: &Job| Shared::<S>::plan(&process, last, absolute(effort, bits), job);
-    Ok(Offer::new(plan(goal.first_effort(), job)?.series.operations(), move |job| {
-        let found = refine(goal, job, |effort| Ok(estimate(&*plan(effort, job)?.evaluate(job)?, low, high, effort)))?;
-        Ok(found.enclosures().remove(0))
+    let (_, first) = kept::plan(series, process, last, absolute(goal.first_effort(), bits), job)?;
+    Ok(request.refining(goal, first.operations, move |request, effort, job| {
+        let plan = kept::plan(series, &request.process, last, absolute(effort, bits), job)?;
+        Ok(estimate(&*kept::law(plan, job)?, [low, high], effort))
     }))
 }

@@ -4,19 +4,26 @@ use crate::law::{Depths, Draft, Window, refine_window};
 use crate::precision::Effort;
 use crate::{Job, Process, Result};
 
-/// The sizes of one evaluation of the series.
-pub(crate) trait Series: Sized + 'static {
-    /// Sizes whose cuts cost about `2^(−effort.truncation)`, and whose roundings about `2^(−effort.bits)`.
-    /// The values past `last` need not be found. Sizes past the job's limits are refused.
-    fn plan(process: &Process, last: Option<i64>, effort: Effort, job: &Job) -> Result<Self>;
+type Run = Box<dyn FnOnce(&Job) -> Result<Draft>>;
 
-    /// The estimated machine operations of [`Series::evaluate`].
-    fn operations(&self) -> f64;
+/// One evaluation of the series, ready to run.
+pub(crate) struct Evaluation {
+    /// An estimate.
+    pub operations: f64,
+    pub run: Run,
+}
 
-    fn evaluate(&self, job: &Job) -> Result<Draft>;
-
+/// One way to find the coefficients.
+pub(crate) struct Series {
+    pub name: &'static str,
+    /// Its cuts are to cost about `2^(−effort.truncation)`, and its roundings about `2^(−effort.bits)`. The values
+    /// past `last` need not be found. Sizes past the job's limits are refused.
+    pub plan: fn(process: &Process, last: Option<i64>, effort: Effort, job: &Job) -> Result<Evaluation>,
     /// A guess at `−log₂ P(low ≤ N ≤ high)`.
-    fn rarity(process: &Process, low: Option<i64>, high: Option<i64>) -> f64;
+    pub rarity: fn(process: &Process, low: Option<i64>, high: Option<i64>) -> f64,
+    /// A table of probabilities needs a depth of twice the bits. The work on a law may grow by this factor so that it
+    /// has that depth at once, and not after a second evaluation.
+    pub price_of_a_table: f64,
 }
 
 /// The effort for absolute errors, from that of a loop whose goal is so many relative bits.
@@ -25,12 +32,14 @@ pub(super) fn absolute(effort: Effort, bits: u32) -> Effort {
     Effort { bits: effort.truncation + (effort.bits - bits), ..effort }
 }
 
-/// The estimated machine operations of [`window`], or a refusal.
-pub(super) fn operations<S: Series>(process: &Process, bits: u32, depths: Depths, job: &Job) -> Result<f64> {
-    Ok(S::plan(process, None, absolute(depths.goal(bits).first_effort(), bits), job)?.operations())
-}
+impl Series {
+    /// The estimated machine operations of [`Series::window`], or a refusal.
+    pub(super) fn operations(&self, process: &Process, bits: u32, depths: Depths, job: &Job) -> Result<f64> {
+        Ok((self.plan)(process, None, absolute(depths.goal(bits).first_effort(), bits), job)?.operations)
+    }
 
-/// The whole law.
-pub(super) fn window<S: Series>(process: &Process, bits: u32, depths: Depths, job: &Job) -> Result<Window> {
-    refine_window(bits, depths, job, |effort| S::plan(process, None, absolute(effort, bits), job)?.evaluate(job))
+    /// The whole law.
+    pub(super) fn window(&self, process: &Process, bits: u32, depths: Depths, job: &Job) -> Result<Window> {
+        refine_window(bits, depths, job, |effort| ((self.plan)(process, None, absolute(effort, bits), job)?.run)(job))
+    }
 }

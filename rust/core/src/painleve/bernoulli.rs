@@ -15,6 +15,7 @@
 use rug::Rational;
 
 use super::coefficients::Coefficients;
+use super::schedule::Schedule;
 use super::share::Share;
 use super::szego::Szego;
 use crate::ball::number::{Number, RealBall};
@@ -34,8 +35,9 @@ pub(super) struct Bernoulli<N> {
 
 impl<N: RealBall> Bernoulli<N> {
     /// The state at `n = 0`.
-    pub fn new(t: &Rational, alpha: &Rational, r: &Rational, entries: &Szego<N>, holes: Szego<N>) -> Self {
-        let number = |value: Rational| Number::<N>::from_rational(&value, entries.u.precision());
+    pub fn new(schedule: &Schedule, r: &Rational, entries: &Szego<N>) -> Self {
+        let (t, alpha, holes) = (&schedule.process.t, &schedule.process.rates.alpha, Szego::new(schedule, 1));
+        let number = |value: Rational| Number::<N>::from_rational(&value, schedule.precision);
         let vacancy = 1u32 - r.clone();
         let (c, d) = ((1u32 - alpha.clone()) / alpha, r.clone() / &vacancy);
         let (cd, is_l_confluent) = (c.clone() * &d, c == d);
@@ -53,10 +55,10 @@ impl<N: RealBall> Bernoulli<N> {
     /// `P(N ≥ n)`, once `entries` and `holes` are at `n ≥ 1`.
     ///
     /// It must have been called at `n − 1`, and if a quotient is 0/0 at every step before.
-    pub fn at_least(&mut self, entries: &Szego<N>, now: &Coefficients<N>, next: &Coefficients<N>) -> Share<N> {
+    pub fn at_least(&mut self, entries: &Szego<N>, [now, next]: &[Coefficients<N>; 2]) -> Share<N> {
         let ((u, v), (big_u, big_v)) = ((&entries.u, &entries.v), (&self.holes.u, &self.holes.v));
         let weight = 1 / &now.rho.value;
-        let or_derivative = |upward: Number<N>| match entries.slope() {
+        let or_derivative = |upward: Number<N>| match &entries.slope {
             Some(slope) => upward.tighter(entries.dominant() * self.holes.dominant() * slope * &weight),
             None => upward,
         };

@@ -6,8 +6,10 @@ use std::ops::Range;
 
 use rug::Rational;
 
-use super::recurrence::{Formula, Recurrence, Schedule};
+use super::schedule::Schedule;
+use super::span::Span;
 use super::walk::{self, Walk};
+use crate::Process;
 use crate::ball::number::RealBall;
 use crate::ball::{Ball, Mag, ball_bytes};
 use crate::job::{Job, Result, require};
@@ -52,30 +54,30 @@ pub struct Plan {
 }
 
 impl Entries {
-    fn successors(&self, plan: &Plan) -> (Recurrence<'_>, Schedule) {
-        let formula = match &self.start {
-            Start::Empty => Formula::Empty,
-            Start::Even => Formula::Even,
-            Start::Odd => Formula::Odd,
-            Start::Bernoulli(density) => Formula::Bernoulli(density.clone()),
+    fn schedule(&self, plan: &Plan) -> Schedule {
+        let start = match &self.start {
+            Start::Empty => crate::Start::EMPTY,
+            Start::Even => crate::Start::Periodic { first: 2, period: 2 },
+            Start::Odd => crate::Start::Periodic { first: 1, period: 2 },
+            Start::Bernoulli(density) => crate::Start::Bernoulli(density.clone()),
         };
-        let schedule = Schedule { last: plan.last, precision: plan.precision, descents: plan.descents.clone() };
-        (Recurrence { t: &self.t, alpha: &self.alpha, formula }, schedule)
+        let process = Process { start, ..Process::tasep(&self.alpha, &self.t) };
+        let Plan { last, precision, descents } = plan.clone();
+        Schedule { process, is_for_pfaffians: false, last, precision, descents }
     }
 
     /// The estimated machine operations of a run.
     pub fn cost(&self, plan: &Plan) -> f64 {
-        let (recurrence, schedule) = self.successors(plan);
-        recurrence.operations(&schedule)
+        self.schedule(plan).operations()
     }
 
     fn begin(&self, plan: &Plan, table_bytes: f64, job: &Job) -> Result<Box<dyn Walk>> {
         require(self.t > 0 && self.alpha > 0, || "the time and the entry rate must be positive".into())?;
         let is_start_valid = !matches!(&self.start, Start::Bernoulli(r) if *r <= 0 || *r >= 1);
         require(is_start_valid, || "the density must lie strictly between 0 and 1".into())?;
-        let (recurrence, schedule) = self.successors(plan);
-        job.admit(table_bytes + recurrence.bytes(&schedule), self.cost(plan))?;
-        Ok(walk::begin(&recurrence, &schedule))
+        let schedule = self.schedule(plan);
+        job.admit(table_bytes + schedule.bytes(), schedule.operations())?;
+        Ok(walk::begin(&schedule))
     }
 
     /// `P(low ≤ N ≤ high)`, where `low ≤ high`. Without `high` there is no upper end.
@@ -86,7 +88,7 @@ impl Entries {
         let is_planned = high.map_or(low <= plan.last, |high| low <= high && high < plan.last);
         require(is_planned, || "the values must be in order, and within the plan".into())?;
         let mut walk = self.begin(plan, 0.0, job)?;
-        let mut at_least = |n| walk.go_to(n, job).map(|()| walk.at_least());
+        let mut at_least = |n| walk.at_least(n, job);
         let probability = match high {
             Some(high) => at_least(low)? - at_least(high + 1)?,
             None => at_least(low)?.value,
@@ -102,6 +104,8 @@ impl Entries {
     /// As for [`Entries::between`].
     pub fn table(&self, negligible: Mag, stored: u32, plan: &Plan, job: &Job) -> Result<(Weights, Ball)> {
         let mut walk = self.begin(plan, plan.last as f64 * ball_bytes(stored), job)?;
-        Ok((Weights(walk.weights(negligible, stored, job)?), walk.at_least().value.to_ball(stored)))
+        let weights = walk.window(&Span { first: 0, last: plan.last, negligible, stored }, job)?.weights;
+        let rest = walk.at_least(weights.0.len(), job)?.value.to_ball(stored);
+        Ok((weights, rest))
     }
 }

@@ -1,17 +1,12 @@
 //! The offers for the count, and for a height from the empty line. Each is `N` from some start, plus a constant.
 
-use rug::Rational;
-
 use super::boundary::block;
-use super::far::Cut;
-use super::finite::Shape;
-use super::plan::{Plan, Span};
-use super::recurrence::{Formula, Recurrence};
+use super::plan::Plan;
 use super::sizes::Sizes;
 use crate::ball::LOG2_FLOOR;
-use crate::law::{Depths, Extent, refine_window, stored_bits};
-use crate::method::Offer;
-use crate::precision::{Effort, Goal, below_the_floor, refine};
+use crate::law::{Depths, Extent, Window};
+use crate::method::{Offer, Request};
+use crate::precision::{Goal, below_the_floor};
 use crate::question::Variable;
 use crate::{Job, Process, Result, Start};
 
@@ -20,94 +15,46 @@ const MOMENTS: u32 = 4;
 /// From a start with more particles than this, the Pfaffians of those steps would be most of the work.
 const FEW_PARTICLES: usize = 6;
 
-/// The formula for a start, if there is one. That of a finite start is chosen once its far particles are gone.
-pub(super) fn formula(start: &Start) -> Option<Formula> {
-    match start {
-        Start::Finite(_) => Some(Formula::Empty),
-        Start::Periodic { first: 1, period: 2 } => Some(Formula::Odd),
-        Start::Periodic { first: 2, period: 2 } => Some(Formula::Even),
-        Start::Periodic { .. } => None,
-        Start::Bernoulli(density) => Some(Formula::Bernoulli(density.clone())),
-    }
+/// The sizes for the start whose `N` gives the height at this site, and the constant.
+fn sizes_and_offset(process: &Process, site: u32) -> (Sizes, i64) {
+    let start = if site == 1 { process.start.clone() } else { Start::Finite(block(site, 0..0)) };
+    (Sizes::new(process, start), process.initial().len() as i64)
 }
 
-/// A height, as `offset` plus the number that enter from a start.
-#[derive(Clone)]
-pub(super) struct Entered {
-    t: Rational,
-    alpha: Rational,
-    formula: Formula,
-    /// The decreasing sites of a finite start.
-    sites: Vec<u32>,
-    offset: i64,
-    extent: Extent,
+/// The offer for the law of the height at a site.
+pub(super) fn law(request: &Request, site: u32, asked: Depths, job: &Job) -> Result<Offer> {
+    let ((sizes, offset), bits) = (sizes_and_offset(&request.process, site), request.bits);
+    let moments = if sizes.process.initial().len() <= FEW_PARTICLES { MOMENTS } else { 1 };
+    let of_moments = Extent::of(&request.process, Variable::height(site)).depth_for_moment(moments, bits);
+    // Where an entry is rare, the moments are small.
+    let least = of_moments.saturating_add(sizes.first_entry_bits() as u32);
+    let plan = move |effort, job: &Job| {
+        let Depths { below, above } = asked.at(effort);
+        let depths = Depths { below: below.map(|depth| depth.max(least)), above: above.max(least) };
+        let relative = above.saturating_sub(bits).max(bits);
+        Plan::for_windows(&sizes, depths, relative.into(), |near| Ok(vec![near.to_vec()]), effort, job)
+    };
+    let first = plan(asked.goal(bits).first_effort(), job)?;
+    let offer = request.refining_window(asked, first.operations, move |_, effort, job| {
+        let window = plan(effort, job)?.windows(job)?.remove(0);
+        Ok(Window { first: window.first + offset, ..window })
+    });
+    Ok(offer.with_serial(first.serial))
 }
 
-impl Entered {
-    /// The start must have a formula, and be empty unless the site is 1.
-    pub fn new(process: &Process, site: u32) -> Self {
-        let block = block(site as usize, 0..0).into_iter().map(|site| site as u32);
-        Entered {
-            t: process.t.clone(),
-            alpha: process.rates.alpha.clone(),
-            formula: formula(&process.start).expect("other starts are an obstacle"),
-            sites: process.initial().iter().copied().chain(block).collect(),
-            offset: process.initial().len() as i64,
-            extent: Extent::of(process, Variable::height(site)),
-        }
+/// The offer for the probability that it lies in `low..=high`, where some values are possible.
+pub(super) fn between(request: &Request, site: u32, low: Option<i64>, high: Option<i64>, job: &Job) -> Result<Offer> {
+    let ((sizes, offset), goal) = (sizes_and_offset(&request.process, site), Goal::relative(request.bits));
+    let level = |value: i64| (value - offset) as usize;
+    let levels: Vec<_> = [low.map_or(0, level)].into_iter().chain(high.map(|high| level(high) + 1)).collect();
+    // So far out, the large deviations are close.
+    if sizes.right_tail_bits(levels[0]) > -1.1 * LOG2_FLOOR as f64 {
+        return Err(below_the_floor());
     }
-
-    fn sizes(&self) -> Sizes<'_> {
-        Sizes::new(Recurrence { t: &self.t, alpha: &self.alpha, formula: self.formula.clone() })
-    }
-
-    fn plan_law(&self, asked: Depths, bits: u32, effort: Effort, job: &Job) -> Result<(Plan<'_>, Span, Cut)> {
-        let (sizes, asked) = (self.sizes(), asked.at(effort));
-        let moments = if self.sites.len() <= FEW_PARTICLES { MOMENTS } else { 1 };
-        // Where an entry is rare, the moments are small.
-        let least = self.extent.depth_for_moment(moments, bits).saturating_add(sizes.first_entry_bits() as u32);
-        let depths = Depths { below: asked.below.map(|depth| depth.max(least)), above: asked.above.max(least) };
-        let span = Span::new(&sizes, depths, asked.above.saturating_sub(bits).max(bits).into(), effort);
-        let cut = Cut::new(&self.sites, span.last, &sizes, effort, job)?;
-        Ok((Plan::for_windows(&sizes, &span, &[Shape::of(&cut.near)], cut.lead, effort, job)?, span, cut))
-    }
-
-    /// The offer for its law.
-    pub fn law(&self, depths: Depths, bits: u32, job: &Job) -> Result<Offer> {
-        let ((first_plan, ..), entered) =
-            (self.plan_law(depths, bits, depths.goal(bits).first_effort(), job)?, self.clone());
-        Ok(first_plan.offer(move |job| {
-            refine_window(bits, depths, job, |effort| {
-                let (plan, span, cut) = entered.plan_law(depths, bits, effort, job)?;
-                let mut window = plan.windows(&[cut.near], &span, stored_bits(bits), job)?.remove(0);
-                window.first += entered.offset;
-                Ok(window)
-            })
-        }))
-    }
-
-    fn plan_levels(&self, levels: &[usize], effort: Effort, job: &Job) -> Result<(Plan<'_>, Cut)> {
-        let sizes = self.sizes();
-        let cut = Cut::new(&self.sites, levels[levels.len() - 1], &sizes, effort, job)?;
-        Ok((Plan::for_levels(&sizes, levels, &cut, effort, job)?, cut))
-    }
-
-    /// The offer for the probability of the values `low..=high`, of which some are possible.
-    pub fn between(&self, low: Option<i64>, high: Option<i64>, bits: u32, job: &Job) -> Result<Offer> {
-        let level = |value: i64| (value - self.offset) as usize;
-        let first = low.map_or(0, level);
-        // So far out, the large deviations are close.
-        if self.sizes().right_tail_bits(first) > -1.1 * LOG2_FLOOR as f64 {
-            return Err(below_the_floor());
-        }
-        let levels: Vec<_> = [first].into_iter().chain(high.map(|high| level(high) + 1)).collect();
-        let goal = Goal::relative(bits);
-        let ((first_plan, _), entered) = (self.plan_levels(&levels, goal.first_effort(), job)?, self.clone());
-        Ok(first_plan.offer(move |job| {
-            refine(goal, job, |effort| {
-                let (plan, cut) = entered.plan_levels(&levels, effort, job)?;
-                plan.between(&levels, &cut.near, job)
-            })
-        }))
-    }
+    let last = levels[levels.len() - 1];
+    let first = Plan::for_levels(&sizes, last, goal.first_effort(), job)?;
+    let offer = request.refining(goal, first.operations, move |_, effort, job| {
+        Plan::for_levels(&sizes, last, effort, job)?.between(&levels, job)
+    });
+    Ok(offer.with_serial(first.serial))
 }

@@ -6,67 +6,54 @@
 //! At long times far fewer holes will do. The start 2, 4, 6, … has `o(s) = ⌊s/2⌋`. If just past each far particle
 //! `o(s)` exceeds that by a *lead* `D`, those particles delay entry `K` only if that start has `N < K − D`.
 
-use super::recurrence::{Formula, Recurrence, Schedule};
+use super::schedule::Schedule;
 use super::sizes::Sizes;
+use super::span::Span;
 use super::walk;
 use crate::ball::{Enclosure, Mag};
 use crate::precision::Effort;
-use crate::{Job, Result};
+use crate::{Job, Result, Start};
 
 /// A start without its far particles.
-#[derive(Clone, Default)]
 pub(super) struct Cut {
     /// The decreasing sites of the others.
-    pub near: Vec<usize>,
+    pub near: Vec<u32>,
     /// The least lead of the far particles that could delay an entry, if any could.
     pub lead: Option<usize>,
 }
 
 impl Cut {
     /// For the levels up to `last`. It stays valid if any particle jumps once, or one enters.
-    pub fn new(sites: &[u32], last: usize, sizes: &Sizes, effort: Effort, job: &Job) -> Result<Self> {
+    pub fn new(sizes: &Sizes, last: usize, effort: Effort, job: &Job) -> Result<Self> {
+        let sites = sizes.process.initial();
         // Holes and leads are counted as if one had entered.
         let holes = |k: usize| i64::from(sites[k]) - (sites.len() - k) as i64 - 1;
         let lead = |k: usize| holes(k) - i64::from(sites[k].div_ceil(2));
         let smallest_bits = sizes.right_tail_bits(last).max(sizes.left_tail_bits(last));
         let harmless = sizes.first_value(f64::from(effort.working(0.0, job)?) + smallest_bits);
         let relevant = (0..sites.len()).take_while(|&k| holes(k) >= last as i64).count();
-        let near =
-            (relevant..sites.len()).find(|&k| lead(k) < last.saturating_sub(harmless) as i64).unwrap_or(sites.len());
-        Ok(Cut {
-            near: sites[near..].iter().map(|&site| site as usize).collect(),
-            lead: (relevant..near).map(|k| lead(k) as usize).min(),
-        })
+        let needed_lead = last.saturating_sub(harmless) as i64;
+        let near = (relevant..sites.len()).find(|&k| lead(k) < needed_lead).unwrap_or(sites.len());
+        Ok(Cut { near: sites[near..].to_vec(), lead: (relevant..near).map(|k| lead(k) as usize).min() })
     }
 }
 
 /// The walk that bounds what the far particles do.
-pub(super) struct Delays<'a> {
-    flat: Recurrence<'a>,
-    schedule: Schedule,
+pub(super) struct Delays {
+    pub schedule: Schedule,
     lead: usize,
 }
 
-impl<'a> Delays<'a> {
-    /// For the levels `first..=last`.
-    pub fn new(sizes: &Sizes<'a>, lead: usize, first: usize, last: usize, effort: Effort, job: &Job) -> Result<Self> {
-        let flat = Sizes::new(Recurrence { formula: Formula::Even, ..sizes.recurrence });
-        let (first, last) = (first.saturating_sub(lead), last.saturating_sub(lead));
-        let schedule = flat.schedule(first, last, &[(last, 0.0)], effort, job)?;
-        Ok(Delays { flat: flat.recurrence, schedule, lead })
-    }
-
-    pub fn operations(&self) -> f64 {
-        self.flat.operations(&self.schedule)
+impl Delays {
+    pub fn new(sizes: &Sizes, lead: usize, span: &Span, effort: Effort, job: &Job) -> Result<Self> {
+        let flat = Sizes::new(&sizes.process, Start::Periodic { first: 2, period: 2 });
+        let (first, last) = (span.first.saturating_sub(lead), span.last.saturating_sub(lead));
+        Ok(Delays { schedule: flat.schedule(first, last, &[(last, 0.0)], effort, job)?, lead })
     }
 
     /// For each of these increasing levels `K`, at least what the far particles take from `P(N ≥ K)`.
     pub fn bounds(&self, levels: impl Iterator<Item = usize>, job: &Job) -> Result<Vec<Mag>> {
-        let mut walk = walk::begin(&self.flat, &self.schedule);
-        let bound = |level: usize| {
-            walk.go_to(level.saturating_sub(self.lead), job)?;
-            Ok(walk.at_least().lack.abs_upper())
-        };
-        levels.map(bound).collect()
+        let mut walk = walk::begin(&self.schedule);
+        levels.map(|level| Ok(walk.at_least(level.saturating_sub(self.lead), job)?.lack.abs_upper())).collect()
     }
 }

@@ -28,19 +28,19 @@ mod entered;
 mod far;
 mod finite;
 mod plan;
-mod recurrence;
+mod schedule;
 mod schur;
 mod share;
 mod sizes;
+mod span;
 mod szego;
 mod walk;
 
 #[allow(deprecated)]
 pub use self::deprecated::{Entries, Plan, Start};
-use self::entered::Entered;
 use crate::ball::Ball;
 use crate::law::Law;
-use crate::method::{Method, Offer, Request};
+use crate::method::{Method, NEEDS_TASEP, Offer, Request, first_unmet};
 use crate::question::{Question, Variable};
 use crate::{Job, Process, Result};
 
@@ -66,39 +66,39 @@ pub fn entered_probability(process: &Process, entered: u32, bits: u32, job: &Job
     METHOD.probability(process, Variable::COUNT, i64::from(entered) + process.initial().len() as i64, bits, job)
 }
 
-fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    if !process.is_tasep() {
-        return Some("needs q = 0 and gamma = 0");
-    }
-    if question.variable() == Some(Variable::COUNT) {
-        // From the full line surely none enters.
-        let has_formula = entered::formula(&process.start).is_some() || process.is_still();
-        return (!has_formula)
-            .then_some("needs a finite start, one of period 2 from site 1 or 2 on, or a Bernoulli start");
-    }
-    let sites = match question.variable() {
-        Some(Variable::Height { site, count: None }) => Some(vec![site]),
-        _ => boundary::sites_of(question),
-    };
-    match sites.map(|sites| sites.last().copied().unwrap_or(1)) {
-        None => Some("gives only the count, heights, densities and pairs of sites, with no count given"),
-        Some(_) if !process.is_finite() => Some("gives only the number entered from an infinite start"),
-        Some(2..) if !process.starts_empty() => Some("needs the empty line for any site but the first"),
-        Some(last) if last > FARTHEST_SITE => Some("gives only sites near the boundary"),
-        Some(_) if process.rates.alpha.is_zero() && !process.is_still() => Some("needs alpha > 0 for a density"),
-        Some(_) => None,
+/// The last site that a question is about, if it is of a kind that the recurrence answers.
+fn last_site(question: &Question) -> Option<u32> {
+    match (question, question.variable()) {
+        (_, Some(Variable::Height { site, count: None })) => Some(site),
+        (Question::HeightCovariance { right, .. }, _) => Some(*right),
+        (Question::Density { sites, count: None }, _) => Some(sites.last().map_or(1, |&site| site)),
+        (Question::Occupation(states), _) if states.len() <= 2 => Some(states.last().map_or(1, |state| state.0)),
+        _ => None,
     }
 }
 
+fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
+    let (last, is_count) = (last_site(question), question.variable() == Some(Variable::COUNT));
+    let is_other_lattice =
+        matches!(process.start, crate::Start::Periodic { first, period } if first > 2 || period != 2);
+    // From the full line surely none enters.
+    let has_formula = !is_other_lattice || process.is_still();
+    first_unmet([
+        (process.is_tasep(), NEEDS_TASEP),
+        (last.is_some(), "gives only the count, heights, densities and pairs of sites, with no count given"),
+        (is_count || process.is_finite(), "gives only the number entered from an infinite start"),
+        (has_formula, "needs a finite start, one of period 2 from site 1 or 2 on, or a Bernoulli start"),
+        (last <= Some(1) || process.starts_empty(), "needs the empty line for any site but the first"),
+        (last <= Some(FARTHEST_SITE), "gives only sites near the boundary"),
+        (is_count || process.rates.alpha > 0 || process.is_still(), "needs alpha > 0 for a density"),
+    ])
+}
+
 fn offer(request: &Request, job: &Job) -> Result<Offer> {
-    let Request { process, bits, .. } = request;
+    let site = last_site(&request.question).expect("other questions are an obstacle");
     match request.question {
-        Question::Law { variable: Variable::Height { site, .. }, depths } => {
-            Entered::new(process, site).law(depths, *bits, job)
-        }
-        Question::Between { variable: Variable::Height { site, .. }, low, high } => {
-            Entered::new(process, site).between(low, high, *bits, job)
-        }
-        _ => boundary::offer(request, job),
+        Question::Law { depths, .. } => entered::law(request, site, depths, job),
+        Question::Between { low, high, .. } => entered::between(request, site, low, high, job),
+        _ => boundary::offer(request, site, job),
     }
 }

@@ -9,14 +9,17 @@ use std::ops::Range;
 use rug::Rational;
 
 use super::finite::Shape;
-use super::recurrence::{Formula, Recurrence, Schedule};
-use crate::precision::{Effort, MOST_BITS};
+use super::schedule::{Schedule, rates};
+use crate::precision::Effort;
 use crate::rough::{ln, log2};
 use crate::search::{least, least_within};
-use crate::{Job, Result};
+use crate::{Job, Process, Result, Start};
 
 /// For the powers of `t` that the exponents of large deviations leave out.
 const PREFACTOR_BITS: f64 = 8.0;
+
+/// A step or a level, and the bits that are to be left there beyond those of the effort.
+pub(super) type Target = (usize, f64);
 
 fn bits_below_one(value: &Rational) -> f64 {
     (-log2(value)).max(0.0)
@@ -55,23 +58,24 @@ impl Rate {
     }
 }
 
-/// The sizes for one recurrence.
-pub(super) struct Sizes<'a> {
-    pub recurrence: Recurrence<'a>,
+/// The sizes for one process.
+pub(super) struct Sizes {
+    pub process: Process,
     t: f64,
     ln_t: f64,
     rates: Vec<Rate>,
 }
 
-impl<'a> Sizes<'a> {
-    pub fn new(recurrence: Recurrence<'a>) -> Self {
-        let t = recurrence.t;
-        let rates = recurrence.rates().into_iter().map(|rate| Rate::new(rate, t)).collect();
-        Sizes { recurrence, t: t.to_f64(), ln_t: ln(t), rates }
+impl Sizes {
+    /// For the rate and the time of this process, and another start.
+    pub fn new(Process { rates: own, t, .. }: &Process, start: Start) -> Self {
+        let process = Process { rates: own.clone(), t: t.clone(), start };
+        let rates = rates(&process).into_iter().map(|rate| Rate::new(rate, t)).collect();
+        Sizes { process, t: t.to_f64(), ln_t: ln(t), rates }
     }
 
     fn is_flat(&self) -> bool {
-        matches!(self.recurrence.formula, Formula::Even | Formula::Odd)
+        matches!(self.process.start, Start::Periodic { .. })
     }
 
     /// `ln(4n/t)`, or 0 up to `n = t/4`.
@@ -139,7 +143,7 @@ impl<'a> Sizes<'a> {
 
     /// At least about `−log₂ P(N ≥ 1)`. A flat start may first have to clear site 1.
     pub fn first_entry_bits(&self) -> f64 {
-        let Recurrence { t, alpha, .. } = self.recurrence;
+        let (t, alpha) = (&self.process.t, &self.process.rates.alpha);
         let clearing = if self.is_flat() { Some(t) } else { self.rates.get(1).map(|vacancy| &vacancy.value) };
         bits_below_one(&(t.clone() * alpha)) + clearing.map_or(0.0, bits_below_one)
     }
@@ -179,14 +183,14 @@ impl<'a> Sizes<'a> {
         cancelled + 24.0 + (5.0 + slow_bits / 2.0) * m + 2.3 * y
     }
 
-    /// The steps that give the Schur functions from `first` to `last`. The walk stops sooner if more would not help.
+    /// The steps that give the Schur functions from `first` to `last`.
     fn descent(&self, rate: &Rate, first: usize, last: usize, precision: f64) -> Option<Range<usize>> {
         if rate.value == 1 || rate.value == 0.5 || last <= rate.turn {
             return None;
         }
         // Before they are needed, the g_n may be so small that it hardly matters what they multiply. But where the
         // start is stationary, K_n is a sum over all steps.
-        let is_stationary = matches!(&self.recurrence.formula, Formula::Bernoulli(r) if r == self.recurrence.alpha);
+        let is_stationary = self.process.bernoulli() == Some(&self.process.rates.alpha);
         let floor = if rate.is_slow || is_stationary { f64::INFINITY } else { self.left_tail_bits(first) + precision };
         let start = least(rate.turn as i64, |n| self.schur_bits(n as usize) <= floor) as usize;
         // The bound |f| ≤ 1 must be damped to below the last g_n. Far past t/4 the g_n have no digits anyway.
@@ -195,39 +199,40 @@ impl<'a> Sizes<'a> {
         Some(if start > last { 0..0 } else { start..damped.min(blurred) as usize + 3 })
     }
 
-    /// The cheapest way through the steps `first..=last`. A goal is one of them, and the bits that are to be left
-    /// there beyond those of the effort.
+    /// The cheapest way through the steps `first..=last` that meets the targets.
     ///
     /// A decaying solution can be run upwards with more bits, or downwards with more steps.
     pub fn schedule(
         &self,
         first: usize,
         last: usize,
-        goals: &[(usize, f64)],
+        targets: &[Target],
         effort: Effort,
         job: &Job,
     ) -> Result<Schedule> {
         let cancelled = self.cancelled_bits();
-        let base = |&(n, wanted): &(usize, f64)| wanted + cancelled + self.painleve_loss(n);
-        let worst = |loss: &dyn Fn(&(usize, f64)) -> f64| goals.iter().map(loss).fold(f64::NEG_INFINITY, f64::max);
-        let least_precision = f64::from(effort.working(worst(&base), job)?);
+        let working = |of_decay: &dyn Fn(usize, f64) -> f64| {
+            let losses = targets.iter().map(|&(n, bits)| bits + cancelled + self.painleve_loss(n) + of_decay(n, bits));
+            effort.working(losses.fold(f64::NEG_INFINITY, f64::max), job)
+        };
+        let least_precision = f64::from(working(&|_, _| 0.0)?);
         // Bit k of a choice says that the k-th rate descends.
         let option = |choice: usize| {
             let steps = |k: usize| self.descent(self.rates.get(k)?, first, last, least_precision);
             let descents = [0, 1].map(|k| steps(k).filter(|_| choice >> k & 1 == 1));
-            let loss = worst(&|goal @ &(n, wanted)| {
-                let decaying = self.rates.iter().zip(&descents).map(|(rate, descent)| match descent {
-                    Some(_) => self.descent_loss(rate, n, f64::from(effort.bits) + wanted),
+            let precision = working(&|n, bits| {
+                let losses = self.rates.iter().zip(&descents).map(|(rate, descent)| match descent {
+                    Some(_) => self.descent_loss(rate, n, f64::from(effort.bits) + bits),
                     None => self.upward_loss(rate, n),
                 });
-                base(goal) + decaying.sum::<f64>()
-            });
-            let precision = (least_precision + loss - worst(&base)).min(MOST_BITS.into()) as u32;
-            (Schedule { last, precision, descents: descents.map(Option::unwrap_or_default) }, loss)
+                losses.sum()
+            })?;
+            let descents = descents.map(Option::unwrap_or_default);
+            Ok(Schedule { process: self.process.clone(), is_for_pfaffians: false, last, precision, descents })
         };
-        let cost = |(schedule, _): &(Schedule, f64)| self.recurrence.operations(schedule);
-        let options = (0..1 << self.rates.len()).map(option);
-        let (cheapest, loss) = options.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is a rate");
-        Ok(Schedule { precision: effort.working(loss, job)?, ..cheapest })
+        let cost = |option: &Result<Schedule>| option.as_ref().map_or(f64::INFINITY, Schedule::operations);
+        // If all are past the limit on digits, the refusal is that of the one that descends most.
+        let options = (0..1 << self.rates.len()).rev().map(option);
+        options.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is a rate")
     }
 }

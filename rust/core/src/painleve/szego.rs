@@ -12,6 +12,7 @@ use std::ops::Range;
 
 use rug::Rational;
 
+use super::schedule::{Schedule, rates};
 use super::schur::Schur;
 use super::share::Share;
 use crate::ball::number::{Number, RealBall};
@@ -23,48 +24,30 @@ use crate::poisson;
 struct Descent<N> {
     z: Rational,
     steps: Range<usize>,
-    /// The last step at which they are needed.
-    last: usize,
+    /// Those of the steps to come, with the next one last.
     values: Vec<Number<N>>,
     slopes: Option<Vec<Number<N>>>,
 }
 
-fn modulus(value: &Rational) -> Mag {
-    Ball::from_rational(value, 64).abs_upper()
-}
-
 impl<N: RealBall> Descent<N> {
-    /// The `g_n` from this step on, as far past `last` as they still sharpen `f_last(z)`.
-    fn parameters(&self, mut schur: Schur<N>, job: &Job) -> Result<Vec<Number<N>>> {
-        let (mut found, z) = (Vec::with_capacity(self.steps.len()), modulus(&self.z));
-        // An error at step n reaches step `last` times about |z|^(n − last). No bound rests on this.
-        let (mut damping, mut inherited) = (Mag::pow2(0), Mag::ZERO);
-        for n in self.steps.clone() {
-            job.check()?;
-            if n >= self.last {
-                inherited = inherited.max(damping.times(schur.g.radius()));
-                if damping <= inherited {
-                    break;
-                }
-                damping = damping.times(z);
-            }
-            found.push(schur.g.clone());
-            schur.advance();
-        }
-        Ok(found)
-    }
-
     /// Finds the values, given Schur's state at the first of the steps.
     ///
     /// In the disc `|f| ≤ 1`, and so `|f′| ≤ 1/(1 − z²)` by Schwarz and Pick.
-    fn run(&mut self, schur: &Schur<N>, job: &Job) -> Result<()> {
+    fn run(&mut self, mut schur: Schur<N>, job: &Job) -> Result<()> {
         let precision = schur.g.precision();
-        let any_value = Number::<N>::around_zero(Mag::pow2(0), precision);
-        let any_slope = Number::<N>::around_zero(modulus(&(1u32 - self.z.clone().square()).recip()), precision);
+        let steepest = Ball::from_rational(&(1u32 - self.z.clone().square()).recip(), 64).abs_upper();
+        let any_value = Number::<N>::around_zero(Mag::ONE, precision);
+        let any_slope = Number::<N>::around_zero(steepest, precision);
         let (z, mut f, mut slope) = (Number::from_rational(&self.z, precision), any_value.clone(), any_slope.clone());
-        self.values = self.parameters(schur.clone(), job)?;
+        self.values.reserve_exact(self.steps.len());
+        for _ in self.steps.clone() {
+            job.check()?;
+            self.values.push(schur.g.clone());
+            schur.advance();
+        }
         // Each g_n gives its place to f_n.
-        for place in self.values.iter_mut().rev() {
+        self.values.reverse();
+        for place in &mut self.values {
             job.check()?;
             let (g, shifted) = (&*place, &z * &f);
             let below = 1 + g * &shifted;
@@ -75,7 +58,6 @@ impl<N: RealBall> Descent<N> {
             f = ((g + shifted) / below).tighter(any_value.clone());
             *place = f.clone();
         }
-        self.slopes.iter_mut().for_each(|slopes| slopes.reverse());
         Ok(())
     }
 }
@@ -84,7 +66,8 @@ impl<N: RealBall> Descent<N> {
 pub(super) struct Szego<N> {
     pub u: Number<N>,
     pub v: Share<N>,
-    n: usize,
+    /// `f_n′` at the one of `c` and `1/c` that lies inside the unit disc, if the descent has found it.
+    pub slope: Option<Number<N>>,
     /// `1/c`; there is none at rate 1.
     reciprocal: Option<Number<N>>,
     is_outside_disc: bool,
@@ -92,31 +75,26 @@ pub(super) struct Szego<N> {
 }
 
 impl<N: RealBall> Szego<N> {
-    /// The state at `n = 0`.
-    pub fn new(t: &Rational, rate: &Rational, precision: u32) -> Self {
-        let c = (1u32 - rate.clone()) / rate;
+    /// The state at `n = 0`, for one of the [`rates`]. It takes the steps of its descent when it comes to them.
+    pub fn new(schedule: &Schedule, index: usize) -> Self {
+        let Schedule { process, precision, descents, .. } = schedule;
+        let rate = rates(process).swap_remove(index);
+        let c = (1u32 - rate.clone()) / &rate;
+        let z = if c > 1 { c.clone().recip() } else { c.clone() };
+        let steps = descents[index].start.max(1)..descents[index].end;
+        let slopes = (index == 0 && schedule.is_confluent()).then(Vec::new);
         Szego {
-            u: Number::from_ball(poisson::decay(&((rate - Rational::from((1, 2))) * t), precision)),
-            v: Share::one(precision),
-            n: 0,
+            u: Number::from_ball(poisson::decay(&((rate - Rational::from((1, 2))) * &process.t), *precision)),
+            v: Share::one(*precision),
+            slope: None,
             is_outside_disc: c > 1,
-            reciprocal: (c != 0).then(|| Number::from_rational(&c.recip(), precision)),
-            descent: None,
+            reciprocal: (c != 0).then(|| Number::from_rational(&c.recip(), *precision)),
+            descent: (z != 0 && z != 1).then_some(Descent { z, steps, values: Vec::new(), slopes }),
         }
-    }
-
-    /// Will also take these steps downwards, when it comes to them, for the sake of those up to `last`.
-    pub fn descending(self, rate: &Rational, steps: &Range<usize>, last: usize, with_slopes: bool) -> Self {
-        let c = (1u32 - rate.clone()) / rate;
-        let z = if self.is_outside_disc { c.recip() } else { c };
-        let (steps, slopes) = (steps.start.max(1)..steps.end, with_slopes.then(Vec::new));
-        let descent = (z != 0 && z != 1).then_some(Descent { z, steps, last, values: Vec::new(), slopes });
-        Szego { descent, ..self }
     }
 
     /// Goes from `n` to `n + 1`, given `g_n` and Schur's state at `n + 1`.
     pub fn advance(&mut self, g: &Number<N>, schur: &Schur<N>, job: &Job) -> Result<()> {
-        self.n += 1;
         let next_v = &self.v - g * &self.u;
         self.u = match &self.reciprocal {
             Some(reciprocal) => (&self.u - g * &self.v.value) * reciprocal,
@@ -124,11 +102,11 @@ impl<N: RealBall> Szego<N> {
         };
         self.v = next_v;
         let Some(descent) = &mut self.descent else { return Ok(()) };
-        if self.n == descent.steps.start {
-            descent.run(schur, job)?;
+        if schur.n == descent.steps.start {
+            descent.run(schur.clone(), job)?;
         }
-        let f = self.n.checked_sub(descent.steps.start).and_then(|index| descent.values.get(index));
-        match (f, self.is_outside_disc) {
+        self.slope = descent.slopes.as_mut().and_then(Vec::pop);
+        match (descent.values.pop(), self.is_outside_disc) {
             (Some(f), false) => self.u = (f * &self.v.value).tighter(self.u.clone()),
             (Some(f), true) => {
                 let v = f * &self.u;
@@ -144,12 +122,6 @@ impl<N: RealBall> Szego<N> {
             (None, true) => {}
         }
         Ok(())
-    }
-
-    /// `f_n′` at the one of `c` and `1/c` that lies inside the unit disc, if the descent has found it.
-    pub fn slope(&self) -> Option<&Number<N>> {
-        let descent = self.descent.as_ref()?;
-        descent.slopes.as_ref()?.get(self.n.checked_sub(descent.steps.start)?)
     }
 
     /// The solution that does not decay: `v_n`, or `u_n/c` outside the unit disc.

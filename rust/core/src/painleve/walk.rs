@@ -2,29 +2,28 @@
 
 use super::bernoulli::Bernoulli;
 use super::coefficients::Coefficients;
-use super::recurrence::{Formula, Recurrence, Schedule};
+use super::schedule::Schedule;
 use super::schur::Schur;
 use super::share::Share;
+use super::span::Span;
 use super::szego::Szego;
+use crate::Start;
+use crate::ball::Ball;
 use crate::ball::number::{Number, RealBall};
 use crate::ball::short::{MOST_LIMBS, Short};
-use crate::ball::{Ball, Mag};
 use crate::job::{Job, Result};
+use crate::law::Window;
 
-/// The recurrence, standing at one step `n`.
+/// The recurrence. It goes on to each step that it is asked about, and never back.
 pub(super) trait Walk {
-    /// Goes on to this step, unless it is there already.
-    fn go_to(&mut self, n: usize, job: &Job) -> Result<()>;
-
     /// `P(N ≥ n)`.
-    fn at_least(&self) -> Share<Ball>;
+    fn at_least(&mut self, n: usize, job: &Job) -> Result<Share<Ball>>;
 
-    /// `P(N = n)` from this step on, rounded to `stored` bits, until the probability of all larger values is at
-    /// most `negligible` or has no right digit, and at the latest up to the last step. The walk stays after them.
-    fn weights(&mut self, negligible: Mag, stored: u32, job: &Job) -> Result<Vec<Ball>>;
+    /// The law of `N`.
+    fn window(&mut self, span: &Span, job: &Job) -> Result<Window>;
 
-    /// All numbers of this step. The formula must be [`Formula::Finite`].
-    fn step(&self) -> Step;
+    /// All numbers of step `n`, if the schedule is for Pfaffians.
+    fn step(&mut self, n: usize, job: &Job) -> Result<Step>;
 }
 
 /// The numbers of one step, from which the Pfaffian of a finite start is made.
@@ -43,14 +42,14 @@ pub(super) struct Step {
 }
 
 /// The walk at `n = 0`.
-pub(super) fn begin(recurrence: &Recurrence, schedule: &Schedule) -> Box<dyn Walk> {
+pub(super) fn begin(schedule: &Schedule) -> Box<dyn Walk> {
     match schedule.short_limbs() {
-        Some(3) => Box::new(State::<Short<3>>::new(recurrence, schedule)),
-        Some(4) => Box::new(State::<Short<4>>::new(recurrence, schedule)),
-        Some(6) => Box::new(State::<Short<6>>::new(recurrence, schedule)),
-        Some(9) => Box::new(State::<Short<9>>::new(recurrence, schedule)),
-        Some(_) => Box::new(State::<Short<MOST_LIMBS>>::new(recurrence, schedule)),
-        None => Box::new(State::<Ball>::new(recurrence, schedule)),
+        Some(3) => Box::new(State::<Short<3>>::new(schedule)),
+        Some(4) => Box::new(State::<Short<4>>::new(schedule)),
+        Some(6) => Box::new(State::<Short<6>>::new(schedule)),
+        Some(9) => Box::new(State::<Short<9>>::new(schedule)),
+        Some(_) => Box::new(State::<Short<MOST_LIMBS>>::new(schedule)),
+        None => Box::new(State::<Ball>::new(schedule)),
     }
 }
 
@@ -83,23 +82,17 @@ struct State<N> {
 }
 
 impl<N: RealBall> State<N> {
-    fn new(recurrence: &Recurrence, schedule: &Schedule) -> Self {
-        let (&Recurrence { t, alpha, .. }, &Schedule { last, precision, .. }) = (recurrence, schedule);
-        let szego = |rate, steps, slopes| Szego::new(t, rate, precision).descending(rate, steps, last, slopes);
-        let (one, is_confluent) = (Share::<N>::one(precision), recurrence.is_confluent());
-        let (rates, entries) = (recurrence.rates(), szego(alpha, &schedule.descents[0], is_confluent));
-        let carried = match &recurrence.formula {
-            Formula::Empty => Carried::Nothing,
-            Formula::Even => Carried::Flat { determinant: one.clone(), is_odd: false },
-            Formula::Odd => Carried::Flat { determinant: one.clone(), is_odd: true },
-            Formula::Bernoulli(r) => {
-                let holes = szego(&rates[1], &schedule.descents[1], false);
-                Carried::Bernoulli(Box::new(Bernoulli::new(t, alpha, r, &entries, holes)))
-            }
-            Formula::Finite => Carried::Polynomials { p: one.clone(), q: one.lack.clone() },
+    fn new(schedule: &Schedule) -> Self {
+        let &Schedule { last, precision, .. } = schedule;
+        let (one, entries) = (Share::<N>::one(precision), Szego::new(schedule, 0));
+        let carried = match &schedule.process.start {
+            _ if schedule.is_for_pfaffians => Carried::Polynomials { p: one.clone(), q: one.lack.clone() },
+            Start::Finite(_) => Carried::Nothing,
+            Start::Periodic { first, .. } => Carried::Flat { determinant: one.clone(), is_odd: *first == 1 },
+            Start::Bernoulli(r) => Carried::Bernoulli(Box::new(Bernoulli::new(schedule, r, &entries))),
         };
-        let (schur, first) = (Schur::new(t, precision), Coefficients::first(precision));
-        let second = first.next(&schur);
+        let (schur, first) = (Schur::new(&schedule.process.t, precision), Coefficients::first(precision));
+        let (second, is_confluent) = (first.next(&schur), schedule.is_confluent());
         State { at_least: one, schur, entries, coefficients: [first, second], carried, is_confluent, last }
     }
 
@@ -120,18 +113,17 @@ impl<N: RealBall> State<N> {
     }
 
     fn evaluate(&mut self) {
-        let ([now, next], Szego { u, v, .. }) = (&self.coefficients, &self.entries);
+        let (now, Szego { u, v, .. }) = (&self.coefficients[0], &self.entries);
         self.at_least = match &mut self.carried {
             Carried::Nothing | Carried::Polynomials { .. } => &now.a * v + &now.b * u,
             Carried::Flat { determinant, is_odd: false } => &*determinant * v,
             Carried::Flat { determinant, is_odd: true } => &*determinant * &now.kappa * (v - &self.schur.x * u),
-            Carried::Bernoulli(bernoulli) => bernoulli.at_least(&self.entries, now, next),
+            Carried::Bernoulli(bernoulli) => bernoulli.at_least(&self.entries, &self.coefficients),
         };
     }
-}
 
-impl<N: RealBall> Walk for State<N> {
-    fn go_to(&mut self, n: usize, job: &Job) -> Result<()> {
+    /// `P(N ≥ n)`.
+    fn go_to(&mut self, n: usize, job: &Job) -> Result<&Share<N>> {
         while self.schur.n < n {
             self.advance(job)?;
             // The Bernoulli formula looks one step back, and at 0/0 all the way.
@@ -139,30 +131,24 @@ impl<N: RealBall> Walk for State<N> {
                 self.evaluate();
             }
         }
-        Ok(())
+        Ok(&self.at_least)
+    }
+}
+
+impl<N: RealBall> Walk for State<N> {
+    fn at_least(&mut self, n: usize, job: &Job) -> Result<Share<Ball>> {
+        self.go_to(n, job).map(Share::general)
     }
 
-    fn at_least(&self) -> Share<Ball> {
-        self.at_least.general()
+    fn window(&mut self, span: &Span, job: &Job) -> Result<Window> {
+        span.window(|n| self.go_to(n, job).cloned())
     }
 
-    fn weights(&mut self, negligible: Mag, stored: u32, job: &Job) -> Result<Vec<Ball>> {
-        let mut weights = Vec::with_capacity(self.last.saturating_sub(self.schur.n));
-        while self.schur.n < self.last {
-            let before = self.at_least.clone();
-            self.go_to(self.schur.n + 1, job)?;
-            weights.push((before - &self.at_least).to_ball(stored));
-            if self.at_least.is_exhausted(negligible) {
-                break;
-            }
-        }
-        Ok(weights)
-    }
-
-    fn step(&self) -> Step {
+    fn step(&mut self, n: usize, job: &Job) -> Result<Step> {
+        let empty_line = self.at_least(n, job)?;
         let Carried::Polynomials { p, q } = &self.carried else { unreachable!("only a finite start has polynomials") };
-        Step {
-            n: self.schur.n,
+        Ok(Step {
+            n,
             x: self.schur.x.general(),
             g: self.schur.g.general(),
             u: self.entries.u.general(),
@@ -171,7 +157,7 @@ impl<N: RealBall> Walk for State<N> {
             next: self.coefficients[1].general(),
             p_at_one: p.general(),
             q_at_one: q.general(),
-            empty_line: self.at_least(),
-        }
+            empty_line,
+        })
     }
 }

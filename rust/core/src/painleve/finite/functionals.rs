@@ -38,14 +38,14 @@ fn row_of_g(label: usize, site: usize, above: &Integer, below: &Integer) -> Vec<
 
 impl Functionals {
     /// Those of a decreasing start that is not empty.
-    pub fn new(sites: &[usize], alpha: &Rational, precision: u32, job: &Job) -> Result<Self> {
+    pub fn new(sites: &[u32], alpha: &Rational, precision: u32, job: &Job) -> Result<Self> {
         let (above, below) = ((1u32 - alpha.clone()) / alpha).into_numer_denom();
-        let (order, constant) = (sites[0], Integer::from(&above + &below));
+        let (order, constant) = (sites[0] as usize, Integer::from(&above + &below));
         // The coefficients of 2^(order+1)/(z^ℓ (1 − z)).
         let mut series: Vec<_> = (0..=order).map(|k| Integer::from(1) << (order - k)).collect();
         // Row ℓ has those of Φ_ℓ and then those of Ψ_ℓ, times 2^(order+1)·below^ℓ.
         let mut rows: Vec<Vec<Integer>> = Vec::with_capacity(sites.len());
-        for (label, &site) in (1..).zip(sites) {
+        for (label, site) in (1..).zip(sites.iter().map(|&site| site as usize)) {
             let mut sum = Integer::new();
             for coefficient in &mut series {
                 sum -= &*coefficient;

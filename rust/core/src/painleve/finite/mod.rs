@@ -8,21 +8,16 @@ mod functionals;
 mod matrix;
 mod polynomials;
 
-use std::ops::Range;
-
-use rug::Rational;
-
 use self::functionals::{Functionals, apply};
 use self::matrix::Deviation;
 use self::polynomials::Polynomials;
-use super::recurrence::{Recurrence, Schedule};
+use super::schedule::Schedule;
 use super::share::Share;
-use super::walk::{self, Step, Walk};
+use super::walk::{self, Step};
 use crate::ball::number::Number;
-use crate::ball::{Ball, Enclosure, ball_bytes, product_cost};
+use crate::ball::{Ball, ball_bytes, product_cost};
 use crate::job::{Job, Result};
 use crate::matrix::Skew;
-use crate::poisson;
 
 /// A thread takes at least so many levels at a time, and finds `Γ` anew for the first of them.
 const LEAST_RUN: usize = 32;
@@ -32,20 +27,21 @@ const RUNS_AT_ONCE: usize = 16;
 const STEP_BALLS: f64 = 24.0;
 
 /// All that the cost and the loss of precision depend on in a start.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Shape {
     pub particles: usize,
     pub farthest: usize,
 }
 
 impl Shape {
-    pub fn of(sites: &[usize]) -> Self {
-        Shape { particles: sites.len(), farthest: sites.first().copied().unwrap_or(0) }
+    pub fn of(sites: &[u32]) -> Self {
+        Shape { particles: sites.len(), farthest: sites.first().map_or(0, |&site| site as usize) }
     }
 
-    /// A shape that is no smaller than either.
-    pub fn max(self, other: Self) -> Self {
-        Shape { particles: self.particles.max(other.particles), farthest: self.farthest.max(other.farthest) }
+    /// A shape that is no smaller than that of any of these starts.
+    pub fn around(starts: &[Vec<u32>]) -> Self {
+        let most = |size: fn(Shape) -> usize| starts.iter().map(|sites| size(Shape::of(sites))).fold(0, usize::max);
+        Shape { particles: most(|shape| shape.particles), farthest: most(|shape| shape.farthest) }
     }
 
     /// Enough levels that finding `Γ` anew is a small part of the work on them.
@@ -74,85 +70,66 @@ impl Shape {
     }
 }
 
-/// One start, ready for its Pfaffians.
-struct Prepared {
-    particles: usize,
-    /// The empty line has none.
-    functionals: Option<Functionals>,
-    /// `P(N ≥ 1)`, if site 1 starts empty. For `α > 1` the Pfaffian would get `e^(−αt)` from terms of size `e^(−t)`.
-    first_entry: Option<Share<Ball>>,
-}
-
-impl Prepared {
-    fn new(sites: &[usize], t: &Rational, alpha: &Rational, precision: u32, job: &Job) -> Result<Self> {
-        let functionals = (!sites.is_empty()).then(|| Functionals::new(sites, alpha, precision, job)).transpose()?;
-        let none_enters = || Share::lacking(Number(poisson::decay(&(alpha.clone() * t), precision)));
-        Ok(Prepared { particles: sites.len(), functionals, first_entry: (sites.last() != Some(&1)).then(none_enters) })
-    }
-
-    /// `P(N ≥ n − M)` for these consecutive steps `n`, which are all above `M`.
-    fn at_least(&self, steps: &[Step], t: &Number<Ball>, job: &Job) -> Result<Vec<Share<Ball>>> {
-        let (Some(functionals), Some(first)) = (&self.functionals, steps.first()) else {
-            return Ok(steps.iter().map(|step| step.empty_line.clone()).collect());
-        };
-        let (mut block, mut found) = (block::block(first, t, functionals, job)?, Vec::with_capacity(steps.len()));
-        let one = Share::one(t.precision());
-        for step in steps {
-            job.check()?;
-            let polynomials = Polynomials::new(step, t, functionals.order());
-            let phi_q = apply(&functionals.phi, &polynomials.q);
-            if step.n > first.n {
+/// `P(N ≥ n − M)` at some increasing steps `n > M`, from the start that has these functionals.
+fn pfaffians<'a>(
+    (sites, functionals): (&[u32], &Functionals),
+    steps: impl Iterator<Item = &'a Step>,
+    Schedule { process, precision, .. }: &Schedule,
+    job: &Job,
+) -> Result<Vec<Share<Ball>>> {
+    let (t, one) = (Number::from_rational(&process.t, *precision), Share::one(*precision));
+    let (mut before, mut found) = (None::<(usize, Skew<_>)>, Vec::new());
+    for step in steps {
+        job.check()?;
+        let polynomials = Polynomials::new(step, &t, functionals.order());
+        let phi_q = apply(&functionals.phi, &polynomials.q);
+        let block = match before.filter(|(n, _)| n + 1 == step.n) {
+            None => block::block(step, &t, functionals, job)?,
+            Some((_, block)) => {
                 let weight = 1 / &step.now.rho.value;
                 let phi_r: Vec<_> = apply(&functionals.phi, &polynomials.r).iter().map(|r| r * &weight).collect();
-                let grown = |l: usize, m: usize| block.upper(l, m) + &phi_r[l] * &phi_q[m] - &phi_q[l] * &phi_r[m];
-                block = Skew::from_fn(self.particles, grown);
+                Skew::from_fn(sites.len(), |l, m| block.upper(l, m) + &phi_r[l] * &phi_q[m] - &phi_q[l] * &phi_r[m])
             }
-            let probability = match &self.first_entry {
-                Some(known) if step.n == self.particles + 1 => known.clone(),
-                _ => Deviation::new(step, functionals, &polynomials, &block, &phi_q)
-                    .pfaffian(found.last().unwrap_or(&one), job)?,
-            };
-            found.push(probability);
-        }
-        Ok(found)
+        };
+        // For α > 1 the Pfaffian of the first entry into an empty site would get e^(−αt) from terms of size e^(−t).
+        found.push(if step.n == sites.len() + 1 && sites.last() != Some(&1) {
+            Share::lacking(Number(process.no_entry(*precision)))
+        } else {
+            let deviation = Deviation::new(step, functionals, &polynomials, &block, &phi_q);
+            deviation.pfaffian(found.last().unwrap_or(&one), job)?
+        });
+        before = Some((step.n, block));
     }
+    Ok(found)
 }
 
-/// The Pfaffians of some finite starts, along one walk.
-pub(super) struct Pfaffians {
-    walk: Box<dyn Walk>,
-    starts: Vec<Prepared>,
-    shape: Shape,
-    t: Number<Ball>,
-}
-
-impl Pfaffians {
-    /// For decreasing starts, which may be empty. The formula must be that of a finite start.
-    pub fn new(recurrence: &Recurrence, schedule: &Schedule, starts: &[Vec<usize>], job: &Job) -> Result<Self> {
-        let (&Recurrence { t, alpha, .. }, precision) = (recurrence, schedule.precision);
-        Ok(Pfaffians {
-            walk: walk::begin(recurrence, schedule),
-            starts: job.map(starts.len(), 1, |k| Prepared::new(&starts[k], t, alpha, precision, job))?,
-            shape: starts.iter().map(|sites| Shape::of(sites)).fold(Shape::default(), Shape::max),
-            t: Number::from_rational(t, precision),
-        })
+/// For each of these starts, which may be empty, `P(N ≥ K)` at these increasing levels `K`.
+pub(super) fn at_least(
+    schedule: &Schedule,
+    starts: &[Vec<u32>],
+    levels: &[usize],
+    job: &Job,
+) -> Result<Vec<Vec<Share<Ball>>>> {
+    let (alpha, precision) = (&schedule.process.rates.alpha, schedule.precision);
+    let prepare = |sites: &[u32]| (!sites.is_empty()).then(|| Functionals::new(sites, alpha, precision, job));
+    let functionals = job.map(starts.len(), 1, |k| prepare(&starts[k]).transpose())?;
+    let needs = |sites: &[u32], n: usize| n > sites.len() && levels.binary_search(&(n - sites.len())).is_ok();
+    let needed: Vec<_> = (levels[0]..=schedule.last).filter(|&n| starts.iter().any(|sites| needs(sites, n))).collect();
+    let (mut walk, run) = (walk::begin(schedule), Shape::around(starts).run());
+    // Level 0 is sure.
+    let mut found = vec![Vec::from_iter((levels[0] == 0).then(|| Share::one(precision))); starts.len()];
+    for batch in needed.chunks(RUNS_AT_ONCE * run) {
+        let steps = batch.iter().map(|&n| walk.step(n, job)).collect::<Result<Vec<_>>>()?;
+        let runs: Vec<_> = steps.chunks(run).collect();
+        let parts = job.map(runs.len() * starts.len(), 1, |task| {
+            let (run, k) = (runs[task / starts.len()], task % starts.len());
+            let own = run.iter().filter(|step| needs(&starts[k], step.n));
+            match &functionals[k] {
+                Some(functionals) => pfaffians((&starts[k], functionals), own, schedule, job),
+                None => Ok(own.map(|step| step.empty_line.clone()).collect()),
+            }
+        })?;
+        (0..starts.len()).cycle().zip(parts).for_each(|(start, part)| found[start].extend(part));
     }
-
-    /// For each start, `P(N ≥ n − M)` at these steps `n`. They must lie after those of every earlier call.
-    pub fn at_least(&mut self, wanted: Range<usize>, job: &Job) -> Result<Vec<Vec<Share<Ball>>>> {
-        let Pfaffians { walk, starts, shape, t } = self;
-        let (mut found, batch) = (vec![Vec::new(); starts.len()], RUNS_AT_ONCE * shape.run());
-        for first in wanted.clone().step_by(batch) {
-            let reached = (first..wanted.end.min(first + batch)).map(|n| walk.go_to(n, job).map(|()| walk.step()));
-            let steps = reached.collect::<Result<Vec<_>>>()?;
-            let runs: Vec<_> = steps.chunks(shape.run()).collect();
-            let parts = job.map(runs.len() * starts.len(), 1, |task| {
-                let (run, start) = (runs[task / starts.len()], &starts[task % starts.len()]);
-                let sure = run.partition_point(|step| step.n <= start.particles);
-                Ok([vec![Share::one(t.precision()); sure], start.at_least(&run[sure..], t, job)?].concat())
-            })?;
-            (0..starts.len()).cycle().zip(parts).for_each(|(start, part)| found[start].extend(part));
-        }
-        Ok(found)
-    }
+    Ok(found)
 }
