@@ -71,7 +71,7 @@ def test_the_core_reads_what_python_reads(form, skew_option, monkeypatch):
         matrices[-1][2][1] = FORMS[form](a[2][1] * factor)
     by_core = [outcome(lambda a=a: hl.pfaffian(a, skew=skew_option)) for a in matrices]
     monkeypatch.setattr(foreign, "layout", lambda kind: None)
-    monkeypatch.setattr("halfline.linalg.matrices._BALLS", {})
+    monkeypatch.setattr("halfline.linalg.reader._BALLS", {})
     assert by_core == [outcome(lambda a=a: hl.pfaffian(a, skew=skew_option)) for a in matrices]
     assert ["not skew" in by_core[k] for k in (0, -1)] == [False, skew_option == "check"]
 

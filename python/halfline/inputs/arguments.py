@@ -66,7 +66,7 @@ def site(value: Any, name: str = "a site", least: int | None = 1) -> int:
 
 
 def flag(value: Any, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, (bool, np.bool_)):
         raise TypeError(f"{name} must be True or False, not {exact.brief(value)}")
     return bool(value)
 

@@ -20,42 +20,12 @@ _BYTES_PER_RESULT = 64
 _SKEW_OPTIONS = get_args(Skew)
 
 
-def check_skew(skew: Any) -> None:
-    """Refuse what is none of the values of `skew=`."""
+def check_options(digits: Any, skew: Any, check_finite: Any = True) -> int | None:
+    """Refuse bad values of the options that the calls share, and give the digits that are wanted."""
     if not isinstance(skew, str) or skew not in _SKEW_OPTIONS:
         raise ValueError(f'skew must be "check", "average" or "upper", not {exact.brief(skew)}')
-
-
-def check_finite_option(check_finite: Any) -> None:
-    """Refuse what is none of the values of `check_finite=`."""
-    if not isinstance(check_finite, bool | np.bool_):
-        raise TypeError(f"check_finite must be True or False, not {exact.brief(check_finite)}")
-
-
-def _is_finite(entry: Any) -> bool:
-    try:
-        for part in foreign.parts(entry) or (entry,):
-            foreign.measurement(part, "an entry")
-    except ValueError:
-        return False
-    return True
-
-
-def unless_not_finite(
-    function: Callable[[NDArray[Any]], Any], skew: Skew, check_finite: bool, stand_in: Any
-) -> Callable[[NDArray[Any]], Any]:
-    """The function of a matrix or of a band's values. Without `check_finite`, NaN or infinity gives `stand_in`."""
-
-    def lenient(array: NDArray[Any]) -> Any:
-        try:
-            return function(array)
-        except ValueError:
-            read = array[np.triu_indices(len(array), 1)] if skew == "upper" and array.ndim == 2 else array
-            if all(map(_is_finite, read.flat)):
-                raise
-            return stand_in
-
-    return function if check_finite else lenient
+    arguments.flag(check_finite, "check_finite")
+    return None if digits is None else arguments.digits(digits)
 
 
 def check_square(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
@@ -87,19 +57,6 @@ def square(matrix: Any) -> NDArray[Any]:
     if array.ndim > 2:
         limits.check("memory", _BYTES_PER_RESULT * math.prod(array.shape[:-2]), "the memory of this stack's results")
     return array
-
-
-def each(array: NDArray[Any], function: Callable[[NDArray[Any]], Any], shape: tuple[int, ...] = ()) -> Any:
-    """The function of one matrix, or an object array of it over a stack. Each of its results has this `shape`."""
-    if array.ndim == 2:
-        return function(array)
-    results = np.empty(array.shape[:-2] + shape, dtype=object)
-    for index in np.ndindex(array.shape[:-2]):
-        try:
-            results[index] = function(array[index])
-        except ValueError as error:
-            raise ValueError(f"matrix {', '.join(map(str, index))} of the stack: {error}") from None
-    return results
 
 
 def from_kernel(kernel: Callable[[Any, Any], Any], points: list[Any]) -> NDArray[Any]:

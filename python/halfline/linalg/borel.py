@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfline import progress
-from halfline.inputs import arguments
 from halfline.linalg import arrays, certified, floats
 from halfline.linalg.arrays import Skew
 from halfline.linalg.matrices import Matrix
+from halfline.linalg.sources import Source
 
 
 def skew_borel(a: Any, *, digits: int | None = None, skew: Skew = "check") -> NDArray[Any]:
@@ -44,21 +44,19 @@ def skew_borel(a: Any, *, digits: int | None = None, skew: Skew = "check") -> ND
     array([[3., 0.],
            [0., 1.]])
     """
-    arrays.check_skew(skew)
+    wanted = arrays.check_options(digits, skew)
     array = arrays.square(a)
     if array.ndim != 2:
         raise ValueError(f"skew_borel takes one matrix, not a stack of shape {array.shape}")
-    wanted, matrix = None if digits is None else arguments.digits(digits), Matrix(array, skew)
-    entries = matrix.entries
+    matrix = Matrix(Source(array, skew))
     if wanted is None and matrix.is_exact:
         with progress.task():
-            return np.array([real for real, _ in entries.exact_skew_borel()], dtype=object).reshape(array.shape)
-    aim = wanted or max(matrix.digits, certified.FLOAT_DIGITS)
-    numbers = certified.many_parts(entries, entries.skew_borel, entries.exact_skew_borel, aim)
+            return np.array(matrix.entries.exactly("skew_borel"), dtype=object).reshape(array.shape)
+    numbers = certified.many_parts(matrix.entries, "skew_borel", wanted or max(matrix.digits, certified.FLOAT_DIGITS))
     if not all(part.is_finite for parts in numbers for part in parts):
         raise ValueError(
             "the matrix may have no skew-Borel factorization: within the radii a trailing block is singular"
         )
     balls = [certified.result(matrix, parts, wanted) for parts in numbers]
-    machine_floats = floats.read(array) if wanted is None else None
-    return np.array(balls, dtype=object if machine_floats is None else machine_floats.array.dtype).reshape(array.shape)
+    machine_floats = floats.read(Source(array, skew)) if wanted is None else None
+    return np.array(balls, dtype=object if machine_floats is None else machine_floats.values.dtype).reshape(array.shape)

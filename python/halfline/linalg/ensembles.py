@@ -1,12 +1,12 @@
 """Pfaffian point processes on finite sets: Fredholm Pfaffians, and L-ensembles, plain and conditional."""
 
 from collections.abc import Callable, Hashable, Iterable
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from halfline import progress
 from halfline._core import Entries, Real
 from halfline.balls.ball import Ball, unwrap
 from halfline.balls.complex_ball import ComplexBall, from_parts
@@ -16,6 +16,7 @@ from halfline.linalg import arrays, certified, floats
 from halfline.linalg.arrays import Skew
 from halfline.linalg.matrices import Matrix
 from halfline.linalg.pfaffians import by_type
+from halfline.linalg.sources import Source
 from halfline.storage import Stored
 
 
@@ -47,41 +48,28 @@ def fredholm_pfaffian(
 
     Examples
     --------
+    >>> from fractions import Fraction
     >>> def kernel(p, q):
     ...     return [[0, Fraction(p == q, 4)], [-Fraction(p == q, 4), 0]]
     >>> fredholm_pfaffian(kernel, ["a", "b"])
     Fraction(9, 16)
     """
-    arrays.check_skew(skew)
-    members, wanted = arrays.distinct(points, "points"), None if digits is None else arguments.digits(digits)
-    array = arrays.from_kernel(kernel, members)
+    wanted, members = arrays.check_options(digits, skew), arrays.distinct(points, "points")
+    source = Source(arrays.from_kernel(kernel, members), skew)
     try:
         # K is held against its own size, before J could hide a mismatch.
-        matrix = Matrix(array, skew)
+        matrix = Matrix(source)
     except ValueError as error:
         raise ValueError(f"the kernel, as a matrix with two rows for each point: {error}") from None
-    if wanted is None and (machine_floats := floats.read(array)) is not None:
-        difference, starts = -machine_floats.array, np.arange(0, len(array), 2)
+    if wanted is None and (machine_floats := floats.read(source)) is not None:
+        difference, starts = -machine_floats.values, np.arange(0, source.size, 2)
         difference[starts, starts + 1] += 1
         difference[starts + 1, starts] -= 1
-        return floats.pfaffians(floats.Floats(difference), "upper" if skew == "upper" else "average")
+        return floats.compute(Source(difference, "upper" if skew == "upper" else "average"), "pfaffian")
     # Pf(J − K) is Pf(K − J), with a change of sign for each point.
-    value = by_type(matrix, matrix.entries.plus_j([-1] * len(members)), wanted)
+    with progress.task():
+        value = by_type(matrix, matrix.entries.plus_j([-1] * len(members)), wanted)
     return -value if len(members) % 2 else value
-
-
-class _PickledFraction(NamedTuple):
-    """Opens as a Fraction. Python 3.10 would pickle that as text, which fails past 4,300 digits."""
-
-    numerator: int
-    denominator: int
-
-    def __reduce_ex__(self, _protocol: Any) -> tuple[Any, ...]:
-        return Fraction, (self.numerator, self.denominator)
-
-
-def _for_pickle(value: Any) -> Any:
-    return _PickledFraction(*value.as_integer_ratio()) if type(value) is Fraction else value
 
 
 class LEnsemble(Stored):
@@ -123,19 +111,19 @@ class LEnsemble(Stored):
         *,
         skew: Skew = "check",
     ) -> None:
-        arrays.check_skew(skew)
+        arrays.check_options(None, skew)
         self.points, self.given = tuple(arrays.distinct(points, "points")), tuple(arrays.distinct(given, "given"))
         everything = arrays.distinct(self.points + self.given, "points and given")
         array = arrays.from_kernel(matrix, everything) if callable(matrix) else arrays.square(matrix)
         if array.shape != (2 * len(everything),) * 2:
             raise ValueError(f"L must have two rows for each of the {len(everything)} points, not shape {array.shape}")
-        self._matrix, self._array, self._skew = Matrix(array, skew), array.copy(), skew
+        self._matrix, self._array, self._skew = Matrix(Source(array, skew)), array.copy(), skew
         self._totals: dict[int, Ball | ComplexBall] = {}
 
     @cached_property
     def _matrix(self) -> Matrix:
         """An unpickled ensemble reads its matrix on first use, so that it opens under any limits."""
-        return Matrix(self._array, self._skew)
+        return Matrix(Source(self._array, self._skew))
 
     @cached_property
     def _with_j(self) -> Entries:
@@ -146,20 +134,12 @@ class LEnsemble(Stored):
         return {point: place for place, point in enumerate(self.points)}
 
     def _state(self) -> dict[str, Any]:
-        array = self._array
-        if array.dtype.kind == "O":
-            array = np.fromiter(map(_for_pickle, array.flat), object, array.size).reshape(array.shape)
-        points, given = (tuple(map(_for_pickle, members)) for members in (self.points, self.given))
-        return {"matrix": array, "points": points, "given": given, "skew": self._skew}
+        return {"matrix": self._array, "points": self.points, "given": self.given, "skew": self._skew}
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Stored:
         kept = {"points": state["points"], "given": state["given"], "_array": state["matrix"]}
         return super()._from_state(kept | {"_skew": state.get("skew", "check"), "_totals": {}})
-
-    def __copy__(self) -> "LEnsemble":
-        # An ensemble never changes, and its state is fit only for a pickle.
-        return self
 
     def _rows(self, points: Iterable[Hashable]) -> set[int]:
         members = arrays.distinct(points, "points")
@@ -180,7 +160,7 @@ class LEnsemble(Stored):
             self._totals = {inner: total}
         if not total:
             raise ValueError("Pf(J + L) is 0, so this L defines no measure")
-        minor = self._pfaffian(entries.select([row for row in range(entries.size) if row not in left_out]), inner)
+        minor = self._pfaffian(entries.without(left_out), inner)
         try:
             quotient = minor / total
         except ZeroDivisionError:

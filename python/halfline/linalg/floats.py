@@ -1,9 +1,9 @@
 """Matrices of machine floats, whose results are floats of the same type."""
 
 import warnings
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from halfline import _core, limits, progress
 from halfline.inputs import foreign
 from halfline.linalg.arrays import Skew
-from halfline.linalg.sparse import Band
+from halfline.linalg.sources import Source
 
 _WORKING_TYPES = {"e": "f", "f": "f", "d": "d", "F": "F", "D": "D"}
 """By NumPy's codes. The CPU has no arithmetic in float16."""
@@ -21,18 +21,14 @@ _QUICK_ENTRIES = 10**6
 """A smaller array takes too little time for a progress bar."""
 _NO_TASK = nullcontext()
 _FLOAT64 = np.dtype(np.float64)
-_USE_SLOGPF = "slogpf gives its sign and logarithm"
+_OUT_OF_RANGE = {
+    "pfaffian": "the Pfaffian is outside the range of {}; slogpf gives its sign and logarithm",
+    "gradient": "the gradient is outside the range of {}; scale the matrix, or pass digits= for Balls",
+}
 
 
-class Floats(NamedTuple):
-    """An array in C order, of a type that the core computes in."""
-
-    array: NDArray[Any]
-    epsilon: float = 0.0
-    """The relative spacing of a narrower type that entries came in."""
-
-
-def _unboxed(array: NDArray[Any]) -> Floats | None:
+def _unboxed(source: Source) -> Source | None:
+    array = source.values
     if any(type(entry) is Fraction for entry in array.flat[:2]):
         return None
     kinds = set(map(type, array.flat))
@@ -44,31 +40,27 @@ def _unboxed(array: NDArray[Any]) -> Floats | None:
         return None
     # The integers need a double.
     common = np.result_type(float if others else np.float32, *floats)
-    return Floats(array.astype(common, order="C"), max(float(np.finfo(np.result_type(kind)).eps) for kind in floats))
+    epsilon = max(float(np.finfo(np.result_type(kind)).eps) for kind in floats)
+    return source._replace(values=array.astype(common, order="C"), epsilon=epsilon)
 
 
-def read(array: NDArray[Any]) -> Floats | None:
-    """The array, if its entries are machine floats, or these and integers that they hold."""
+def read(source: Source) -> Source | None:
+    """The source in C order and in a type that the core computes in, if it has machine floats.
+
+    These may be mixed with integers that they hold.
+    """
+    array = source.values
     code = array.dtype.char
     if code == "O":
-        return _unboxed(array)
+        return _unboxed(source)
     if code not in _WORKING_TYPES:
         return None
     flags = array.flags
     if flags.c_contiguous and flags.aligned and array.dtype.isnative and code != "e":
-        return Floats(array)
+        return source
     limits.check("memory", array.size * max(array.itemsize, 4), "the memory of a copy of the matrix")
-    return Floats(np.array(array, _WORKING_TYPES[code], order="C"), _FLOAT16_EPSILON if code == "e" else 0.0)
-
-
-def _task(array: NDArray[Any]) -> AbstractContextManager[None]:
-    return _NO_TASK if array.size < _QUICK_ENTRIES else progress.task()
-
-
-def _warn_of_range(values: NDArray[Any], what: str, advice: str) -> None:
-    kind = "overflow" if np.isinf(values).any() else "underflow"
-    # The frames are this one, a function of this module, the public function and its caller.
-    warnings.warn(f"{kind}: {what} is outside the range of {values.dtype}; {advice}", RuntimeWarning, stacklevel=4)
+    epsilon = _FLOAT16_EPSILON if code == "e" else 0.0
+    return source._replace(values=np.array(array, _WORKING_TYPES[code], order="C"), epsilon=epsilon)
 
 
 def is_small_and_plain(a: Any) -> bool:
@@ -78,36 +70,28 @@ def is_small_and_plain(a: Any) -> bool:
     return a.size < _QUICK_ENTRIES and a.shape[0] == a.shape[1] <= limits.get_limits().matrix_size
 
 
-def plain_pfaffian(array: NDArray[Any], skew: Skew) -> Any:
-    """For such a matrix. The general way would take as long as the elimination does at n = 50."""
-    values, _, has_escaped = _core.float_pfaffians(array, (skew, True), 0.0, False)
+def _warn_of_range(values: NDArray[Any], quantity: str) -> None:
+    kind = "overflow" if np.isinf(values).any() else "underflow"
+    # The frames are this one, a function of this module, the public function and its caller.
+    warnings.warn(f"{kind}: {_OUT_OF_RANGE[quantity].format(values.dtype)}", RuntimeWarning, stacklevel=4)
+
+
+def plain_pfaffian(array: NDArray[Any], skew: Skew, check_finite: bool) -> Any:
+    """For a small and plain matrix. The general way would take twice as long."""
+    values, _, has_escaped = _core.in_floats("pfaffian", array, (skew, check_finite, None, 0.0))
     if has_escaped:
-        _warn_of_range(values, "the Pfaffian", _USE_SLOGPF)
+        _warn_of_range(values, "pfaffian")
     return values[0]
 
 
-def pfaffians(matrix: Floats | Band, skew: Skew, check_finite: bool = True, *, logarithms: bool = False) -> Any:
-    """The Pfaffian of each matrix, or the pair of their signs and their logarithms."""
-    checks = skew, check_finite
-    if isinstance(matrix, Band):
-        with progress.task():
-            values, logs, has_escaped = _core.sparse_float_pfaffian(matrix.values, matrix.pattern, checks, logarithms)
-        shape: tuple[int, ...] = ()
-    else:
-        with _task(matrix.array):
-            values, logs, has_escaped = _core.float_pfaffians(matrix.array, checks, matrix.epsilon, logarithms)
-        shape = matrix.array.shape[:-2]
+def compute(source: Source, quantity: Literal["pfaffian", "slogpf", "gradient"]) -> Any:
+    """The quantity for each matrix of a source that `read` gave. `slogpf` is a pair of signs and logarithms."""
+    array, options = source.values, (source.skew, source.check_finite, source.pattern, source.epsilon)
+    with _NO_TASK if source.pattern is None and array.size < _QUICK_ENTRIES else progress.task():
+        values, logs, has_escaped = _core.in_floats(quantity, array, options)
     if has_escaped:
-        _warn_of_range(values, "the Pfaffian", _USE_SLOGPF)
+        _warn_of_range(values, quantity)
+    shape = array.shape if quantity == "gradient" else array.shape[:-2]
     if logs is None:
         return values.reshape(shape) if shape else values[0]
     return values.reshape(shape)[()], logs.astype(values.real.dtype).reshape(shape)[()]
-
-
-def gradients(matrix: Floats, skew: Skew, check_finite: bool) -> NDArray[Any]:
-    """The gradient of each matrix's Pfaffian."""
-    with _task(matrix.array):
-        values, has_escaped = _core.float_gradients(matrix.array, (skew, check_finite), matrix.epsilon)
-    if has_escaped:
-        _warn_of_range(values, "the gradient", "scale the matrix, or pass digits= for Balls")
-    return values.reshape(matrix.array.shape)

@@ -1,26 +1,20 @@
 """The Pfaffian of a user's matrix, its logarithm and its gradient: each kind of entry goes to its own method."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from halfline import limits, progress
+from halfline import limits
 from halfline._core import Entries, Real
 from halfline.inputs import arguments, exact, foreign
-from halfline.linalg import arrays, certified, floats, matrices, modular, rings, sparse, symbolic
+from halfline.linalg import arrays, certified, floats, modular, rings, sources, stacks, symbolic
 from halfline.linalg.arrays import Skew
-from halfline.linalg.floats import Floats
-from halfline.linalg.matrices import EntryTypes, KnownPfaffian, Matrix, NoNumberError, SparseMatrix
-from halfline.linalg.sparse import Band
-
-_DENSE_FLOAT_SPEED = 8
-_DENSE_BALL_SPEED = 30
-"""How many times as fast a product goes in a dense matrix as in a band: by matrix products for floats, and for balls
-because a band is eliminated exactly."""
+from halfline.linalg.matrices import Matrix
+from halfline.linalg.reader import NoNumberError
+from halfline.linalg.sources import Source
 
 _BYTES_PER_BOXED_RESULT = 400
 
@@ -45,34 +39,18 @@ class SlogpfResult(NamedTuple):
     logabspf: Any
 
 
-def _read(a: Any, digits: int | None, skew: Skew) -> Floats | Band | NDArray[Any]:
-    """The argument as floats if the result is to be floats, as a band if that is the cheaper form, or as an array."""
-    arrays.check_skew(skew)
-    if type(a) is not np.ndarray and (band := sparse.band(a, skew)) is not None:
-        if digits is None and band.values.dtype.kind in "iu":
-            return band
-        if not band.is_wide(_DENSE_FLOAT_SPEED if _is_floating(band, digits) else _DENSE_BALL_SPEED):
-            return band
-    array = arrays.square(a)
-    return array if digits is not None else floats.read(array) or array
+def by_type(matrix: Matrix, entries: Entries, digits: int | None) -> Any:
+    """The Pfaffian of entries made from the matrix's: exact for exact ones without `digits`, and otherwise a ball."""
+    if digits is not None or not matrix.is_exact:
+        return certified.pfaffian(matrix, entries, digits)
+    return matrix.exact_result(*entries.exactly("pfaffian"))
 
 
-def _is_floating(band: Band, digits: int | None) -> bool:
-    return digits is None and band.values.dtype.char in "fdFD"
-
-
-def by_type(types: EntryTypes, entries: Entries | KnownPfaffian, digits: int | None) -> Any:
-    """The exact Pfaffian for exact entries without `digits`, and otherwise a ball."""
-    if digits is not None or not types.is_exact:
-        return certified.pfaffian(types, entries, digits)
-    with progress.task():
-        return types.exact_result(entries.exact_pfaffian()[0])
-
-
-def _in_ring(array: NDArray[Any], member: Any, skew: Skew) -> Any:
+def _in_ring(source: Source, member: Any) -> Any:
     """The Pfaffian of a matrix that has this entry, which is no number."""
+    array, skew = source.values, source.skew
     if (modulus := foreign.modulus(member)) is not None:
-        return member * 0 + modular.pfaffian(array, modulus, skew)
+        return member * 0 + modular.pfaffian(source, modulus)
     if foreign.is_expression(member):
         return symbolic.pfaffian(array, skew)
     for (i, j), entry in np.ndenumerate(array):
@@ -81,16 +59,17 @@ def _in_ring(array: NDArray[Any], member: Any, skew: Skew) -> Any:
     return rings.pfaffian(rings.upper_entries(array, skew), len(array), member - member)
 
 
-def _modulo(a: Any, modulus: int | None, skew: Skew) -> Any:
-    """For a matrix that has a modulus of its own, or is given one."""
-    arrays.check_skew(skew)
-    if foreign.is_modular_matrix(a) and (own_modulus := foreign.modulus(a)) is not None:
-        return modular.of_flint(a, own_modulus, modulus, skew)
-    matrix = sparse.band(a, skew) or arrays.square(a)
-    assert modulus is not None
-    if isinstance(matrix, Band):
-        return modular.pfaffian(matrix, modulus, skew)
-    return arrays.each(matrix, lambda array: modular.pfaffian(array, modulus, skew))
+def _pfaffian(source: Source, digits: int | None) -> Any:
+    """For one matrix that is read exactly."""
+    try:
+        matrix = Matrix(source)
+    except NoNumberError as error:
+        if digits is not None or not rings.is_element(error.entry):
+            raise TypeError(str(error)) from None
+        member = error.entry
+    else:
+        return by_type(matrix, matrix.entries, digits)
+    return _in_ring(source, member)
 
 
 def pfaffian(
@@ -145,39 +124,20 @@ def pfaffian(
     >>> print(pfaffian([[0, 0.25], [-0.75, 0]], skew="average"))
     0.5
     """
-    arrays.check_finite_option(check_finite)
-    if check_finite and digits is None and modulus is None and floats.is_small_and_plain(a):
-        arrays.check_skew(skew)
-        return floats.plain_pfaffian(a, skew)
-    if modulus is not None or foreign.is_modular_matrix(a):
-        if digits is not None:
-            raise ValueError("a Pfaffian modulo a number is exact, and has no digits to ask for")
-        return _modulo(a, None if modulus is None else arguments.integer(modulus, "modulus", 1), skew)
-    wanted = None if digits is None else arguments.digits(digits)
-    given = _read(a, wanted, skew)
-    if isinstance(given, Floats) or (isinstance(given, Band) and _is_floating(given, wanted)):
-        return floats.pfaffians(given, skew, check_finite)
-    if isinstance(given, Band):
-
-        def of_band(_: NDArray[Any]) -> Any:
-            banded = SparseMatrix(given, skew)
-            return by_type(banded, banded.entries, wanted)
-
-        return arrays.unless_not_finite(of_band, skew, check_finite, math.nan)(given.values)
-    read = matrices.reader(given, skew)
-
-    def of_one(array: NDArray[Any]) -> Any:
-        try:
-            matrix = read(array)
-        except NoNumberError as error:
-            if wanted is not None or not rings.is_element(error.entry):
-                raise TypeError(str(error)) from None
-            member = error.entry
-        else:
-            return by_type(matrix, matrix.entries, wanted)
-        return _in_ring(array, member, skew)
-
-    return arrays.each(given, arrays.unless_not_finite(of_one, skew, check_finite, math.nan))
+    wanted = arrays.check_options(digits, skew, check_finite)
+    if wanted is None and modulus is None and floats.is_small_and_plain(a):
+        return floats.plain_pfaffian(a, skew, check_finite)
+    if wanted is not None and (modulus is not None or foreign.is_modular_matrix(a)):
+        raise ValueError("a Pfaffian modulo a number is exact, and has no digits to ask for")
+    modulus = None if modulus is None else arguments.integer(modulus, "modulus", 1)
+    if foreign.is_modular_matrix(a):
+        return modular.of_flint(a, modulus, skew)
+    if modulus is not None:
+        return stacks.each(sources.read(a, None, skew), lambda one: modular.pfaffian(one, modulus))
+    source = sources.read(a, wanted, skew, check_finite)
+    if wanted is None and (machine_floats := floats.read(source)):
+        return floats.compute(machine_floats, "pfaffian")
+    return stacks.each(source, lambda one: _pfaffian(one, wanted))
 
 
 def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check", check_finite: bool = True) -> SlogpfResult:
@@ -213,33 +173,23 @@ def slogpf(a: Any, *, digits: int | None = None, skew: Skew = "check", check_fin
     >>> sign, round(log, 6)
     (-1.0, 921.034037)
     """
-    arrays.check_finite_option(check_finite)
-    wanted = None if digits is None else arguments.digits(digits)
-    given = _read(a, wanted, skew)
-    if isinstance(given, Floats) or (isinstance(given, Band) and _is_floating(given, wanted)):
-        return SlogpfResult(*floats.pfaffians(given, skew, check_finite, logarithms=True))
-    read: Callable[[NDArray[Any]], Matrix | SparseMatrix]
-    if isinstance(given, Band):
-        values, read = given.values, lambda _: SparseMatrix(given, skew)
-    else:
-        values, read = given, matrices.reader(given, skew)
-    of_one = arrays.unless_not_finite(
-        lambda array: certified.sign_and_log(read(array), wanted), skew, check_finite, (math.nan, math.nan)
-    )
-    if values.ndim <= 2:
-        return SlogpfResult(*of_one(values))
-    pairs = arrays.each(values, of_one)
-    return SlogpfResult(*(np.array([pair[k] for pair in pairs.flat]).reshape(pairs.shape) for k in (0, 1)))
+    wanted = arrays.check_options(digits, skew, check_finite)
+    source = sources.read(a, wanted, skew, check_finite)
+    if wanted is None and (machine_floats := floats.read(source)):
+        return SlogpfResult(*floats.compute(machine_floats, "slogpf"))
+    pairs = stacks.each(source, lambda one: certified.sign_and_log(Matrix(one), wanted), (math.nan, math.nan))
+    if source.values.ndim == 2:
+        return SlogpfResult(*pairs)
+    return SlogpfResult(*(np.array(list(part.flat)).reshape(part.shape) for part in np.moveaxis(pairs, -1, 0)))
 
 
 def _gradient(matrix: Matrix, digits: int | None) -> NDArray[Any]:
     entries, size = matrix.entries, matrix.entries.size
     if digits is None and matrix.is_exact:
-        with progress.task():
-            upper: list[Any] = [matrix.exact_result(real) for real, _ in entries.exact_gradient()]
+        upper: list[Any] = [matrix.exact_result(value) for value in entries.exactly("gradient")]
         zero: Any = matrix.exact_result(Fraction(0))
     else:
-        numbers = certified.many_parts(entries, entries.gradient, entries.exact_gradient, digits or matrix.digits)
+        numbers = certified.many_parts(entries, "gradient", digits or matrix.digits)
         upper = [certified.result(matrix, parts, digits) for parts in numbers]
         zero = certified.result(matrix, [Real(0)], digits)
     gradient, (rows, columns) = np.empty((size, size), dtype=object), np.triu_indices(size, 1)
@@ -286,14 +236,10 @@ def pfaffian_gradient(
     array([[0, 7, 0, 0],
            [-7, 0, 0, 0]], dtype=object)
     """
-    arrays.check_skew(skew)
-    arrays.check_finite_option(check_finite)
-    stack, wanted = arrays.square(a), None if digits is None else arguments.digits(digits)
-    if wanted is None and (machine_floats := floats.read(stack)) is not None:
-        return floats.gradients(machine_floats, skew, check_finite)
-    limits.check("memory", stack.size * _BYTES_PER_BOXED_RESULT, "the memory of the gradient")
-    read = matrices.reader(stack, skew)
-    unknown = np.full(stack.shape[-2:], math.nan, dtype=object)
-    of_one = arrays.unless_not_finite(lambda array: _gradient(read(array), wanted), skew, check_finite, unknown)
-    gradients: NDArray[Any] = arrays.each(stack, of_one, stack.shape[-2:])
-    return gradients
+    wanted = arrays.check_options(digits, skew, check_finite)
+    source = Source(arrays.square(a), skew, check_finite)
+    if wanted is None and (machine_floats := floats.read(source)):
+        return np.asarray(floats.compute(machine_floats, "gradient"))
+    limits.check("memory", source.values.size * _BYTES_PER_BOXED_RESULT, "the memory of the gradient")
+    unknown = np.full((source.size, source.size), math.nan, dtype=object)
+    return np.asarray(stacks.each(source, lambda one: _gradient(Matrix(one), wanted), unknown))

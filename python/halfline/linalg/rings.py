@@ -146,12 +146,10 @@ def pfaffian(upper: Upper, size: int, zero: Any) -> Any:
     if size % 2:
         return zero
     neighbours = _neighbours(upper, size)
-    with progress.task():
-        if _expansion_is_short(neighbours):
-            return _by_expansion(upper, neighbours, zero)
-        work = _series_products(size) * _OPERATIONS_PER_PRODUCT
-        limits.check("work", work, "the work of a Pfaffian without division")
-        return _by_series(upper, size, zero)
+    if _expansion_is_short(neighbours):
+        return _by_expansion(upper, neighbours, zero)
+    limits.check("work", _series_products(size) * _OPERATIONS_PER_PRODUCT, "the work of a Pfaffian without division")
+    return _by_series(upper, size, zero)
 
 
 def most_terms(terms: dict[tuple[int, int], int], size: int) -> int:

@@ -1,87 +1,60 @@
-"""A matrix in the form in which the core reads its entries exactly."""
+"""The one form in which a user's matrix goes to the core, whatever its entries are."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from halfline import limits
-from halfline._core import Real
 from halfline.inputs import foreign
-from halfline.linalg.arrays import BYTES_PER_EXACT_ENTRY, Skew
-from halfline.linalg.sparse import Band, Pattern
+from halfline.linalg import arrays, sparse
+from halfline.linalg.arrays import Skew
 
-Converted = tuple[Fraction, Fraction, list[Real], float]
-"""An entry's real and imaginary parts, two balls that have their radii, and the relative spacing of its type."""
-
-
-def no_stack() -> float:
-    """The logarithm of the largest entry of no other matrices."""
-    return -math.inf
+_DENSE_FLOAT_SPEED = 8
+_DENSE_BALL_SPEED = 30
+"""How many times as fast a product goes in a dense matrix as in a band: by matrix products for floats, and for balls
+because a band is eliminated exactly."""
 
 
-class Reader(NamedTuple):
-    """How the core reads entries that are objects, other than an `int`, a `Fraction` or a `float`."""
+class Source(NamedTuple):
+    """A dense or a sparse matrix, or a stack of dense ones, and how to read it. The core reads these attributes."""
 
-    layouts: list[foreign.Layout]
-    """The types that it reads by itself."""
-    most_bits: int
-    """A number that may be longer than this as a fraction is left to `convert`."""
-    convert: Callable[[Any, int, int], Converted]
-    """Reads any other entry, which is given with its row and column."""
-    note: Callable[[int, bool], None]
-    """Hears the most digits that an entry with a layout carries, and whether all such entries are certified."""
-
-
-def reader(
-    layouts: list[foreign.Layout],
-    convert: Callable[[Any, int, int], Converted],
-    note: Callable[[int, bool], None] = lambda _digits, _certified: None,
-) -> Reader:
-    """The reader within the limit on digits, each of which has over 3 bits."""
-    return Reader(layouts, 3 * limits.get_limits().digits, convert, note)
-
-
-@dataclass(frozen=True)
-class Source:
-    """The core reads these attributes."""
-
-    size: int
     values: NDArray[Any]
-    """Flat, and of int64, float64 or objects. Without a pattern they are all the entries, by rows."""
-    pattern: Pattern | None
+    """With a pattern, a row for each of its places, with the entries `[i, j]` and `[j, i]`."""
     skew: Skew
-    epsilon: float
+    check_finite: bool = True
+    pattern: sparse.Pattern | None = None
+    epsilon: float = 0.0
     """The relative spacing of a narrower type that the values came in."""
-    reader: Reader
-    log2_largest_of_stack: Callable[[], float]
-    """Asked only if the matrix is not skew-symmetric by the measure of its own entries."""
+    log2_largest_of_stack: Callable[[], float] = lambda: -math.inf
+    """For a matrix that was taken from a stack. Asked only if it is not skew-symmetric by its own measure."""
+
+    @property
+    def size(self) -> int:
+        return self.pattern.size if self.pattern else self.values.shape[-1]
 
 
-def check_memory(values: NDArray[Any]) -> None:
-    """Refuse entries that would take too much memory as exact numbers."""
-    limits.check("memory", values.size * BYTES_PER_EXACT_ENTRY, "the memory of this matrix in exact numbers")
+def read(a: Any, digits: int | None, skew: Skew, check_finite: bool = True) -> Source:
+    """The argument as a band if that is the cheaper form for its Pfaffian, and otherwise as an array."""
+    if type(a) is not np.ndarray and foreign.is_sparse(a) and len(a.shape) == 2:
+        values, pattern = sparse.band(a, skew)
+        is_exact = digits is None and values.dtype.kind in "iu"
+        is_floating = digits is None and values.dtype.char in "fdFD"
+        if is_exact or not pattern.is_wide(_DENSE_FLOAT_SPEED if is_floating else _DENSE_BALL_SPEED):
+            return Source(values, skew, check_finite, pattern)
+    return Source(arrays.square(a), skew, check_finite)
 
 
-def source(
-    matrix: NDArray[Any] | Band,
-    skew: Skew,
-    reader: Reader,
-    log2_largest_of_stack: Callable[[], float] = no_stack,
-) -> Source:
-    """The source for one dense or sparse matrix."""
-    values, pattern = (matrix.values, matrix.pattern) if isinstance(matrix, Band) else (matrix, None)
-    check_memory(values)
-    size, epsilon = len(values if pattern is None else pattern.order), 0.0
+def for_exact_reading(source: Source) -> Source:
+    """One matrix with values of the types that the core reads exactly: int64, float64 or objects."""
+    values, epsilon = source.values, 0.0
+    limits.check("memory", values.size * arrays.BYTES_PER_EXACT_ENTRY, "the memory of this matrix in exact numbers")
     if values.dtype.char in "efd":
         epsilon, values = float(np.finfo(values.dtype).eps), values.astype(np.float64, copy=False)
     elif np.can_cast(values.dtype, np.int64):
         values = values.astype(np.int64, copy=False)
     else:
         values = foreign.boxed(values)
-    flat = np.require(values, requirements=("C", "A")).ravel()
-    return Source(size, flat, pattern, skew, epsilon, reader, log2_largest_of_stack)
+    return source._replace(values=np.require(values, requirements=("C", "A")), epsilon=epsilon)

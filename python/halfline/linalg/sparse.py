@@ -18,26 +18,19 @@ _BYTES_PER_DENSE_ENTRY = 32
 class Pattern(NamedTuple):
     """Where a sparse matrix has entries. The core reads these attributes."""
 
-    pairs: NDArray[np.uintp]
-    """A row for each place with `i ≤ j`: `i`, `j`, and the positions of `[i, j]` and `[j, i]` among the values."""
+    size: int
+    places: NDArray[np.uintp]
+    """A row `i, j` with `i ≤ j` for each place at which the matrix or its transpose has an entry."""
     order: NDArray[np.uintp]
     """The indices in the order in which to eliminate them."""
-
-
-class Band(NamedTuple):
-    """A sparse matrix, ordered for elimination."""
-
-    values: NDArray[Any]
-    """The entries that are not 0, and a last 0."""
-    pattern: Pattern
     products: float
     """About the number of products in its elimination."""
 
     def is_wide(self, dense_speed: float) -> bool:
         """Whether the dense matrix is within the limits and quicker, if its products go this many times as fast."""
-        size, most = len(self.pattern.order), limits.get_limits()
-        fits = size <= most.matrix_size and _BYTES_PER_DENSE_ENTRY * size**2 <= most.memory
-        return fits and size**3 / 6 / dense_speed < self.products
+        most = limits.get_limits()
+        fits = self.size <= most.matrix_size and _BYTES_PER_DENSE_ENTRY * self.size**2 <= most.memory
+        return fits and self.size**3 / 6 / dense_speed < self.products
 
 
 def _products(order: NDArray[Any], rows: NDArray[Any], columns: NDArray[Any]) -> float:
@@ -62,10 +55,8 @@ def _narrow_order(size: int, rows: NDArray[Any], columns: NDArray[Any]) -> tuple
     return min(((_products(order, rows, columns), order) for order in orders), key=lambda pair: pair[0])
 
 
-def band(matrix: Any, skew: arrays.Skew) -> Band | None:
-    """The matrix as a band, if it is one sparse matrix of SciPy."""
-    if not foreign.is_sparse(matrix) or len(matrix.shape) != 2:
-        return None
+def band(matrix: Any, skew: arrays.Skew) -> tuple[NDArray[Any], Pattern]:
+    """The entries `[i, j]` and `[j, i]` for each place of the pattern, and that pattern."""
     arrays.check_square(matrix.shape, matrix.dtype)
     size = int(matrix.shape[0])
     limits.check("memory", _BYTES_PER_ROW * size + _BYTES_PER_ENTRY * matrix.nnz, "the memory of the sparse matrix")
@@ -74,11 +65,10 @@ def band(matrix: Any, skew: arrays.Skew) -> Band | None:
         rows, columns, values = (part[rows < columns] for part in (rows, columns, values))
     # One number for each place and its mirror image.
     keys = np.minimum(rows, columns).astype(np.int64) * size + np.maximum(rows, columns)
-    places, pair_of_entry = np.unique(keys, return_inverse=True)
-    pairs = np.full((len(places), 4), len(values))
-    pairs[:, 0], pairs[:, 1] = np.divmod(places, size)
-    for side, is_on_side in ((2, rows <= columns), (3, rows >= columns)):
-        pairs[pair_of_entry[is_on_side], side] = np.flatnonzero(is_on_side)
-    products, order = _narrow_order(size, pairs[:, 0], pairs[:, 1])
-    pattern = Pattern(pairs.astype(np.uintp), order.astype(np.uintp))
-    return Band(np.append(values, np.zeros(1, values.dtype)), pattern, products)
+    distinct_keys, pair_of_entry = np.unique(keys, return_inverse=True)
+    pairs = np.zeros((len(distinct_keys), 2), values.dtype)
+    for side, is_on_side in enumerate((rows <= columns, rows >= columns)):
+        pairs[pair_of_entry[is_on_side], side] = values[is_on_side]
+    places = np.divmod(distinct_keys, size)
+    products, order = _narrow_order(size, *places)
+    return pairs, Pattern(size, np.column_stack(places).astype(np.uintp), order.astype(np.uintp), products)

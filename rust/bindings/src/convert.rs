@@ -80,23 +80,19 @@ pub fn fraction_parts<'py>(value: &Bound<'py, PyAny>) -> PyResult<Option<[Bound<
 /// An `int` or a `Fraction`.
 pub struct Exact(pub Rational);
 
-impl Exact {
-    fn recognize(value: &Bound<PyAny>) -> PyResult<Option<Rational>> {
-        if value.is_instance_of::<PyInt>() {
-            return Ok(Some(integer(value)?.into()));
-        }
-        let Some([numerator, denominator]) = fraction_parts(value)? else { return Ok(None) };
-        let (numerator, denominator) = (integer(&numerator)?, integer(&denominator)?);
-        // SAFETY: a `Fraction` is in lowest terms, and the sign of its denominator is checked here.
-        Ok(denominator.is_positive().then(|| unsafe { Rational::from_canonical(numerator, denominator) }))
-    }
-}
-
 impl FromPyObject<'_, '_> for Exact {
     type Error = PyErr;
 
     fn extract(value: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        Exact::recognize(&value)?.map(Exact).ok_or_else(|| PyTypeError::new_err("expected an int or a Fraction"))
+        if value.is_instance_of::<PyInt>() {
+            return Ok(Exact(integer(&value)?.into()));
+        }
+        let inexact = || PyTypeError::new_err("expected an int or a Fraction");
+        let [numerator, denominator] = fraction_parts(&value)?.ok_or_else(inexact)?;
+        let (numerator, denominator) = (integer(&numerator)?, integer(&denominator)?);
+        // SAFETY: a `Fraction` is in lowest terms, and the sign of its denominator is checked here.
+        let canonical = denominator.is_positive().then(|| unsafe { Rational::from_canonical(numerator, denominator) });
+        canonical.map(Exact).ok_or_else(inexact)
     }
 }
 

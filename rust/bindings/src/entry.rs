@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use halfline::ball::{Ball, ComplexBall, Enclosure, Mag};
-use halfline::field::{Field, Gaussian};
+use halfline::field::Gaussian;
 use halfline::pfaffian::float::not_finite;
 use halfline::pfaffian::symmetry::Mismatch;
 use pyo3::prelude::*;
@@ -18,23 +18,28 @@ pub const ROUGH_BITS: u32 = 64;
 /// Bits of a quotient beyond the working precision, so that cutting it off adds next to nothing to the rounding.
 const QUOTIENT_GUARD_BITS: u64 = 16;
 
+/// A row and a column.
+pub type Place = (usize, usize);
+
 /// The real ball `numerator / denominator · 2^exponent ± radius`.
 ///
 /// The fraction is not in lowest terms: finding them would take longer than all the rest of reading an entry.
 #[derive(Clone)]
 pub struct Part {
-    numerator: Integer,
-    /// Positive; `None` stands for 1.
-    denominator: Option<Integer>,
-    exponent: i64,
-    radius: Mag,
+    pub numerator: Integer,
+    /// Positive. A 1 is borrowed, which spares most entries an allocation.
+    pub denominator: Cow<'static, Integer>,
+    pub exponent: i64,
+    pub radius: Mag,
+    /// The relative spacing of the type that the number came in, or 0 for an exact type.
+    pub epsilon: f64,
 }
 
 impl Part {
-    pub const ZERO: Part = Part::dyadic(Integer::ZERO, 0);
+    const ZERO: Part = Part::dyadic(Integer::ZERO, 0);
 
     pub const fn dyadic(numerator: Integer, exponent: i64) -> Part {
-        Part { numerator, denominator: None, exponent, radius: Mag::ZERO }
+        Part { numerator, denominator: Cow::Borrowed(Integer::ONE), exponent, radius: Mag::ZERO, epsilon: 0.0 }
     }
 
     /// The value of a finite float.
@@ -44,7 +49,7 @@ impl Part {
     }
 
     pub fn of_double(value: f64) -> Part {
-        Part::of_float(&Float::with_val(f64::MANTISSA_DIGITS, value))
+        Part { epsilon: f64::EPSILON, ..Part::of_float(&Float::with_val(f64::MANTISSA_DIGITS, value)) }
     }
 
     /// The midpoint divided by a positive integer, for a part that has no denominator yet.
@@ -52,7 +57,7 @@ impl Part {
         if denominator.is_power_of_two() {
             return Part { exponent: self.exponent + 1 - denominator.significant_bits_64() as i64, ..self };
         }
-        Part { denominator: Some(denominator), ..self }
+        Part { denominator: Cow::Owned(denominator), ..self }
     }
 
     pub fn of_rational(value: Rational) -> Part {
@@ -60,232 +65,182 @@ impl Part {
         Part::dyadic(numerator, 0).over(denominator)
     }
 
-    pub fn with_radius(self, radius: Mag) -> Part {
-        Part { radius, ..self }
-    }
-
     /// At least the bits of the midpoint's numerator, and of its denominator, when it is written as a fraction.
     pub fn bits(&self) -> u64 {
-        let denominator = self.denominator.as_ref().map_or(0, Integer::significant_bits_64);
-        self.numerator.significant_bits_64().max(denominator).saturating_add(self.exponent.unsigned_abs())
+        let longer = self.numerator.significant_bits_64().max(self.denominator.significant_bits_64());
+        longer.saturating_add(self.exponent.unsigned_abs())
     }
 
     fn rational(&self) -> Rational {
-        let fraction = match &self.denominator {
-            Some(denominator) => Rational::from((&self.numerator, denominator)),
-            None => Rational::from(&self.numerator),
-        };
-        fraction << self.exponent as isize
+        Rational::from((&self.numerator, &*self.denominator)) << self.exponent as isize
     }
 
     /// A ball that holds the midpoint.
-    fn midpoint(&self, precision: u32) -> Ball {
-        let Some(denominator) = &self.denominator else {
+    pub fn midpoint(&self, precision: u32) -> Ball {
+        if *self.denominator == 1 {
             return Ball::from_dyadic(&self.numerator, self.exponent, Mag::ZERO, precision);
-        };
+        }
         // The quotient is longer than the precision, and short by less than its last unit.
-        let bits = u64::from(precision) + QUOTIENT_GUARD_BITS + denominator.significant_bits_64();
+        let bits = u64::from(precision) + QUOTIENT_GUARD_BITS + self.denominator.significant_bits_64();
         let shift = bits.saturating_sub(self.numerator.significant_bits_64());
         let scaled = Integer::from(&self.numerator << shift as usize);
-        let (quotient, remainder): (Integer, Integer) = scaled.div_rem_ref(denominator).into();
+        let (quotient, remainder): (Integer, Integer) = scaled.div_rem_ref(&self.denominator).into();
         let unit = self.exponent - shift as i64;
         Ball::from_dyadic(&quotient, unit, if remainder.is_zero() { Mag::ZERO } else { Mag::pow2(unit) }, precision)
     }
 
+    /// A ball that holds every point.
+    pub fn ball(&self, precision: u32) -> Ball {
+        self.midpoint(precision).widened(self.radius)
+    }
+
     fn plus(&self, other: &Part) -> Part {
-        let radius = self.radius.plus(other.radius);
+        let (radius, epsilon) = (self.radius + other.radius, self.epsilon.max(other.epsilon));
         if self.numerator.is_zero() || other.numerator.is_zero() {
-            return if self.numerator.is_zero() { other } else { self }.clone().with_radius(radius);
+            return Part { radius, epsilon, ..if self.numerator.is_zero() { other } else { self }.clone() };
         }
         let exponent = self.exponent.min(other.exponent);
         let [own, others] =
             [self, other].map(|part| Integer::from(&part.numerator << (part.exponent - exponent) as usize));
         if self.denominator == other.denominator {
-            return Part { numerator: own + others, denominator: self.denominator.clone(), exponent, radius };
+            return Part { numerator: own + others, denominator: self.denominator.clone(), exponent, radius, epsilon };
         }
-        let [below, other_below] = [self, other].map(|part| part.denominator.as_ref().unwrap_or(Integer::ONE));
-        let numerator = own * other_below + others * below;
-        Part { numerator, denominator: Some((below * other_below).into()), exponent, radius }
+        let numerator = own * &*other.denominator + others * &*self.denominator;
+        let denominator = Cow::Owned((&*self.denominator * &*other.denominator).into());
+        Part { numerator, denominator, exponent, radius, epsilon }
     }
 
-    fn negated(&self) -> Part {
-        Part { numerator: (-&self.numerator).into(), denominator: self.denominator.clone(), ..*self }
-    }
-
-    fn halved(self) -> Part {
-        Part { exponent: self.exponent - 1, radius: self.radius.shifted(-1), ..self }
+    /// `(self − below)/2`.
+    fn average(&self, below: &Part) -> Part {
+        let negated = Part { numerator: (-&below.numerator).into(), denominator: below.denominator.clone(), ..*below };
+        let difference = self.plus(&negated);
+        Part { exponent: difference.exponent - 1, radius: difference.radius.shifted(-1), ..difference }
     }
 }
 
-/// One entry: its real and imaginary parts, and the relative spacing of the type that it came in.
+/// One entry. Reading holds the GIL, so the common kinds put off their allocations.
 #[derive(Clone)]
-pub struct Entry {
-    pub parts: [Part; 2],
-    pub epsilon: f64,
-}
-
-impl Entry {
-    pub fn real(part: Part, epsilon: f64) -> Entry {
-        Entry { parts: [part, Part::ZERO], epsilon }
-    }
-
-    /// The midpoint.
-    pub fn value(&self) -> Gaussian {
-        Gaussian { re: self.parts[0].rational(), im: self.parts[1].rational() }
-    }
-
-    /// At least the distance from the midpoint to every point.
-    pub fn radius(&self) -> Mag {
-        let [re, im] = self.parts.each_ref().map(|part| part.radius);
-        if im.is_zero() { re } else { re.times(re).plus(im.times(im)).sqrt() }
-    }
-
-    pub fn is_measured(&self) -> bool {
-        self.parts.iter().any(|part| !part.radius.is_zero())
-    }
-
-    pub fn is_complex(&self) -> bool {
-        !self.parts[1].numerator.is_zero() || !self.parts[1].radius.is_zero()
-    }
-
-    /// Whether the midpoint is 0.
-    fn is_zero(&self) -> bool {
-        self.parts.iter().all(|part| part.numerator.is_zero())
-    }
-
-    pub fn plus(&self, other: &Entry) -> Entry {
-        Entry { parts: [0, 1].map(|k| self.parts[k].plus(&other.parts[k])), epsilon: self.epsilon.max(other.epsilon) }
-    }
-
-    /// The logarithm of the larger part's modulus.
-    pub fn log2_size(&self) -> f64 {
-        let [re, im] = self.parts.each_ref().map(|part| part.midpoint(ROUGH_BITS).abs_upper());
-        re.max(im).log2()
-    }
-
-    /// How far the sum with `other` surely is from 0. `epsilon` is that of a narrower type that both came from.
-    pub fn mismatch(&self, other: &Entry, epsilon: f64) -> Mismatch {
-        let sum = self.plus(other);
-        let [re, im] = sum.parts.each_ref().map(|part| part.midpoint(ROUGH_BITS).widened(part.radius).abs_lower());
-        Mismatch { log2_size: re.max(im).log2(), epsilon: epsilon.max(sum.epsilon) }
-    }
-
-    fn bytes(&self) -> f64 {
-        size_of::<Entry>() as f64 + 64.0 + self.parts.iter().map(|part| part.bits() as f64 / 4.0).sum::<f64>()
-    }
-}
-
-/// An entry as it is stored. Reading holds the GIL, so the common kinds put off their allocations.
-#[derive(Clone)]
-pub enum Cell {
+pub enum Entry {
     /// A numerator and a positive denominator, in lowest terms.
     Short(i64, i64),
     /// A finite float.
     Double(f64),
-    Long(Box<Entry>),
+    /// The real and the imaginary part.
+    Long(Box<[Part; 2]>),
 }
 
-impl Cell {
-    #[inline]
-    pub fn double(value: f64, (i, j): (usize, usize)) -> PyResult<Cell> {
-        if value.is_finite() { Ok(Cell::Double(value)) } else { Err(to_python(not_finite(i, j))) }
+impl Entry {
+    pub fn real(part: Part) -> Entry {
+        Entry::Long([part, Part::ZERO].into())
     }
 
-    pub fn entry(&self) -> Cow<'_, Entry> {
-        match self {
-            &Cell::Short(numerator, denominator) => {
-                Cow::Owned(Entry::real(Part::dyadic(numerator.into(), 0).over(denominator.into()), 0.0))
-            }
-            Cell::Double(value) => Cow::Owned(Entry::real(Part::of_double(*value), f64::EPSILON)),
-            Cell::Long(entry) => Cow::Borrowed(entry),
-        }
+    #[inline]
+    pub fn double(value: f64, (i, j): Place) -> PyResult<Entry> {
+        if value.is_finite() { Ok(Entry::Double(value)) } else { Err(to_python(not_finite(i, j))) }
+    }
+
+    /// The real and the imaginary part.
+    pub fn parts(&self) -> Cow<'_, [Part; 2]> {
+        let real = match self {
+            &Entry::Short(numerator, denominator) => Part::dyadic(numerator.into(), 0).over(denominator.into()),
+            &Entry::Double(value) => Part::of_double(value),
+            Entry::Long(parts) => return Cow::Borrowed(parts),
+        };
+        Cow::Owned([real, Part::ZERO])
+    }
+
+    /// The parts, if they are stored. Any other entry is real and has no radius.
+    pub fn long(&self) -> Option<&[Part; 2]> {
+        if let Entry::Long(parts) = self { Some(parts) } else { None }
     }
 
     /// The midpoint.
     pub fn value(&self) -> Gaussian {
         match *self {
-            Cell::Short(numerator, 1) => Gaussian::real(numerator),
-            Cell::Short(numerator, denominator) => Gaussian::real((numerator, denominator)),
-            _ => self.entry().value(),
+            Entry::Short(numerator, 1) => Gaussian::real(numerator),
+            Entry::Short(numerator, denominator) => Gaussian::real((numerator, denominator)),
+            _ => {
+                let [re, im] = self.parts().each_ref().map(Part::rational);
+                Gaussian { re, im }
+            }
         }
     }
 
-    pub fn long(&self) -> Option<&Entry> {
-        if let Cell::Long(entry) = self { Some(entry) } else { None }
+    /// The entry with each stored part enclosed by `ball`. The type must be complex if the entry is.
+    pub fn enclosed<T: Enclosure>(&self, ball: fn(&Part, u32) -> Ball, precision: u32) -> T {
+        match self {
+            &Entry::Short(above, below) => T::from_real(Ball::from_ratio(above, below.unsigned_abs(), precision)),
+            &Entry::Double(value) => T::from_real(Ball::from_f64(value, precision)),
+            Entry::Long(parts) if !self.is_complex() => T::from_real(ball(&parts[0], precision)),
+            Entry::Long(parts) => {
+                let [re, im] = parts.each_ref().map(|part| ball(part, precision));
+                T::from_complex(ComplexBall { re, im }).expect("a matrix with a complex entry has complex balls")
+            }
+        }
+    }
+
+    /// At least the distance from the midpoint to every point.
+    pub fn radius(&self) -> Mag {
+        let [re, im] = self.long().map_or([Mag::ZERO; 2], |[re, im]| [re.radius, im.radius]);
+        if im.is_zero() { re } else { (re * re + im * im).sqrt() }
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.long().is_some_and(|[_, im]| !im.numerator.is_zero() || !im.radius.is_zero())
     }
 
     /// Whether the midpoint is 0.
     pub fn is_zero(&self) -> bool {
         match self {
-            Cell::Short(numerator, _) => *numerator == 0,
-            Cell::Double(value) => *value == 0.0,
-            Cell::Long(entry) => entry.is_zero(),
+            Entry::Short(numerator, _) => *numerator == 0,
+            Entry::Double(value) => *value == 0.0,
+            Entry::Long(parts) => parts.iter().all(|part| part.numerator.is_zero()),
         }
     }
 
-    /// Whether the midpoints add up to 0.
-    #[inline]
-    pub fn cancels(&self, other: &Cell) -> bool {
-        match (self, other) {
-            (Cell::Short(a, b), Cell::Short(c, d)) => a.checked_neg() == Some(*c) && b == d,
-            (Cell::Double(a), Cell::Double(b)) => *a == -b,
-            _ => self.entry().plus(&other.entry()).is_zero(),
-        }
-    }
-
-    /// `(self − below)/2`.
-    pub fn average(self, below: &Cell) -> Cell {
-        if self.long().or(below.long()).is_none() && self.cancels(below) {
-            return self;
-        }
-        let (above, below) = (self.entry(), below.entry());
-        let parts = [0, 1].map(|k| above.parts[k].plus(&below.parts[k].negated()).halved());
-        Cell::Long(Entry { parts, epsilon: above.epsilon.max(below.epsilon) }.into())
+    /// The logarithm of the larger part's modulus.
+    pub fn log2_size(&self) -> f64 {
+        let [re, im] = self.parts().each_ref().map(|part| part.midpoint(ROUGH_BITS).abs_upper());
+        re.max(im).log2()
     }
 
     /// What the entry takes once it is a fraction on GMP.
     #[inline]
     pub fn bytes(&self) -> f64 {
-        self.long().map_or(96.0, Entry::bytes)
+        self.long().map_or(96.0, |[re, im]| size_of::<[Part; 2]>() as f64 + 64.0 + (re.bits() + im.bits()) as f64 / 4.0)
     }
-}
 
-/// The two kinds of ball that an entry becomes.
-pub trait FromCell: Enclosure {
-    /// A ball that holds the midpoint.
-    fn midpoint_of(cell: &Cell, precision: u32) -> Self;
+    /// The parts of the sum.
+    pub fn plus(&self, other: &Entry) -> [Part; 2] {
+        let (own, others) = (self.parts(), other.parts());
+        [0, 1].map(|k| own[k].plus(&others[k]))
+    }
 
-    /// A ball that holds every point.
-    fn from_cell(cell: &Cell, precision: u32) -> Self;
-}
-
-/// The radius of the real part for 0, and of the imaginary part for 1.
-fn radius(cell: &Cell, part: usize) -> Mag {
-    cell.long().map_or(Mag::ZERO, |entry| entry.parts[part].radius)
-}
-
-impl FromCell for Ball {
-    fn midpoint_of(cell: &Cell, precision: u32) -> Ball {
-        match cell {
-            Cell::Short(numerator, denominator) => Ball::from_ratio(*numerator, denominator.unsigned_abs(), precision),
-            Cell::Double(value) => Ball::from_f64(*value, precision),
-            Cell::Long(entry) => entry.parts[0].midpoint(precision),
+    /// Whether both are short and add up to 0.
+    #[inline]
+    pub fn plainly_cancels(&self, other: &Entry) -> bool {
+        match (self, other) {
+            (Entry::Short(a, b), Entry::Short(c, d)) => a.checked_neg() == Some(*c) && b == d,
+            (Entry::Double(a), Entry::Double(b)) => *a == -b,
+            _ => false,
         }
     }
 
-    fn from_cell(cell: &Cell, precision: u32) -> Ball {
-        Ball::midpoint_of(cell, precision).widened(radius(cell, 0))
-    }
-}
-
-impl FromCell for ComplexBall {
-    fn midpoint_of(cell: &Cell, precision: u32) -> ComplexBall {
-        let im = cell.long().map_or_else(|| Ball::from_int(0, precision), |entry| entry.parts[1].midpoint(precision));
-        ComplexBall { re: Ball::midpoint_of(cell, precision), im }
+    /// How far the sum surely is from 0, unless the midpoints cancel. Both came in a type with at least this `epsilon`.
+    pub fn mismatch(&self, other: &Entry, epsilon: f64) -> Option<Mismatch> {
+        let [re, im] = self.plus(other);
+        (!re.numerator.is_zero() || !im.numerator.is_zero()).then(|| Mismatch {
+            log2_size: re.ball(ROUGH_BITS).abs_lower().max(im.ball(ROUGH_BITS).abs_lower()).log2(),
+            epsilon: epsilon.max(re.epsilon).max(im.epsilon),
+        })
     }
 
-    fn from_cell(cell: &Cell, precision: u32) -> ComplexBall {
-        let ComplexBall { re, im } = ComplexBall::midpoint_of(cell, precision);
-        ComplexBall { re: re.widened(radius(cell, 0)), im: im.widened(radius(cell, 1)) }
+    /// `(self − below)/2`.
+    pub fn average(&self, below: &Entry) -> Entry {
+        if self.plainly_cancels(below) {
+            return self.clone();
+        }
+        let (above, below) = (self.parts(), below.parts());
+        Entry::Long([0, 1].map(|k| above[k].average(&below[k])).into())
     }
 }

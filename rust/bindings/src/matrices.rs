@@ -16,7 +16,7 @@ pub struct Matrix(pub matrix::Matrix<Ball>);
 #[pyclass(frozen, module = "halfline._core")]
 pub struct Skew(pub matrix::Skew<Ball>);
 
-pub fn check_indices(indices: &[usize], size: usize) -> Result<()> {
+fn check_indices(indices: &[usize], size: usize) -> Result<()> {
     let outside = || Error::Invalid(format!("an index is outside a matrix of size {size}"));
     indices.iter().all(|&index| index < size).then_some(()).ok_or_else(outside)
 }
@@ -41,11 +41,6 @@ impl Matrix {
         let rows: Vec<_> = blocks.iter().flat_map(|block| block.get().0.rows()).collect();
         let columns = blocks.first().map_or(0, |block| block.get().0.shape().1);
         run(py, |job| matrix::Matrix::from_rows(columns, job.map(rows.len(), 8, |i| Ok(rows[i].clone()))?)).map(Matrix)
-    }
-
-    #[getter]
-    fn shape(&self) -> (usize, usize) {
-        self.0.shape()
     }
 
     fn rows(&self) -> Vec<Vec<Real>> {

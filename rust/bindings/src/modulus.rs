@@ -3,26 +3,27 @@
 use halfline::pfaffian::Tuning;
 use halfline::pfaffian::exact::{Whole, pfaffian_modulo};
 use halfline::pfaffian::symmetry::{Symmetry, not_skew};
+use halfline::sparse::Sparse;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use rug::Integer;
 
-use crate::convert::{integer, python_integer};
-use crate::entry::Cell;
-use crate::errors::invalid;
+use crate::convert::Exact;
+use crate::entry::{Entry, Place};
+use crate::errors::{invalid, to_python};
+use crate::reader::Reader;
 use crate::runner::run;
 use crate::source::Source;
 
 /// An integer that is congruent to the entry at this place.
 #[inline(always)]
-fn congruent(cell: Cell, place: (usize, usize), modulus: &Integer) -> PyResult<Whole> {
-    if let Cell::Short(word, 1) = cell { Ok(Whole::Word(word)) } else { quotient(cell, place, modulus) }
+fn congruent(entry: Entry, place: Place, modulus: &Integer) -> PyResult<Whole> {
+    if let Entry::Short(word, 1) = entry { Ok(Whole::Word(word)) } else { quotient(entry, place, modulus) }
 }
 
-/// The same for an entry that is no machine integer.
-fn quotient(cell: Cell, (i, j): (usize, usize), modulus: &Integer) -> PyResult<Whole> {
-    let entry = cell.entry();
-    if entry.epsilon > 0.0 || entry.is_measured() || entry.is_complex() {
+/// The same for an entry that is no machine integer. The reader has refused all that is not rational, but floats.
+fn quotient(entry: Entry, (i, j): Place, modulus: &Integer) -> PyResult<Whole> {
+    if entry.parts()[0].epsilon > 0.0 {
         return Err(PyTypeError::new_err(format!("with a modulus, entry [{i}, {j}] must be an integer or a fraction")));
     }
     let (numerator, denominator) = entry.value().re.into_numer_denom();
@@ -44,23 +45,23 @@ fn is_multiple(terms: [&Whole; 2], modulus: &Integer, word: Option<i128>) -> boo
     (Integer::from(terms[0]) + Integer::from(terms[1])).is_divisible(modulus)
 }
 
+/// For a positive integer modulus.
 #[pyfunction]
-pub fn modular_pfaffian<'py>(source: Source<'py>, modulus: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-    let (py, modulus, mut rows) = (modulus.py(), integer(modulus)?, source.empty_rows());
+fn modular_pfaffian(py: Python, source: Source, reader: Reader, modulus: Exact) -> PyResult<Exact> {
+    let modulus = modulus.0.numer();
     let word = modulus.to_i128();
-    if !modulus.is_positive() {
-        return Err(invalid("the modulus must be positive"));
-    }
-    source.for_pairs(|i, j, above, below| {
+    let room = |i: usize| if source.pattern.is_none() { source.size - i - 1 } else { 0 };
+    let mut rows: Vec<_> = (0..source.size).map(|i| Vec::with_capacity(room(i))).collect();
+    source.for_pairs(&reader, |(i, j), above, below| {
         let above = match &below {
             Some(below) if source.skew.0 == Symmetry::Average => above.average(below),
             _ => above,
         };
-        let above = congruent(above, (i, j), &modulus)?;
+        let above = congruent(above, (i, j), modulus)?;
         if let Some(below) = below.filter(|_| source.skew.0 == Symmetry::Check) {
             // Modulo an even number an entry can be its own negative, but the diagonal must be 0 all the same.
-            let mirror = if i == j { Whole::Word(0) } else { congruent(below, (j, i), &modulus)? };
-            if !is_multiple([&above, &mirror], &modulus, word) {
+            let mirror = if i == j { Whole::Word(0) } else { congruent(below, (j, i), modulus)? };
+            if !is_multiple([&above, &mirror], modulus, word) {
                 return Err(invalid(not_skew((i, j), "by no multiple of the modulus")));
             }
         }
@@ -69,8 +70,11 @@ pub fn modular_pfaffian<'py>(source: Source<'py>, modulus: &Bound<'py, PyAny>) -
         }
         Ok(())
     })?;
-    let matrix = source.arranged(rows, |value| -value)?;
-    python_integer(py, &run(py, |job| pfaffian_modulo(&matrix, &modulus, &Tuning::default(), job))?)
+    let mut matrix = Sparse::from_rows(rows).map_err(to_python)?;
+    if let Some(pattern) = &source.pattern {
+        matrix = pattern.banded(matrix, |value| -value)?;
+    }
+    run(py, |job| Ok(Exact(pfaffian_modulo(&matrix, modulus, &Tuning::default(), job)?.into())))
 }
 
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {

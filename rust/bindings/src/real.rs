@@ -48,7 +48,7 @@ fn scientific(value: &Float, digits: usize, round: Round) -> String {
 impl Real {
     /// As `abs_upper`, and exact for a short exact ball.
     fn modulus(&self) -> Mag {
-        Mag::from_float(self.0.mid()).plus(self.0.radius())
+        Mag::from_float(self.0.mid()) + self.0.radius()
     }
 
     fn with(&self, other: Operand, operation: fn(&Ball, &Ball) -> Ball) -> Real {

@@ -1,11 +1,11 @@
 //! Reading a user's matrix, dense or sparse, as pairs of entries that should cancel.
 
-use halfline::pfaffian::symmetry::{Mismatch, Symmetry};
+use halfline::pfaffian::symmetry::Symmetry;
 use halfline::sparse::Sparse;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use crate::entry::Cell;
+use crate::entry::{Entry, Place};
 use crate::errors::{invalid, to_python};
 use crate::reader::Reader;
 use crate::runner::job;
@@ -30,83 +30,54 @@ impl FromPyObject<'_, '_> for SkewOption {
     }
 }
 
-#[derive(FromPyObject)]
-enum Values<'py> {
-    Objects(PyReadonlyArray1<'py, Py<PyAny>>),
-    Words(PyReadonlyArray1<'py, i64>),
-    Doubles(PyReadonlyArray1<'py, f64>),
-}
-
-/// The entries `[i, j]` and `[j, i]`, for `i ≤ j`, and where they are among the values.
-#[derive(Clone, Copy)]
-pub struct Pair {
-    pub i: usize,
-    pub j: usize,
-    pub above: usize,
-    pub below: usize,
-}
-
-/// Where a sparse matrix has entries, and the order that makes its band narrow.
+/// The attributes of `halfline.linalg.sparse.Pattern`, which describes them.
 #[derive(FromPyObject)]
 pub struct Pattern<'py> {
-    /// The fields of a [`Pair`] in each row.
-    pairs: PyReadonlyArray2<'py, usize>,
+    pub size: usize,
+    places: PyReadonlyArray2<'py, usize>,
     order: PyReadonlyArray1<'py, usize>,
 }
 
 impl Pattern<'_> {
-    /// The pairs, which must point into this many values.
-    pub fn pairs(&self, values: usize) -> PyResult<impl Iterator<Item = Pair>> {
-        let rows = self.pairs.as_slice()?.as_chunks().0;
-        let pairs = rows.iter().map(|&[i, j, above, below]| Pair { i, j, above, below });
-        let size = self.size();
-        let is_valid =
-            pairs.clone().all(|pair| pair.i <= pair.j && pair.j < size && pair.above.max(pair.below) < values);
-        if is_valid { Ok(pairs) } else { Err(invalid("the sparse matrix's indices are damaged")) }
+    pub fn places(&self) -> PyResult<impl Iterator<Item = Place> + Clone> {
+        Ok(self.places.as_slice()?.as_chunks().0.iter().map(|&[i, j]| (i, j)))
     }
 
     /// A matrix with a narrow band and the Pfaffian of this one.
     pub fn banded<T>(&self, matrix: Sparse<T>, negate: impl Fn(T) -> T) -> PyResult<Sparse<T>> {
         matrix.reordered(self.order.as_slice()?, negate).map_err(to_python)
     }
-
-    pub fn size(&self) -> usize {
-        self.order.as_array().len()
-    }
 }
 
-/// The attributes of `halfline.linalg.sources.Source`, which describes them.
+#[derive(FromPyObject)]
+enum Values<'py> {
+    Objects(PyReadonlyArray2<'py, Py<PyAny>>),
+    Words(PyReadonlyArray2<'py, i64>),
+    Doubles(PyReadonlyArray2<'py, f64>),
+}
+
+/// The attributes of `halfline.linalg.sources.Source`, which describes them, for one matrix that is read exactly.
 #[derive(FromPyObject)]
 pub struct Source<'py> {
     pub size: usize,
     values: Values<'py>,
-    pattern: Option<Pattern<'py>>,
+    pub pattern: Option<Pattern<'py>>,
     pub skew: SkewOption,
     epsilon: f64,
-    reader: Reader<'py>,
     log2_largest_of_stack: Bound<'py, PyAny>,
 }
 
-/// A pair that does not cancel: its place, its mismatch, and off the diagonal its index and lower entry.
-struct Uneven {
-    place: (usize, usize),
-    mismatch: Mismatch,
-    below: Option<(usize, Cell)>,
-}
-
 impl Source<'_> {
-    fn len(&self) -> usize {
-        match &self.values {
-            Values::Objects(values) => values.as_array().len(),
-            Values::Words(values) => values.as_array().len(),
-            Values::Doubles(values) => values.as_array().len(),
-        }
-    }
-
-    /// Calls `take(i, j, above, below)` for each pair by rows. With `skew="upper"` there is no diagonal, and no `below`.
-    /// With `skew="check"` there is no `below` where it is plain without reading it that the two cancel.
-    pub fn for_pairs(&self, mut take: impl FnMut(usize, usize, Cell, Option<Cell>) -> PyResult<()>) -> PyResult<()> {
-        let (py, size, is_upper) = (self.log2_largest_of_stack.py(), self.size, self.skew.0 == Symmetry::Upper);
+    /// Calls `take(place, above, below)` for each pair by rows.
+    ///
+    /// With `skew="upper"` there is no diagonal, and no `below`. With `skew="check"` there is no `below` where it is
+    /// plain without reading it that the two cancel.
+    pub fn for_pairs(
+        &self,
+        reader: &Reader,
+        mut take: impl FnMut(Place, Entry, Option<Entry>) -> PyResult<()>,
+    ) -> PyResult<()> {
+        let (py, size, skew) = (self.log2_largest_of_stack.py(), self.size, self.skew.0);
         let (mut objects, mut words, mut doubles) = (&[][..], &[][..], &[][..]);
         match &self.values {
             Values::Objects(values) => objects = values.as_slice()?,
@@ -115,90 +86,67 @@ impl Source<'_> {
         }
         // A conversion runs Python code, which could replace an object in the array.
         let object = |index: usize| objects[index].bind(py).clone();
-        let cell = |index: usize, place: (usize, usize)| match (words.get(index), doubles.get(index)) {
-            (Some(&word), _) => Ok(Cell::Short(word, 1)),
-            (_, Some(&double)) => Cell::double(double, place),
-            _ => self.reader.read(&object(index), place),
-        };
-        let is_settled = |above: &Cell, pair: Pair| {
-            let is_worth_a_look = self.skew.0 == Symmetry::Check && above.long().is_some();
-            Ok::<_, PyErr>(
-                is_upper || (is_worth_a_look && self.reader.cancel(&object(pair.above), &object(pair.below))?),
-            )
+        let read = |index: usize, place: Place| match (words.get(index), doubles.get(index)) {
+            (Some(&word), _) => Ok(Entry::Short(word, 1)),
+            (_, Some(&double)) => Entry::double(double, place),
+            _ => reader.read(&object(index), place),
         };
         let (limits, mut bytes, mut count) = (job(), 0.0, 0);
-        let mut visit = |pair @ Pair { i, j, above, below }| {
-            if is_upper && i == j {
+        let mut visit = |(i, j): Place, above: usize, below: usize| {
+            if skew == Symmetry::Upper && i == j {
                 return Ok(());
             }
-            let above = cell(above, (i, j))?;
-            let below = if is_settled(&above, pair)? { None } else { Some(cell(below, (j, i))?) };
-            (bytes, count) = (bytes + above.bytes(), count + 1);
-            if count % PAIRS_PER_CHECK == 0 || above.long().is_some() {
+            let entry = read(above, (i, j))?;
+            let is_worth_a_look = skew == Symmetry::Check && entry.long().is_some();
+            let cancels = is_worth_a_look && reader.cancel(&object(above), &object(below))?;
+            let mirror = if cancels || skew == Symmetry::Upper { None } else { Some(read(below, (j, i))?) };
+            (bytes, count) = (bytes + entry.bytes(), count + 1);
+            if count % PAIRS_PER_CHECK == 0 || entry.long().is_some() {
                 py.check_signals()?;
                 limits.admit(2.0 * bytes, 0.0).map_err(to_python)?;
             }
-            take(i, j, above, below)
+            take((i, j), entry, mirror)
         };
         match &self.pattern {
-            Some(pattern) => pattern.pairs(self.len())?.try_for_each(visit),
-            None if self.len() == size * size => (0..size).try_for_each(|i| {
-                (i..size).try_for_each(|j| visit(Pair { i, j, above: i * size + j, below: j * size + i }))
-            }),
-            None => Err(invalid("the matrix must be square")),
+            Some(pattern) => pattern.places()?.enumerate().try_for_each(|(k, place)| visit(place, 2 * k, 2 * k + 1)),
+            None => (0..size).try_for_each(|i| (i..size).try_for_each(|j| visit((i, j), i * size + j, j * size + i))),
         }?;
-        self.reader.report()
+        reader.report()
     }
 
     /// The entries above the diagonal, by rows, of the skew-symmetric matrix that `skew=` asks for.
-    pub fn cells(&self) -> PyResult<Vec<(usize, usize, Cell)>> {
-        let (mut cells, mut uneven) = (Vec::with_capacity(self.len() / 2), Vec::new());
-        self.for_pairs(|i, j, mut above, below| {
-            match below {
-                Some(below) if self.skew.0 == Symmetry::Average => above = above.average(&below),
-                Some(below) if !above.cancels(&below) => uneven.push(Uneven {
-                    place: (i, j),
-                    mismatch: above.entry().mismatch(&below.entry(), self.epsilon),
-                    below: (i < j).then_some((cells.len(), below)),
-                }),
-                _ => {}
+    pub fn entries(&self, reader: &Reader) -> PyResult<Vec<(usize, usize, Entry)>> {
+        // A pair that does not cancel has a mismatch. Off the diagonal, its index and lower entry are kept as uneven.
+        let (mut entries, mut mismatches, mut uneven) = (Vec::new(), Vec::new(), Vec::new());
+        self.for_pairs(reader, |(i, j), mut above, below| {
+            if let Some(below) = below.filter(|below| !above.plainly_cancels(below)) {
+                if self.skew.0 == Symmetry::Average {
+                    above = above.average(&below);
+                } else if let Some(mismatch) = above.mismatch(&below, self.epsilon) {
+                    mismatches.push(((i, j), mismatch));
+                    uneven.extend((i < j).then_some((entries.len(), below)));
+                }
             }
-            cells.extend((i < j).then_some((i, j, above)));
+            entries.extend((i < j).then_some((i, j, above)));
             Ok(())
         })?;
-        if uneven.is_empty() {
-            return Ok(cells);
+        if mismatches.is_empty() {
+            return Ok(entries);
         }
-        let log2_largest = cells.iter().map(|(.., cell)| cell.entry().log2_size()).fold(f64::NEG_INFINITY, f64::max);
-        if uneven.iter().all(|pair| pair.mismatch.is_negligible(log2_largest)) {
-            return Ok(cells);
+        let log2_largest = entries.iter().map(|(.., entry)| entry.log2_size()).fold(f64::NEG_INFINITY, f64::max);
+        if mismatches.iter().all(|(_, mismatch)| mismatch.is_negligible(log2_largest)) {
+            return Ok(entries);
         }
-        if !uneven.iter().all(|pair| pair.mismatch.is_rounding(log2_largest)) {
-            let of_stack = self.log2_largest_of_stack.call0()?.extract()?;
-            let scale = |pair: &Uneven| pair.mismatch.scale_in_stack(log2_largest, of_stack);
-            let refused = uneven.iter().rev().filter(|pair| !pair.mismatch.is_rounding(scale(pair)));
-            if let Some(worst) = refused.max_by(|a, b| a.mismatch.log2_size.total_cmp(&b.mismatch.log2_size)) {
-                worst.mismatch.check(scale(worst), || worst.place).map_err(to_python)?;
-            }
+        // Only the stack can excuse what is left. The error names the worst.
+        mismatches.retain(|(_, mismatch)| !mismatch.is_rounding(log2_largest));
+        mismatches.sort_by(|(_, a), (_, b)| b.log2_size.total_cmp(&a.log2_size));
+        for (place, mismatch) in mismatches {
+            let scale = mismatch.scale_in_stack(log2_largest, self.log2_largest_of_stack.call0()?.extract()?);
+            mismatch.check(scale, || place).map_err(to_python)?;
         }
-        for (index, below) in uneven.into_iter().filter_map(|pair| pair.below) {
-            cells[index].2 = cells[index].2.clone().average(&below);
+        for (index, below) in uneven {
+            entries[index].2 = entries[index].2.average(&below);
         }
-        Ok(cells)
-    }
-
-    /// A row for each index, with room for its entries above the diagonal.
-    pub fn empty_rows<T>(&self) -> Vec<Vec<(usize, T)>> {
-        let room = |i: usize| if self.pattern.is_none() { self.size - i - 1 } else { 0 };
-        (0..self.size).map(|i| Vec::with_capacity(room(i))).collect()
-    }
-
-    /// The matrix with these rows, or if it is sparse, one with its Pfaffian and a narrow band.
-    pub fn arranged<T>(&self, rows: Vec<Vec<(usize, T)>>, negate: impl Fn(T) -> T) -> PyResult<Sparse<T>> {
-        let matrix = Sparse::from_rows(rows).map_err(to_python)?;
-        match &self.pattern {
-            Some(pattern) => pattern.banded(matrix, negate),
-            None => Ok(matrix),
-        }
+        Ok(entries)
     }
 }

@@ -63,7 +63,7 @@ def members(values: Iterable[Any], name: str, most: int) -> Iterable[Any]:
     return boxed(column)
 
 
-def array(value: Any, name: str = "the matrix") -> NDArray[Any]:
+def array(value: Any, name: str = "the matrix", dimensions_left: int = _MOST_DIMENSIONS) -> NDArray[Any]:
     """A plain NumPy array with the same entries, none of them rounded. It may share the argument's memory.
 
     Arrays keep their type, in a list too. Python's numbers and other libraries' come as objects, as do columns or
@@ -72,7 +72,21 @@ def array(value: Any, name: str = "the matrix") -> NDArray[Any]:
 
     Raises `ValueError` for masked entries and for rows of unequal lengths.
     """
-    return _array(value, name, _MOST_DIMENSIONS)
+    if isinstance(value, np.ndarray):
+        if np.ma.is_masked(value):
+            raise ValueError(f"{name} has masked entries")
+        return np.asarray(value)
+    if dimensions_left <= 0:
+        raise ValueError(f"{name} is nested more than {_MOST_DIMENSIONS} deep")
+    if isinstance(value, list | tuple):
+        return _of_lists(value, name, dimensions_left)
+    if is_instance(value, "mpmath.matrices.matrices", "_matrix"):
+        return _of_mpmath(value, name)
+    if columns := _columns(value):
+        return _stacked([array(column, name, dimensions_left - 1) for column in columns], name).T
+    if _is_container(type(value)) or hasattr(value, "__array_interface__"):
+        return array(_exported(value, name), name, dimensions_left - 1)
+    return single(value)
 
 
 def boxed(values: NDArray[Any]) -> NDArray[Any]:
@@ -93,24 +107,6 @@ def _is_container(kind: type) -> bool:
     if issubclass(kind, numbers.Number | np.generic | str | bytes):
         return False
     return issubclass(kind, Sequence) or any(hasattr(kind, way) for way in (*_ARRAY_PROTOCOLS, "tolist", "toarray"))
-
-
-def _array(value: Any, name: str, dimensions_left: int) -> NDArray[Any]:
-    if isinstance(value, np.ndarray):
-        if np.ma.is_masked(value):
-            raise ValueError(f"{name} has masked entries")
-        return np.asarray(value)
-    if dimensions_left <= 0:
-        raise ValueError(f"{name} is nested more than {_MOST_DIMENSIONS} deep")
-    if isinstance(value, list | tuple):
-        return _of_lists(value, name, dimensions_left)
-    if is_instance(value, "mpmath.matrices.matrices", "_matrix"):
-        return _of_mpmath(value, name)
-    if columns := _columns(value):
-        return _stacked([_array(column, name, dimensions_left - 1) for column in columns], name).T
-    if _is_container(type(value)) or hasattr(value, "__array_interface__"):
-        return _array(_exported(value, name), name, dimensions_left - 1)
-    return single(value)
 
 
 def single(value: Any) -> NDArray[Any]:
@@ -211,7 +207,7 @@ def _of_lists(nested: Sequence[Any], name: str, dimensions_left: int) -> NDArray
         level = list(chain.from_iterable(level))
     if not level or not any(map(_is_container, kinds)):
         return np.fromiter(level, object, len(level)).reshape(shape)
-    members = _stacked([_array(member, name, dimensions_left - len(shape)) for member in level], name)
+    members = _stacked([array(member, name, dimensions_left - len(shape)) for member in level], name)
     return members.reshape(*shape, *members.shape[1:])
 
 
