@@ -4,8 +4,6 @@ import copy
 import importlib
 import operator
 import pickle
-import subprocess
-import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -51,21 +49,16 @@ def test_an_ensemble_pickles():
     assert Fraction(3, 4) in restored.correlation(["a"])
 
 
-LONG_FRACTIONS = """
-import pickle
-import halfline as hl
-long = Fraction(10**5000 + 1, 10**5000 + 3)
-restored = pickle.loads(pickle.dumps(hl.LEnsemble([[0, long], [-long, 0]], [long])))
-assert long / (1 + long) in restored.correlation([long])
-count = hl.TASEP(long).at(1).count_distribution()
-assert pickle.loads(pickle.dumps(count)) == count
-"""
-
-
-@pytest.mark.parametrize("as_on_python_3_10", ["", "Fraction.__reduce__ = lambda self: (Fraction, (str(self),))"])
-def test_long_fractions_pickle_at_any_depth(as_on_python_3_10):
-    script = f"from fractions import Fraction\n{as_on_python_3_10}{LONG_FRACTIONS}"
-    subprocess.run([sys.executable, "-c", script], check=True)
+@pytest.mark.parametrize("as_on_python_3_10", [False, True])
+def test_long_fractions_pickle_at_any_depth(monkeypatch, as_on_python_3_10):
+    if as_on_python_3_10:
+        monkeypatch.setattr(Fraction, "__reduce__", lambda self: (Fraction, (str(self),)))
+        monkeypatch.setattr(storage, "_FRACTIONS_PICKLE_AS_TEXT", True)
+    long = Fraction(10**5000 + 1, 10**5000 + 3)
+    restored = pickle.loads(pickle.dumps(hl.LEnsemble([[0, long], [-long, 0]], [long])))
+    assert long / (1 + long) in restored.correlation([long])
+    count = hl.TASEP(long).at(1).count_distribution()
+    assert pickle.loads(pickle.dumps(count)) == count
 
 
 def test_a_stored_distribution_has_the_later_statistics():

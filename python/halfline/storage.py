@@ -1,16 +1,16 @@
 """Pickles: each is a call of `restore` with a format version, a class name and plain data."""
 
-import copyreg
 from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 FORMAT = 1
 """The version of the pickles and of the JSON documents."""
 
-if isinstance(Fraction(1, 2).__reduce__()[1][0], str):
-    # Python 3.10 pickles a Fraction as text, which fails past 4,300 digits. This is how later versions do it.
-    copyreg.pickle(Fraction, lambda value: (Fraction, value.as_integer_ratio()))
+_FRACTIONS_PICKLE_AS_TEXT = isinstance(Fraction(1, 2).__reduce__()[1][0], str)
+"""So it is on Python 3.10, where such text fails past 4,300 digits."""
 
 _classes: dict[str, type["Stored"]] = {}
 
@@ -42,7 +42,37 @@ class Stored:
         return self._from_state(self._state())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (FORMAT, type(self).__name__, self._state(), {})
+        state = _with_ratios(self._state()) if _FRACTIONS_PICKLE_AS_TEXT else self._state()
+        return restore, (FORMAT, type(self).__name__, state, {})
+
+
+class _Ratio:
+    """Pickles as two integers, and opens as their Fraction."""
+
+    def __init__(self, value: Fraction) -> None:
+        self.value = value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fraction, self.value.as_integer_ratio()
+
+
+def _with_ratios(value: Any) -> Any:
+    """A copy of plain data with a `_Ratio` for each Fraction. A stored object inside it sees to its own."""
+    kind = type(value)
+    if kind is Fraction:
+        return _Ratio(value)
+    if kind is dict:
+        return {_with_ratios(key): _with_ratios(member) for key, member in value.items()}
+    if kind in (tuple, list, set, frozenset):
+        return kind(map(_with_ratios, value))
+    if isinstance(value, tuple) and hasattr(value, "_make") and not isinstance(value, Stored):
+        return value._make(map(_with_ratios, value))
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        copy = np.empty_like(value)
+        for index, member in np.ndenumerate(value):
+            copy[index] = _with_ratios(member)
+        return copy
+    return value
 
 
 def restore(version: int, name: str, state: dict[str, Any], ratios: dict[str, tuple[int, int]]) -> Stored:
