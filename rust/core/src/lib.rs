@@ -79,13 +79,5 @@ pub use process::{Process, Rates, Start};
 pub use rug;
 
 /// Every method that answers questions about a [`Process`].
-pub const METHODS: &[method::Method] = &[
-    painleve::METHOD,
-    tasep::METHOD,
-    tasep::joint::METHOD,
-    window::METHOD,
-    laguerre::METHOD,
-    krylov::METHOD,
-    markov::METHOD,
-    bethe::METHOD,
-];
+pub const METHODS: &[method::Method] =
+    &[painleve::METHOD, tasep::METHOD, window::METHOD, laguerre::METHOD, krylov::METHOD, markov::METHOD, bethe::METHOD];

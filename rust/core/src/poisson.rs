@@ -6,7 +6,6 @@ use rug::{Float, Integer, Rational};
 
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-pub(crate) use crate::rough::log2;
 use crate::search::least;
 
 /// The exponent of a tail is below 2⁶⁴ in size, so this leaves the tail itself more than 53 bits.

@@ -15,21 +15,24 @@
 
 use crate::ball::Ball;
 use crate::law::{Depths, Law};
-use crate::method::Method;
+use crate::method::{Method, NEEDS_TASEP, first_unmet};
 use crate::question::{Question, Variable};
 use crate::tasep::{self, Rows};
 use crate::{Job, Process, Result};
 
 /// TASEP's heights, densities and positions from a window of rows.
 pub const METHOD: Method =
-    Method { name: "window", obstacle, offer: |request, job| tasep::one_site_offer(request, Rows::Window, job) };
+    Method { name: "window", obstacle, offer: |request, job| tasep::offer(request, Rows::Window, job) };
 
 fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
     let has_its_start = process.starts_empty() || process.bernoulli().is_some();
     let is_whole_tail = matches!(question, Question::Law { depths: Depths { below: None, .. }, .. });
-    tasep::one_site_obstacle(process, question)
-        .or((!has_its_start).then_some("needs the empty or a Bernoulli start"))
-        .or(is_whole_tail.then_some("has absolute errors, and so does not give the whole left tail"))
+    first_unmet([
+        (process.is_tasep(), NEEDS_TASEP),
+        (tasep::is_about_one_site(question), "gives only one site or one particle at a time, at any count"),
+        (has_its_start, "needs the empty or a Bernoulli start"),
+        (!is_whole_tail, "has absolute errors, and so does not give the whole left tail"),
+    ])
 }
 
 /// The law of the height at a site. A probability that is tiny may have only an absolute error.

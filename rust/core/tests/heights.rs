@@ -38,6 +38,36 @@ fn every_level_is_that_of_the_matrix() {
 }
 
 #[test]
+fn every_range_of_values_has_the_sum_of_its_weights() {
+    let (job, two) = (Job::default(), Start::Finite(vec![6, 2]));
+    let ends = || [-5, -1, 0, 1, 2, 3, 7, 12].map(Some).into_iter().chain([None]);
+    for (start, variable) in [
+        (Start::Bernoulli((2, 5).into()), Variable::height(6)),
+        (Start::Periodic { first: 2, period: 3 }, Variable::height(6)),
+        (two.clone(), Variable::height(4)),
+        (two, Variable::position(2)),
+        (Start::EMPTY, Variable::position(1)),
+        (Start::EMPTY, Variable::position(3)),
+    ] {
+        let process = Process::tasep((7, 10), 9).starting_from(start);
+        let law = tasep::METHOD.law(&process, variable, 200, &job).unwrap();
+        for (low, high) in ends().flat_map(|low| ends().chain([Some(1 << 40)]).map(move |high| (low, high))) {
+            let found = tasep::METHOD.number(&process, Question::Between { variable, low, high }, 60, &job).unwrap();
+            let is_inside = (&found - law.window.between(low, high)).abs_lower().is_zero();
+            assert!(is_inside && found.accuracy() >= 60.0, "{process:?} {variable:?} {low:?} {high:?}");
+        }
+    }
+}
+
+#[test]
+fn a_particle_may_pass_the_last_site_within_the_limit() {
+    let (process, job) = (Process::tasep(1, 50), Job::default().with_limit(Limit::Sites, 50.0));
+    let beyond = |site: u32| Question::Survival { floors: vec![site + 1], count: None, is_given: false };
+    assert!(tasep::METHOD.number(&process, beyond(50), 53, &job).is_ok());
+    assert!(matches!(tasep::METHOD.number(&process, beyond(51), 53, &job), Err(Error::Limit { .. })));
+}
+
+#[test]
 fn the_densities_add_up_to_the_mean_count() {
     let (process, job) = (Process::tasep((3, 10), 12).starting_from(Start::Finite(vec![9, 3])), Job::default());
     let total: Ball = tasep::densities(&process, &(1..=90).collect::<Vec<_>>(), 64, &job).unwrap().into_iter().sum();

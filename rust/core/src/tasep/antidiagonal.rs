@@ -12,6 +12,7 @@
 use rug::Rational;
 
 use super::Kernel;
+use super::series::tighter;
 use crate::ball::{Ball, Enclosure, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result};
@@ -25,20 +26,18 @@ struct Factors {
 
 impl Kernel {
     /// The right side of the recurrence of `J`, for `x` from 0 to `sum`.
-    fn sources(&self, sum: usize, factors: &Factors, job: &Job) -> Result<Vec<Ball>> {
-        let Factors { weights, p } = factors;
-        let tail = self.free[(1, sum as i64)].times_ratio(1, sum as u64);
-        let mut binomial_term = tail.mul(&weights[0]);
+    fn sources(&self, sum: usize, Factors { weights, p }: &Factors, job: &Job) -> Result<Vec<Ball>> {
+        let mut binomial_term = &self.free[(1, sum as i64)] / sum as i64 * &weights[0];
         let source = |x: usize| {
             let y = sum - x;
-            let free_part = binomial_term.times_ratio(x as i64 - y as i64, 1);
+            let mut source = &binomial_term * (x as i64 - y as i64);
             binomial_term = binomial_term.times_ratio(y as i64, x as u64 + 1);
-            if self.pole.is_zero() {
-                return job.check().map(|()| free_part);
+            if !self.pole.is_zero() {
+                let before = x.checked_sub(1).map(|before| (&weights[before], &p[y + 1], true));
+                source +=
+                    Ball::dot(before.into_iter().chain([(&weights[x], &p[y], false)]), self.precision) * &self.pole;
             }
-            let before = x.checked_sub(1).map(|before| (&weights[before], &p[y + 1], true));
-            let products = Ball::dot(before.into_iter().chain([(&weights[x], &p[y], false)]), self.precision);
-            job.check().map(|()| free_part.add(&products.scaled(&self.pole)))
+            job.check().map(|()| source)
         };
         (0..=sum).map(source).collect()
     }
@@ -55,17 +54,17 @@ impl Kernel {
             let (inverse, mut previous) = (b.clone().recip(), Ball::zero());
             for value in lower {
                 job.check()?;
-                *value = value.add(&previous.scaled(a)).scaled(&inverse);
+                *value = (&*value + previous * a) * &inverse;
                 previous = value.clone();
             }
         }
         if !upper.is_empty() {
             let decay = poisson::decay(&Rational::from(&self.t * &b), self.precision);
-            let residue = self.mirror.get((0, sum as i64 + 1)).scaled(&Rational::from(&b - a));
-            let (inverse, mut current) = (a.clone().recip(), decay.mul(&factors.weights[sum]).add(&residue));
+            let residue = self.mirror.get((0, sum as i64 + 1)) * Rational::from(&b - a);
+            let (inverse, mut current) = (a.clone().recip(), decay * &factors.weights[sum] + residue);
             for value in upper.iter_mut().rev() {
                 job.check()?;
-                let before = current.scaled(&b).sub(value).scaled(&inverse);
+                let before = (&current * &b - &*value) * &inverse;
                 *value = std::mem::replace(&mut current, before);
             }
         }
@@ -75,20 +74,15 @@ impl Kernel {
     /// `Q(sum − y, y)` for `y` from 0 to `sum/2`: the tighter of the sums from the end and from the centre.
     fn antidiagonal(&self, sum: usize, factors: &Factors, job: &Job) -> Result<Vec<Ball>> {
         let (differences, centre) = (self.differences(sum, factors, job)?, sum / 2);
-        let steps: Vec<_> = (0..centre).map(|y| differences[sum - y - 1].add(&differences[y])).collect();
-        let mut values = vec![self.mirror.get((0, sum as i64))];
-        steps.iter().enumerate().for_each(|(y, step)| values.push(values[y].add(step)));
+        let steps: Vec<_> = (0..centre).map(|y| &differences[sum - y - 1] + &differences[y]).collect();
         // By skew symmetry `Q(x, x) = 0`, and `Q(x+1, x) = −J(x)`.
-        let mut from_centre = if sum % 2 == 1 { differences[centre].clone().neg() } else { Ball::zero() };
-        for y in (0..=centre).rev() {
-            if from_centre.radius() < values[y].radius() {
-                values[y] = from_centre.clone();
-            }
-            if y > 0 {
-                from_centre = from_centre.sub(&steps[y - 1]);
-            }
+        let mut from_centre = vec![if sum % 2 == 1 { -&differences[centre] } else { Ball::zero() }];
+        let mut from_end = vec![self.mirror.get((0, sum as i64))];
+        for y in 0..centre {
+            from_end.push(&from_end[y] + &steps[y]);
+            from_centre.push(&from_centre[y] - &steps[centre - 1 - y]);
         }
-        Ok(values)
+        Ok(from_end.into_iter().zip(from_centre.into_iter().rev()).map(|(one, other)| tighter(one, other)).collect())
     }
 
     /// Puts `Q(x, y)` among the seeds for each pair, where `x ≥ y ≥ 0` and `x ≥ 1`.

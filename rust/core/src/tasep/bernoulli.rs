@@ -40,6 +40,12 @@ fn charlier_sums(t: &Rational, n: i64, precision: u32, job: &Job) -> Result<Vec<
     Ok(sums)
 }
 
+/// About the machine operations of [`left_behind`], or its refusal.
+pub(super) fn admit(site: i64, precision: u32, job: &Job) -> Result<f64> {
+    let operations = 4.0 * site as f64 * product_cost(precision);
+    job.admit(2.0 * site as f64 * ball_bytes(precision), operations).map(|()| operations)
+}
+
 /// For each `j` below `site`, the probability that exactly `j` particles of a Bernoulli start are still to the left of
 /// `site`. At `j = 0` it lacks `P(Poisson(νt) ≥ site)`.
 ///
@@ -51,7 +57,7 @@ fn charlier_sums(t: &Rational, n: i64, precision: u32, job: &Job) -> Result<Vec<
 pub fn left_behind(t: &Rational, density: &Rational, site: i64, precision: u32, job: &Job) -> Result<Vec<Ball>> {
     require(*t >= 0 && (1..LARGEST).contains(&site), || "the time is negative, or the site outside 1..2^27".into())?;
     require(*density > 0 && *density < 1, || "the density must be strictly between 0 and 1".into())?;
-    job.admit(2.0 * site as f64 * ball_bytes(precision), 4.0 * site as f64 * product_cost(precision))?;
+    admit(site, precision, job)?;
     let vacancy = 1u32 - density.clone();
     let odds = Rational::from(density / &vacancy);
     let mut scale =
@@ -65,11 +71,10 @@ pub fn left_behind(t: &Rational, density: &Rational, site: i64, precision: u32, 
     Ok(values)
 }
 
-/// The probabilities of the heights from `1 − site` to −1, and that of all others.
-pub(super) fn below_level_one(bond: Bond, precision: u32, job: &Job) -> crate::Result<(Vec<Ball>, Ball)> {
-    let (t, density) = (&bond.process.t, bond.process.bernoulli().expect("only a Bernoulli start has these heights"));
-    let mut weights = left_behind(t, density, bond.site, precision, job)?;
-    weights.reverse();
-    let none_behind = weights.pop().expect("a site is positive");
-    Ok((weights, none_behind + poisson_chance(&((1u32 - density.clone()) * t), bond.site, precision, job)?.reached))
+/// The same for a bond, with the whole probability at `j = 0`.
+pub(super) fn law(Bond { process, site, .. }: Bond, precision: u32, job: &Job) -> crate::Result<Vec<Ball>> {
+    let (t, density) = (&process.t, process.bernoulli().expect("only a Bernoulli start has these heights"));
+    let mut weights = left_behind(t, density, site, precision, job)?;
+    weights[0] += poisson_chance(&((1u32 - density.clone()) * t), site, precision, job)?.reached;
+    Ok(weights)
 }

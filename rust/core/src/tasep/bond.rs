@@ -20,7 +20,7 @@ const SAMPLED_PARTICLES: usize = 8;
 
 /// The way into a site.
 #[derive(Clone, Copy)]
-pub(crate) struct Bond<'a> {
+pub(super) struct Bond<'a> {
     pub process: &'a Process,
     pub site: i64,
     /// The number of initial particles to the left, which is the rank of the first one that is not.
@@ -103,18 +103,23 @@ impl<'a> Bond<'a> {
             return Mag::ZERO;
         }
         let (jumps, sequences) = self.needed_jumps(level);
-        poisson::tail(&self.process.t, jumps).pow(sequences as u64).times(self.entries_bound(level - self.behind))
+        poisson::tail(&self.process.t, jumps).pow(sequences as u64) * self.entries_bound(level - self.behind)
     }
 
     /// At least the probability of a possible level given the one before: its particle's own waits are independent.
     pub fn step_bound(&self, level: i64) -> Mag {
-        self.entries_bound((level > self.behind).into()).times(poisson::tail(&self.process.t, self.own_jumps(level)))
+        self.entries_bound((level > self.behind).into()) * poisson::tail(&self.process.t, self.own_jumps(level))
     }
 
     /// About `−log₂` of [`Bond::bound`].
-    pub fn sure_bits(&self, level: i64) -> f64 {
+    fn sure_bits(&self, level: i64) -> f64 {
         let ln_entries = rough::ln(&self.process.rates.alpha) + self.ln_t;
         self.jump_bits(self.needed_jumps(level)) + poisson::tail_bits(ln_entries, (level - self.behind) as f64)
+    }
+
+    /// Whether a level is impossible, or below about `2^(−depth)` without any computing.
+    pub fn is_negligible(&self, level: i64, depth: f64) -> bool {
+        level > self.most || (level >= 1 && self.sure_bits(level) >= depth)
     }
 
     fn entering_bits(&self, level: i64) -> f64 {
@@ -123,11 +128,10 @@ impl<'a> Bond<'a> {
             return 0.0;
         }
         let columns = rows + (self.site - 1) as f64;
-        let of_start = self.process.bernoulli().map_or(0.0, |density| rates::dense_start(t, density, rows, columns));
-        let of_boundary = rates::slow_entry(t, alpha, rows, columns);
+        let tilts = rates::tilts(t, alpha, self.process.bernoulli(), rows, columns);
         // A quick boundary is worth about one row. The region is the rectangle less a triangle.
         let rows = if *alpha > 0.5 { rows - 1.0 } else { rows };
-        of_boundary + of_start + rates::rectangle(self.ln_t, rows, columns - 1.0) * (1.0 - rows / (2.0 * columns))
+        tilts + rates::rectangle(self.ln_t, rows, columns - 1.0) * (1.0 - rows / (2.0 * columns))
     }
 
     fn start_bits(&self, level: i64) -> f64 {
@@ -174,14 +178,21 @@ impl<'a> Bond<'a> {
         least(2, |level| self.shortfall(level) < depth) - 1
     }
 
-    /// How many levels to compute: up to the first whose probability is about `2^(−depth)`. That one is left out too if
-    /// it is below `2^(−sure_depth)` without any computing.
+    /// The first level whose probability is about `2^(−depth)` or less.
+    pub fn first_rare(&self, depth: f64) -> i64 {
+        least(1, |level| self.rarity(level) >= depth)
+    }
+
+    /// A guess at the *bulk*: the levels that are neither nearly sure nor nearly impossible.
+    pub fn bulk(&self, depth: f64) -> Range<i64> {
+        self.nearly_sure(depth)..self.first_rare(depth)
+    }
+
+    /// How many levels to compute: up to the first rare one. That one is left out too if it is below `2^(−sure_depth)`
+    /// without any computing.
     pub fn levels(&self, depth: f64, sure_depth: f64) -> i64 {
-        let level = least(1, |level| self.rarity(level) >= depth);
-        if level > self.most {
-            return self.most;
-        }
+        let level = self.first_rare(depth);
         let after_a_step = self.rarity(level - 1) + poisson::tail_bits(self.ln_t, self.own_jumps(level) as f64);
-        if self.sure_bits(level).max(after_a_step) >= sure_depth { level - 1 } else { level }
+        if self.is_negligible(level, sure_depth) || after_a_step >= sure_depth { level - 1 } else { level }
     }
 }

@@ -31,11 +31,7 @@ impl Column {
     fn of_particle(degree: i64, site: i64, pole: &Rational, precision: u32) -> Column {
         let depth = degree + 1 - site;
         if depth <= 0 {
-            return Column {
-                weight: Ball::zero(),
-                terms: vec![(Ball::from_int(1, 0), (degree, site))],
-                r: Some(vec![]),
-            };
+            return Column { weight: Ball::zero(), terms: vec![(Ball::one(), (degree, site))], r: Some(vec![]) };
         }
         let mut h = vec![Integer::from(if degree % 2 == 0 { 1 } else { -1 })];
         (0..degree).for_each(|k| h.push(h[k as usize].clone() * (k - degree) / (k + 1)));
@@ -113,7 +109,7 @@ impl Kernel {
             entries * product_cost(self.precision) + exact_bytes * n / 4.0,
         )?;
 
-        let middle = has_middle_column.then(|| Column { weight: Ball::from_int(1, 0), terms: vec![], r: None });
+        let middle = has_middle_column.then(|| Column { weight: Ball::one(), terms: vec![], r: None });
         let of_label = |label: usize| {
             Ok(Column::of_particle((count + 1 - label) as i64, initial[label - 1], &self.pole, self.precision))
         };

@@ -4,7 +4,7 @@
 
 use rug::Rational;
 
-use super::series::{Plan, Rows};
+use super::series::{Chooser, Plan};
 use super::{Events, Kernel, event_probabilities};
 use crate::ball::Ball;
 use crate::field::Field;
@@ -49,8 +49,8 @@ impl Kernel {
             if process.t.is_zero() || process.rates.alpha.is_zero() {
                 return Ok(vec![Ball::zero(); size]);
             }
-            let mut chances =
-                Plan::new(&process, site, 1..=size as i64, Rows::All, effort, 0.0, job)?.chances(false, job)?;
+            let mut chances = Plan::new(&process, site, 1..=size as i64, Chooser::without_cut, effort, 0.0, job)?
+                .chances(false, job)?;
             Ok(chances.split_off(chances.len() - size).into_iter().map(|chance| chance.reached).collect())
         };
         job.map_questions(wanted.len(), at).map_err(Error::narrowed)

@@ -18,7 +18,6 @@ use rug::{Integer, Rational};
 use super::leader::{Border, Leader};
 use super::q::Block;
 use super::{Kernel, Row, check_rows};
-use crate::Process;
 use crate::ball::Ball;
 use crate::field::Field;
 use crate::job::{Job, Result, require};
@@ -133,7 +132,24 @@ impl<'a> Layout<'a> {
         };
         let row = entries(leader.row(&self.rows, self.entering, precision, job)?, false);
         let column = entries(leader.column(&self.rows, self.entering, precision, job)?, true);
-        Ok(vec![[leader.mean(precision, job)?].into_iter().chain(row).collect(), column.collect()])
+        Ok(vec![[Leader::mean(Some(leader), precision, job)?].into_iter().chain(row).collect(), column.collect()])
+    }
+
+    /// `b_0, b_1, …` on the column of an initial particle.
+    ///
+    /// With `c_d = (−1)^y binom(d, y)`, the coefficients of `(v−1)^d/(1−2v)` at `v^(d−y−1)` and at `v^(d−y)` are `T_d`
+    /// and `2T_d + c_d`, where `T_0 = 0` and `T_(d+1) = −T_d − c_d`.
+    fn column_residues(&self, label: usize, pole: &Rational, precision: u32) -> Vec<Ball> {
+        let (site, behind, mut lower) = (self.events.initial[label - 1], self.particles() - label, Integer::new());
+        let mut residues = Vec::new();
+        for d in 0..=behind + self.entering {
+            let c: Integer = Integer::from(d).binomial(site as u32) * if site % 2 == 0 { 1 } else { -1 };
+            if d >= behind {
+                residues.push(Ball::from_rational(&(&lower - pole.clone() * (lower.clone() * 2u32 + &c)), precision));
+            }
+            lower = -(lower + c);
+        }
+        residues
     }
 
     /// The increasing indices of a condition's event, in a matrix that has so many in front.
@@ -156,37 +172,19 @@ fn is_reversal_odd(n: usize) -> bool {
 
 /// The partner of the `j`-th label to enter, from the values of `b`.
 fn partner(j: usize, b: impl Fn(usize) -> Ball) -> Ball {
-    if j % 2 == 1 { b(j) } else { b(j - 2).sub(&b(j)) }
+    if j % 2 == 1 { b(j) } else { b(j - 2) - b(j) }
 }
 
 impl Kernel {
-    /// `b_j` on the column of each initial particle, by label and `j`.
-    fn column_residues(&self, layout: &Layout, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        let (particles, entering) = (layout.particles(), layout.entering);
-        let mut residues = vec![vec![Ball::zero(); entering + 1]; particles];
-        if particles == 0 || entering == 0 {
-            return Ok(residues);
-        }
-        // The series of `(v−1)^d/(1−2v)`, after one zero.
-        let powers_of_two = (0..(particles + entering) as u32).map(|m| Integer::from(1) << m);
-        let mut series: Vec<_> = [Integer::new()].into_iter().chain(powers_of_two).collect();
-        for d in 1..particles + entering {
-            job.check()?;
-            (1..series.len()).rev().for_each(|m| series[m] = Integer::from(&series[m - 1] - &series[m]));
-            for (label, &site) in (1..).zip(&layout.events.initial) {
-                let j = (d + label).checked_sub(particles).filter(|&j| j <= entering);
-                if let Some((j, m)) = j.zip(d.checked_sub(site as usize)) {
-                    let residue = &series[m] - Rational::from(&self.pole * &series[m + 1]);
-                    residues[label - 1][j] = Ball::from_rational(&residue, self.precision);
-                }
-            }
-        }
-        Ok(residues)
+    /// The kernel of events with no condition on the count, whose pole is `1 − α`.
+    pub(super) fn at_any_count(alpha: &Rational, t: &Rational, precision: u32) -> Result<Self> {
+        Kernel::new(t.clone(), 1u32 - alpha.clone(), precision)
     }
 
     fn events_matrix(&self, layout: &Layout, front: &[Vec<Ball>], job: &Job) -> Result<Skew<Ball>> {
         let q = Skew::from_upper_rows(self.entries(Block::skew(layout.q_rows()), job)?)?;
-        let (residues, particles) = (self.column_residues(layout, job)?, layout.particles());
+        let (particles, columns) = (layout.particles(), if layout.entering > 0 { layout.particles() } else { 0 });
+        let residues = job.map(columns, 16, |k| Ok(layout.column_residues(k + 1, &self.pole, self.precision)))?;
         let with_partner = |row @ (index, site): Row, label: usize| match label <= particles {
             true => self.free[layout.free_row(row, label)].clone(),
             false => partner(label - particles, |j| self.p[(index + j as i64, site)].clone()),
@@ -205,35 +203,43 @@ impl Kernel {
                 (Role::Row(_), Role::Row(_)) if layout.entering == 0 => Ball::zero(),
                 (Role::Row(f), Role::Row(g)) => q.get(layout.place(f), layout.place(g)),
                 (Role::Row(row), Role::Partner) => with_partner(row, later.label),
-                (Role::Partner, Role::Row(row)) => with_partner(row, earlier.label).neg(),
+                (Role::Partner, Role::Row(row)) => -with_partner(row, earlier.label),
                 (Role::Partner, Role::Partner) => between_partners(earlier.label, later.label),
             }
         })
     }
 
-    fn probabilities(&self, layout: &Layout, front: &[Vec<Ball>], job: &Job) -> Result<Vec<Ball>> {
+    fn of_tree(&self, layout: &Layout, leader: Option<&Leader>, job: &Job) -> crate::Result<Vec<Ball>> {
+        let front = leader.map_or(Ok(Vec::new()), |leader| layout.front(leader, self.precision, job))?;
         let lists = job.map(layout.own.len(), 256, |place| Ok(layout.list(place, front.len())))?;
-        let minors = pfaffian::minors(&self.events_matrix(layout, front, job)?, &lists, &Tuning::default(), job)?;
+        let minors = pfaffian::minors(&self.events_matrix(layout, &front, job)?, &lists, &Tuning::default(), job)?;
         let alpha = Ball::from_rational(&self.mirrored_pole(), self.precision + 32);
         let prefactor = |entered: usize| alpha.pow(entered as i64).negated_if(is_reversal_odd(entered));
         let prefactors: Vec<_> = (0..=layout.entering).map(prefactor).collect();
         let entered = |member: &Member| member.label.saturating_sub(layout.particles());
-        Ok(minors.iter().zip(&layout.own).map(|(minor, member)| minor.mul(&prefactors[entered(member)])).collect())
+        Ok(minors.iter().zip(&layout.own).map(|(minor, member)| minor * &prefactors[entered(member)]).collect())
     }
 
-    /// A kernel that has all that these trees need.
-    fn of_trees(alpha: &Rational, t: &Rational, layouts: &[Layout], precision: u32, job: &Job) -> Result<Self> {
-        // With no condition on the count the pole of the rows is 1 − α.
-        let mut kernel = Kernel::new(t.clone(), 1u32 - alpha.clone(), precision)?;
-        for layout in layouts {
-            pfaffian::admit(layout.members.len(), precision, &Tuning::default(), job)?;
+    /// The probability of each condition's event in each tree. With a leader, no tree has an initial particle, and
+    /// each value is the mean of the leader's weight on the event. That weight must be 0 on the sites that are too near
+    /// for the conditions on label 1.
+    pub(super) fn of_trees(
+        &mut self,
+        trees: &[Events],
+        leader: Option<&Leader>,
+        job: &Job,
+    ) -> crate::Result<Vec<Vec<Ball>>> {
+        require(self.pole <= 1, || "the entry rate must not be negative".into())?;
+        let layouts: Vec<_> = trees.iter().map(Layout::new).collect::<Result<_>>()?;
+        for layout in &layouts {
+            pfaffian::admit(layout.members.len(), self.precision, &Tuning::default(), job)?;
             let indices: usize = layout.own.iter().map(|member| 2 * member.label).sum();
             job.admit((2 * size_of::<usize>() * indices) as f64, 0.0)?;
         }
         let blocks: Vec<_> = layouts.iter().map(|layout| Block::skew(layout.q_rows())).collect();
-        kernel.prepare(&blocks, layouts.iter().flat_map(Layout::p_rows), job)?;
-        kernel.free.fill(layouts.iter().flat_map(Layout::free_rows), job)?;
-        Ok(kernel)
+        self.prepare(&blocks, layouts.iter().flat_map(Layout::p_rows), job)?;
+        self.free.fill(layouts.iter().flat_map(Layout::free_rows), job)?;
+        job.map_questions(layouts.len(), |k| self.of_tree(&layouts[k], leader, job))
     }
 }
 
@@ -249,23 +255,5 @@ pub fn event_probabilities(
     precision: u32,
     job: &Job,
 ) -> crate::Result<Vec<Vec<Ball>>> {
-    require(*alpha >= 0, || "the entry rate must not be negative".into())?;
-    let layouts: Vec<_> = trees.iter().map(Layout::new).collect::<Result<_>>()?;
-    let kernel = Kernel::of_trees(alpha, t, &layouts, precision, job)?;
-    Ok(job.map(layouts.len(), 1, |k| kernel.probabilities(&layouts[k], &[], job))?)
-}
-
-/// The same for one tree. With a leader, the tree has no initial particle, and each value is the mean of the leader's
-/// weight on the event. That weight must be 0 on the sites that are too near for the conditions on label 1.
-pub(super) fn led_probabilities(
-    process: &Process,
-    leader: Option<&Leader>,
-    events: &Events,
-    precision: u32,
-    job: &Job,
-) -> crate::Result<Vec<Ball>> {
-    let layout = Layout::new(events)?;
-    let kernel = Kernel::of_trees(&process.rates.alpha, &process.t, std::slice::from_ref(&layout), precision, job)?;
-    let front = leader.map_or(Ok(Vec::new()), |leader| layout.front(leader, precision, job))?;
-    Ok(kernel.probabilities(&layout, &front, job)?)
+    Kernel::at_any_count(alpha, t, precision)?.of_trees(trees, None, job)
 }

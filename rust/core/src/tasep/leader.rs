@@ -54,20 +54,21 @@ impl<'a> Leader<'a> {
         Ball::from_rational(&self.vacancy(), precision + GUARD_BITS).pow(z - 1) * growth
     }
 
-    /// The mean of the weight.
-    pub fn mean(&self, precision: u32, job: &Job) -> Result<Ball> {
-        let (t, jumps) = (&self.process.t, self.vacancy() * &self.process.t);
+    /// The mean of the weight, which is 1 if there is no leader.
+    pub fn mean(leader: Option<&Self>, precision: u32, job: &Job) -> Result<Ball> {
+        let Some(leader) = leader else { return Ok(Ball::from_int(1, precision)) };
+        let (t, jumps) = (&leader.process.t, leader.vacancy() * &leader.process.t);
         let term = |(z, step): &(i64, Rational)| {
             let by_jumps_alone = poisson_chance(&jumps, *z, precision, job)?.reached;
-            Ok((by_jumps_alone + self.tilt(*z, precision) * poisson_chance(t, *z, precision, job)?.missed) * step)
+            Ok((by_jumps_alone + leader.tilt(*z, precision) * poisson_chance(t, *z, precision, job)?.missed) * step)
         };
-        Ok(self.steps.iter().map(term).sum::<Result<Ball>>()?.with_precision(precision))
+        Ok(leader.steps.iter().map(term).sum::<Result<Ball>>()?.with_precision(precision))
     }
 
     /// Its column: `Σ_y U_i(x − y)` on each of these rows, whose indices are not positive.
     pub fn column(&self, rows: &[Row], entering: usize, precision: u32, job: &Job) -> Result<Border> {
         let (t, alpha) = (&self.process.t, &self.process.rates.alpha);
-        let mut free = Table::new(t, Rational::new(), precision);
+        let mut free = Table::new(t, Rational::new(), None, precision);
         free.fill(rows.iter().filter(|row| row.0 < 0).map(|&(i, x)| (i + 1, x)), job)?;
         let entry = |&(i, x): &Row| match i {
             0 => Ok(poisson_chance(t, x, precision, job)?.missed.with_precision(precision)),
@@ -91,11 +92,11 @@ impl<'a> Leader<'a> {
         let ends = || rows.iter().flat_map(|&(i, x)| factors.iter().map(move |&(z, _)| (i + z - 1, x + z)));
         let of_partners = factors.iter().flat_map(|&(z, _)| (0..=entering as i64).map(move |j| (j, z)));
 
-        let mut p = Table::new(t, beta.clone(), precision);
-        let mut m = Table::new(t, beta.clone(), precision).with_second_pole(self.vacancy());
-        let mut p_r = Table::new(t, r.clone(), precision);
-        let mut p_beta_r = Table::new(t, beta.clone(), precision).with_second_pole(r.clone());
-        let mut mirror = Mirror::new(t, beta, precision).with_second_pole(r.clone());
+        let mut p = Table::new(t, beta.clone(), None, precision);
+        let mut m = Table::new(t, beta.clone(), Some(&self.vacancy()), precision);
+        let mut p_r = Table::new(t, r.clone(), None, precision);
+        let mut p_beta_r = Table::new(t, beta.clone(), Some(r), precision);
+        let mut mirror = Mirror::new(t, beta, Some(r), precision);
         p.fill(walks, job)?;
         m.fill(of_partners.chain((1..=last).map(|z| (0, z))), job)?;
         p_r.fill(ends().map(|(e, x)| (e, x - 1)), job)?;

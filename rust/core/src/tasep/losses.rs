@@ -6,7 +6,7 @@ use crate::{Process, rough};
 
 /// In the nested elimination of [`super::Events`], for so many levels with so many particles in their way. It is a
 /// fit for `t` from 0.01 to 2000.
-pub(crate) fn nested(process: &Process, levels: i64, ahead: i64) -> f64 {
+pub(super) fn nested(process: &Process, levels: i64, ahead: i64) -> f64 {
     let (log_size, log_t) = (((levels + 1) as f64).log2(), rough::log2(&process.t).max(-64.0));
     let each = (2.92 * log_size - 4.4 + 1.3 * (log_size - log_t).max(0.0)).max(2.35 * log_t - 3.6).max(6.0);
     0.75 * levels as f64 * each + 2.0 * ahead as f64 + 58.0
@@ -16,14 +16,4 @@ pub(crate) fn nested(process: &Process, levels: i64, ahead: i64) -> f64 {
 pub(super) fn stalling(process: &Process) -> f64 {
     let rate = if process.starts_empty() { process.rates.alpha.to_f64().min(1.0) } else { 1.0 };
     LOG2_E * rate * process.t.to_f64() + 8.0
-}
-
-/// The same for a height whose first particle needs so many jumps: that it makes fewer is far likelier.
-pub(super) fn lagging(process: &Process, jumps: i64) -> f64 {
-    let (t, jumps) = (process.t.to_f64(), jumps as f64);
-    if jumps >= t {
-        return 8.0;
-    }
-    let too_few_jumps = LOG2_E * (t - jumps + jumps * (jumps.max(1.0) / t).ln()) + (t + 1.0).log2();
-    stalling(process).min(too_few_jumps + 8.0)
 }

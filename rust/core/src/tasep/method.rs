@@ -1,44 +1,48 @@
-//! The questions about one site or one particle, which all come from the probabilities of a bond's levels.
+//! The questions that TASEP's Pfaffians answer. All of them start from the probabilities of a bond's levels.
 
-use super::series::Rows;
-use super::{density, heights, positions};
+use super::between::Between;
+use super::{Rows, density, joint, laws};
 use crate::ball::Ball;
 use crate::law::Law;
-use crate::method::{Method, Offer, Request};
+use crate::method::{Method, NEEDS_TASEP, Offer, Request, first_unmet};
 use crate::question::{Question, Variable};
 use crate::{Job, Process, Result};
 
-/// TASEP by Pfaffians with no condition on the count, from every start. Nothing is cut off, so each probability has
-/// its own bits, however small it is.
+/// TASEP by Pfaffians with no condition on the count, from every start. At one site nothing is cut off, so each
+/// probability has its own bits, however small it is.
 pub const METHOD: Method = Method { name: "pfaffian", obstacle, offer: |request, job| offer(request, Rows::All, job) };
 
-pub(crate) fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    let is_answered = match question {
+/// Whether a question is about one site or one particle at a time, at any count.
+pub(crate) fn is_about_one_site(question: &Question) -> bool {
+    match question {
         Question::Between { variable, .. } | Question::Law { variable, .. } => variable.given_count().is_none(),
-        Question::Density { count, .. } => count.is_none(),
-        Question::Occupation(states) => states.len() <= 1,
         Question::Survival { floors, count, .. } => count.is_none() && floors.first() == floors.last(),
-        _ => false,
-    };
-    if !process.is_tasep() {
-        return Some("needs q = 0 and gamma = 0");
+        _ => question.single_states().is_some(),
     }
-    (!is_answered).then_some("gives only one site or one particle at a time, at any count")
+}
+
+fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
+    let is_joint = matches!(question, Question::Occupation(_) | Question::HeightCovariance { .. });
+    first_unmet([
+        (process.is_tasep(), NEEDS_TASEP),
+        (is_joint || is_about_one_site(question), "gives only sites, heights and one particle, at any count"),
+    ])
 }
 
 /// The offer for a question that has no obstacle.
 pub(crate) fn offer(request: &Request, rows: Rows, job: &Job) -> Result<Offer> {
-    use {Question::*, Variable::*};
+    if let Some(states) = request.question.single_states() {
+        return density::offer(request, states, rows, job);
+    }
     match request.question.clone() {
-        Between { variable: Height { site, .. }, low, high } => heights::between(request, site, low, high, rows, job),
-        Between { variable: Position { label, .. }, low, high } => {
-            positions::between(request, label, low, high, rows, job)
+        Question::Law { variable, depths } => laws::offer(request, variable, depths, rows, job),
+        Question::Between { variable, low, high } => Between { variable, low, high }.offer(request, rows, job),
+        Question::Survival { floors, .. } => {
+            let variable = Variable::position(floors.len());
+            Between { variable, low: Some(floors[0].into()), high: None }.offer(request, rows, job)
         }
-        Law { variable: Height { site, .. }, depths } => heights::law(request, site, depths, rows, job),
-        Law { variable: Position { label, .. }, depths } => positions::law(request, label, depths, rows, job),
-        Density { sites, .. } => density::profile(request, sites, rows, job),
-        Occupation(states) => density::occupation(request, states[0].0, states[0].1, rows, job),
-        Survival { floors, .. } => positions::between(request, floors.len(), Some(floors[0].into()), None, rows, job),
+        Question::Occupation(states) => joint::occupation::offer(request, states, job),
+        Question::HeightCovariance { left, right } => joint::covariance::offer(request, [left, right], job),
         _ => unreachable!("the other questions have an obstacle"),
     }
 }

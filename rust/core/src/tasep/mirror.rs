@@ -21,12 +21,7 @@ const BITS_PER_UNIT_OF_BT: f64 = 0.72;
 const MOST_BITS: f64 = 1e12;
 
 pub(super) struct Mirror {
-    t: Rational,
-    /// `b`.
-    pole: Rational,
-    /// What a second pole multiplies the residue at `b` by.
-    factor: Rational,
-    precision: u32,
+    /// Its pole is `b`.
     table: Table,
     /// At most `−log₂ e^(−bt/2)`, if `b ≥ 4`.
     circle_bits: Option<i64>,
@@ -35,44 +30,37 @@ pub(super) struct Mirror {
 }
 
 impl Mirror {
-    /// The residues of the rows with this pole.
-    pub fn new(t: &Rational, pole: Rational, precision: u32) -> Self {
+    /// The residues of the rows with this pole. A second pole lies between 0 and 1, and is not mirrored.
+    pub fn new(t: &Rational, pole: Rational, second_pole: Option<&Rational>, precision: u32) -> Self {
         let pole = 1u32 - pole;
         let bits = BITS_PER_UNIT_OF_BT * Rational::from(t * &pole).to_f64();
         let circle_bits = (pole >= 4).then_some(bits.min(MOST_BITS) as i64);
-        let table = Table::new(t, pole.clone(), precision);
-        Mirror { t: t.clone(), pole, factor: 1.into(), precision, table, circle_bits, decay: Ball::zero() }
-    }
-
-    /// The same with a second pole between 0 and 1, which is not mirrored.
-    pub fn with_second_pole(self, pole: Rational) -> Self {
-        let is_residue_used = self.circle_bits.is_some();
-        let factor = if is_residue_used { &self.pole / Rational::from(&self.pole - &pole) } else { 1.into() };
-        Mirror { factor, table: self.table.with_second_pole(pole), ..self }
+        Mirror { table: Table::new(t, pole, second_pole, precision), circle_bits, decay: Ball::zero() }
     }
 
     /// `log₂` of the bound of the rest against `e^(−t) b^(−x)`, if that is below the precision.
     fn log2_rest(&self, (i, x): Row) -> Option<i64> {
         let log2_rest = x + i.abs() + 1 - self.circle_bits?;
-        (log2_rest + i.abs() < -i64::from(self.precision)).then_some(log2_rest)
+        (log2_rest + i.abs() < -i64::from(self.table.precision)).then_some(log2_rest)
     }
 
     /// Makes these values available.
     pub fn fill(&mut self, rows: impl Iterator<Item = Row>, job: &Job) -> Result<()> {
         let swept: Vec<_> = rows.filter(|&row| self.log2_rest(row).is_none()).collect();
         if !swept.is_empty() && self.decay.is_zero() {
-            self.decay = poisson::decay(&Rational::from(&self.t * &self.pole), self.precision);
+            self.decay = poisson::decay(&Rational::from(&self.table.t * &self.table.pole), self.table.precision);
         }
         self.table.fill(swept.into_iter(), job)
     }
 
     pub fn get(&self, row @ (i, x): Row) -> Ball {
-        let Some(log2_rest) = self.log2_rest(row) else { return self.table[row].mul(&self.decay) };
+        let Some(log2_rest) = self.log2_rest(row) else { return &self.table[row] * &self.decay };
+        let Table { t, pole, second_pole, precision, .. } = &self.table;
         // A power loses as many bits as its exponent has.
-        let precision = self.precision + 32;
-        let inverse = self.pole.clone().recip();
-        let scale = Ball::from_rational(&inverse, precision).pow(x).mul(&poisson::decay(&self.t, precision));
-        let residue = &scale * Ball::from_rational(&(1u32 - inverse), precision).pow(-i) * &self.factor;
-        residue.widened(scale.abs_upper().shifted(log2_rest)).with_precision(self.precision)
+        let (inverse, working) = (pole.clone().recip(), precision + 32);
+        let scale = Ball::from_rational(&inverse, working).pow(x) * poisson::decay(t, working);
+        let of_second_pole = second_pole.as_ref().map_or(1.into(), |second| pole / Rational::from(pole - second));
+        let residue = &scale * Ball::from_rational(&(1u32 - inverse), working).pow(-i) * of_second_pole;
+        residue.widened(scale.abs_upper().shifted(log2_rest)).with_precision(*precision)
     }
 }

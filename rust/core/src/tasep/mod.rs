@@ -8,35 +8,36 @@
 //! against two rows. The contours enclose every finite pole. The *pole* `a` is the entry rate `α` in the paper's formulas,
 //! where `q = Q/α²`. docs/theory/tasep-formulas.md has the formulas, and docs/theory/heights.md their evaluation.
 
+mod aim;
 mod antidiagonal;
 mod bernoulli;
+mod between;
 mod bond;
 mod border;
 mod density;
 mod deprecated;
 mod events;
 mod exceedances;
-mod heights;
 pub mod joint;
+mod laws;
 mod leader;
 mod losses;
 mod method;
 mod mirror;
 mod polynomial;
-mod positions;
 mod q;
 mod rates;
 mod series;
 mod table;
 
+pub(crate) use aim::Rows;
 pub use bernoulli::left_behind;
 #[allow(deprecated)]
 pub use deprecated::{Goal, Heights, Ladder};
 pub use events::{Condition, Events, event_probabilities};
 pub use method::{METHOD, densities, height_law, position_law};
-pub(crate) use method::{obstacle as one_site_obstacle, offer as one_site_offer};
+pub(crate) use method::{is_about_one_site, offer};
 pub use polynomial::{phi, theta};
-pub(crate) use series::Rows;
 
 use rug::Rational;
 use rustc_hash::FxHashMap;
@@ -79,9 +80,9 @@ impl Kernel {
         require(t >= 0, || "the time must not be negative".into())?;
         require(t < LARGEST && Rational::from(&t * &pole) < LARGEST, || "t and α·t must be below 2^27".into())?;
         Ok(Kernel {
-            p: Table::new(&t, pole.clone(), precision),
-            mirror: Mirror::new(&t, pole.clone(), precision),
-            free: Table::new(&t, Rational::new(), precision),
+            p: Table::new(&t, pole.clone(), None, precision),
+            mirror: Mirror::new(&t, pole.clone(), None, precision),
+            free: Table::new(&t, Rational::new(), None, precision),
             seeds: FxHashMap::default(),
             t,
             pole,

@@ -180,9 +180,9 @@ impl Kernel {
         match rest {
             Rest::Residue { row, power, negated } => {
                 let factor = Ball::from_rational(&self.pole, self.precision + 32).pow(power);
-                sum.add(&self.mirror.get(row).mul(&factor).negated_if(negated)).with_precision(self.precision)
+                (sum + (self.mirror.get(row) * factor).negated_if(negated)).with_precision(self.precision)
             }
-            Rest::Seed { sites, negated } => sum.add(&self.seeds[&sites].clone().negated_if(negated)),
+            Rest::Seed { sites, negated } => sum + self.seeds[&sites].clone().negated_if(negated),
             _ => sum,
         }
     }
@@ -207,7 +207,7 @@ impl Kernel {
                     Rest::Neighbours => {
                         values.last().into_iter().chain([&done[r - 1][column]]).for_each(|x| value.accumulate(x))
                     }
-                    Rest::Difference => value.accumulate(&done[r - 1][column].sub(&done[r - 1][column + 1])),
+                    Rest::Difference => value.accumulate(&(&done[r - 1][column] - &done[r - 1][column + 1])),
                     _ => {}
                 }
                 values.push(value);

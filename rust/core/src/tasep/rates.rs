@@ -41,14 +41,10 @@ fn tilt(t: f64, density: &Rational, needed: f64, rows: f64, columns: f64) -> f64
     (rows * (needed.ln() - rough::ln(density)) + columns * of_holes - (needed - density.to_f64()) * t) * LOG2_E
 }
 
-/// For a boundary that must let particles in as if its rate were higher.
-pub(super) fn slow_entry(t: f64, alpha: &Rational, rows: f64, columns: f64) -> f64 {
-    let [needed, _] = characteristic_densities(t, rows, columns);
-    if alpha.to_f64() < needed { tilt(t, alpha, needed, rows, columns) } else { 0.0 }
-}
-
-/// For a Bernoulli start that must make room as if its density were lower.
-pub(super) fn dense_start(t: f64, density: &Rational, rows: f64, columns: f64) -> f64 {
-    let [_, needed] = characteristic_densities(t, rows, columns);
-    if density.to_f64() > needed { -tilt(t, density, needed, rows, columns) } else { 0.0 }
+/// For a boundary that must let particles in as if its rate were higher, and a Bernoulli start that must make room as if
+/// its density were lower.
+pub(super) fn tilts(t: f64, alpha: &Rational, density: Option<&Rational>, rows: f64, columns: f64) -> f64 {
+    let [low, high] = characteristic_densities(t, rows, columns);
+    let of_boundary = if alpha.to_f64() < low { tilt(t, alpha, low, rows, columns) } else { 0.0 };
+    of_boundary - density.filter(|r| r.to_f64() > high).map_or(0.0, |r| tilt(t, r, high, rows, columns))
 }

@@ -17,7 +17,8 @@ use super::Row;
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes};
 use crate::field::Field;
 use crate::job::{Job, Result};
-use crate::poisson;
+use crate::search::least;
+use crate::{poisson, rough};
 
 /// Wanted sites nearer than this always share a sweep.
 const NEAR: i64 = 64;
@@ -26,11 +27,11 @@ const NEAR: i64 = 64;
 const GUARD_BITS: u32 = 32;
 
 pub(super) struct Table {
-    t: Rational,
-    pole: Rational,
+    pub t: Rational,
+    pub pole: Rational,
     /// A pole `ν` between 0 and 1, which multiplies the series by `1/(1−νz)` and the first radius by 2.
-    second_pole: Option<Rational>,
-    precision: u32,
+    pub second_pole: Option<Rational>,
+    pub precision: u32,
     values: FxHashMap<Row, Ball>,
 }
 
@@ -52,48 +53,27 @@ struct Column {
     falling: Vec<Ball>,
 }
 
-/// `p_0` without the second pole, on the sites from `first` on at which it was found upwards.
-#[derive(Default)]
-struct Upward {
-    first: i64,
-    values: Vec<Ball>,
-}
+/// `p_0` without the second pole, by the sites at which it was found upwards.
+type Upward = FxHashMap<i64, Ball>;
 
-impl Upward {
-    fn get(&self, site: i64) -> Option<&Ball> {
-        self.values.get(usize::try_from(site - self.first).ok()?)
-    }
+/// The machine operations of one step of a sweep with this many indices.
+pub(super) fn step_cost(indices: i64, precision: u32) -> f64 {
+    (indices + 8) as f64 * (60.0 + f64::from(precision) / 32.0)
 }
 
 impl Table {
-    pub fn new(t: &Rational, pole: Rational, precision: u32) -> Self {
-        Table { t: t.clone(), pole, second_pole: None, precision, values: FxHashMap::default() }
-    }
-
-    pub fn with_second_pole(self, pole: Rational) -> Self {
-        Table { second_pole: Some(pole), ..self }
+    pub fn new(t: &Rational, pole: Rational, second_pole: Option<&Rational>, precision: u32) -> Self {
+        Table { t: t.clone(), pole, second_pole: second_pole.cloned(), precision, values: FxHashMap::default() }
     }
 
     /// The first site from `2t·max(1, pole)` on at which the terms of `p_index(site)` have fallen by `bits`.
     fn end_of_series(&self, pole: &Rational, index: i64, site: i64, bits: f64) -> i64 {
-        let (log_t, log_pole) = (poisson::log2(&self.t), poisson::log2(pole));
-        let least = (pole.clone().max(1.into()) * &self.t * 2u32).ceil().to_f64() as i64;
-        // All four are base-2 logarithms.
-        let (mut binomial, mut coefficient, mut weight, mut peak) = (0.0, 0.0, 0.0, f64::NEG_INFINITY);
-        for n in 0.. {
-            let (x, term) = (site + n, coefficient + weight);
-            if x >= 0 {
-                peak = peak.max(term);
-                if x >= least && term < peak - bits {
-                    return x;
-                }
-                weight += log_t - ((x + 1) as f64).log2();
-            }
-            binomial += ((n + index + 1) as f64 / (n + 1) as f64).log2();
-            let carried: f64 = coefficient + log_pole;
-            coefficient = binomial.max(carried) + (1.0 + (-(binomial - carried).abs()).exp2()).log2();
-        }
-        unreachable!("Poisson weights fall faster than any geometric series")
+        // The terms fall at least as the Poisson weights of this mean do, times `binom(x − site + index, index)`.
+        let mean = pole.clone().max(1.into()) * &self.t;
+        let (ln_mean, entropy) = (rough::ln(&mean), |n: i64| n as f64 * (n.max(1) as f64).log2());
+        let log2_term = |x: i64| entropy(x - site + index) - entropy(x - site) - poisson::tail_bits(ln_mean, x as f64);
+        let (log2_largest, from) = (log2_term(site.max(mean.to_f64() as i64)), (mean * 2u32).ceil().to_f64() as i64);
+        least(from.max(site), |x| log2_term(x) < log2_largest - bits)
     }
 
     /// The site `|a|·t` for a negative pole, up to which `p_0` runs upwards.
@@ -110,34 +90,24 @@ impl Table {
         let bits = f64::from(self.precision) + index as f64 + 16.0;
         let Some(turning_site) = self.turning_site() else { return self.end_of_series(&modulus, index, site, bits) };
         // A negative pole makes `p` smaller than `U` by up to `1 + |a|`.
-        let top = self.end_of_series(&Rational::new(), index, site, bits + poisson::log2(&modulus).max(0.0));
+        let top = self.end_of_series(&Rational::new(), index, site, bits + rough::log2(&modulus).max(0.0));
         if turning_site >= top as f64 { top } else { self.end_of_series(&modulus, 0, top, bits) }
     }
 
     fn upward(&self, lowest_site: i64, top: i64, job: &Job) -> Result<Upward> {
-        let Some(turning_site) = self.turning_site() else { return Ok(Upward::default()) };
-        let (first, last, precision) = (lowest_site.max(0), top.min(turning_site as i64), self.precision + GUARD_BITS);
-        if last < first {
-            return Ok(Upward::default());
-        }
-        job.admit((last - first) as f64 * ball_bytes(precision), last as f64 * self.step_cost(1))?;
+        let (first, precision, mut values) = (lowest_site.max(0), self.precision + GUARD_BITS, Upward::default());
+        let Some(last) = self.turning_site().map(|site| top.min(site as i64)).filter(|&last| last >= first) else {
+            return Ok(values);
+        };
+        job.admit((last - first) as f64 * ball_bytes(precision), last as f64 * step_cost(1, precision))?;
         let mut value = poisson::decay(&((1u32 - self.pole.clone()) * &self.t), precision);
         let (mut weight, inverse) = (poisson::decay(&self.t, precision), self.pole.clone().recip());
-        let mut values = Vec::with_capacity((last - first + 1) as usize);
         for site in 0..=last {
             job.check()?;
-            let next = value.sub(&weight).scaled(&inverse);
-            if site >= first {
-                values.push(value.with_precision(self.precision));
-            }
-            (value, weight) = (next, weight.scaled(&self.t).times_ratio(1, site as u64 + 1));
+            values.extend((site >= first).then(|| (site, value.with_precision(self.precision))));
+            (value, weight) = ((value - &weight) * &inverse, weight * &self.t / (site + 1));
         }
-        Ok(Upward { first, values })
-    }
-
-    /// The machine operations of one step with this many indices.
-    fn step_cost(&self, indices: i64) -> f64 {
-        (indices + 8) as f64 * (60.0 + f64::from(self.precision) / 32.0)
+        Ok(values)
     }
 
     fn start(&self, site: i64, lowest: i64, highest: i64) -> Column {
@@ -153,18 +123,18 @@ impl Table {
     fn descend(&self, column: &mut Column, upward: &Upward, differences: bool) {
         column.weight = match self.t.is_zero() {
             true => Ball::from_int((column.site == 1).into(), self.precision),
-            false => column.weight.scaled(&(Rational::from(column.site.max(0)) / &self.t)),
+            false => &column.weight * (Rational::from(column.site.max(0)) / &self.t),
         };
         column.site -= 1;
         let downward = || (&column.simple * &self.pole + &column.weight).with_precision(self.precision);
-        column.simple = upward.get(column.site).cloned().unwrap_or_else(downward);
+        column.simple = upward.get(&column.site).cloned().unwrap_or_else(downward);
         let mut newer = match &self.second_pole {
             Some(pole) => &column.rising[0] * pole + &column.simple,
             None => column.simple.clone(),
         };
         let mut older = std::mem::replace(&mut column.rising[0], newer.clone());
         for value in column.falling.iter_mut().filter(|_| differences) {
-            newer = newer.sub(&older);
+            newer -= &older;
             older = std::mem::replace(value, newer.clone());
         }
         for i in 1..column.rising.len() {
@@ -176,7 +146,7 @@ impl Table {
     /// `p_0(0), …, p_0(last)`.
     pub fn index_zero(&self, last: i64, job: &Job) -> Result<Vec<Ball>> {
         let top = self.top(0, last).max(last + 1);
-        job.admit(last as f64 * ball_bytes(self.precision), top as f64 * self.step_cost(1))?;
+        job.admit(last as f64 * ball_bytes(self.precision), top as f64 * step_cost(1, self.precision))?;
         let (upward, mut column) = (self.upward(0, top, job)?, self.start(top, 0, 0));
         let mut values = Vec::with_capacity(last as usize + 1);
         while column.site > 0 {
@@ -215,7 +185,7 @@ impl Table {
         let (lowest, highest) = missing.iter().fold((0, 0), |(low, high), &(i, _)| (low.min(i), high.max(i)));
         let admitted_top = |table: &Table, site: i64, at_most: i64| {
             let (top, indices) = (table.top(highest, site).max(site - lowest + 1), highest - lowest + 1);
-            let work = (top.min(at_most) - site) as f64 * table.step_cost(indices);
+            let work = (top.min(at_most) - site) as f64 * step_cost(indices, table.precision);
             job.admit(indices as f64 * ball_bytes(table.precision), work).map(|()| top)
         };
         let top = admitted_top(self, highest_site, i64::MAX)?;

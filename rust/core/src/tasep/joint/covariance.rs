@@ -3,14 +3,15 @@
 
 use std::ops::Range;
 
-use super::bulk::{Aim, Bulk};
 use super::left_behind;
 use super::tree::{Cast, ROOT, Shape, Tree};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::method::{Offer, Request};
-use crate::precision::{Effort, Goal, refine};
+use crate::precision::{Effort, Goal};
+use crate::tasep::aim::Aim;
 use crate::tasep::bond::Bond;
+use crate::tasep::exceedances::{Exceedances, Wanted, compute, operations};
 use crate::tasep::leader::Leader;
 use crate::{Job, Process, Result, poisson};
 
@@ -44,7 +45,7 @@ impl<'a> Work<'a> {
         };
         let bits = f64::from(effort.bits) + SPARE_BITS + rarity;
         let log2_terms = 2.0 * (poisson::cutoff(&process.t, bits) as f64).log2();
-        let aim = Aim::new(effort, SPARE_BITS + rarity + log2_terms, job)?;
+        let aim = Aim::cancelling(effort, SPARE_BITS + rarity + log2_terms, job)?;
         let (site, shift_error) = left_behind::within_reach(left, right.site, aim);
         Ok(Work { left, right: Bond::new(process, site), aim, depth: bits * f64::from(effort.boost), shift_error })
     }
@@ -54,15 +55,19 @@ impl<'a> Work<'a> {
         let (behind, ahead) = (self.left.ranks(on_left.end - 1), self.right.ranks(on_right.end - 1));
         let are_apart = self.right.behind - (on_right.end - 1) >= behind.end as i64;
         let ranks = behind.start.min(ahead.start)..behind.end.max(ahead.end);
-        (!are_apart && !on_left.is_empty() && !on_right.is_empty())
-            .then_some(Cast { process: self.left.process, ranks })
+        let are_dependent = !are_apart && !on_left.is_empty() && !on_right.is_empty();
+        are_dependent.then_some(Cast { process: self.left.process, ranks })
+    }
+
+    fn wanted(&self, side: usize) -> Wanted<'a> {
+        Wanted::bulk([self.left, self.right][side], self.aim)
     }
 
     fn operations(&self, job: &Job) -> Result<f64> {
         let Work { left, right, aim, .. } = *self;
-        let (on_left, on_right) = (aim.guess(left), aim.guess(right));
-        let others =
-            aim.operations(&[left, right], job)? + left_behind::operations(left, right, on_left.end - 1, aim, job)?;
+        let (on_left, on_right) = (left.bulk(aim.depth), right.bulk(aim.depth));
+        let of_bulks = operations(2, |side| self.wanted(side), job)?;
+        let others = of_bulks + left_behind::operations(left, right, on_left.end - 1, aim, job)?;
         let Some(cast) = self.cast(&on_left, &on_right) else { return Ok(others) };
         let mut shape = Shape { site: right.site, ..Shape::default() };
         let stride = (on_right.end - on_right.start) / SAMPLED_BRANCHES + 1;
@@ -82,17 +87,16 @@ impl<'a> Work<'a> {
     }
 
     /// The terms whose levels are both in their bulks.
-    fn of_bulks(&self, left: &Bulk, right: &Bulk, job: &Job) -> Result<Ball> {
-        let mut sum = Ball::from_int(0, self.aim.precision);
-        let Some(cast) = self.cast(&left.levels, &right.levels) else { return Ok(sum) };
-        let on_left: Vec<_> =
-            left.levels.clone().map(|level| (cast.label(self.left, level), left.found.at(level))).collect();
-        let terms = on_left.len() as f64 * (right.levels.end - right.levels.start) as f64;
+    fn of_bulks(&self, left: &Exceedances, right: &Exceedances, job: &Job) -> Result<Ball> {
+        let mut sum = Ball::from_int(0, self.aim.precision(job)?);
+        let Some(cast) = self.cast(&left.bulk, &right.bulk) else { return Ok(sum) };
+        let on_left: Vec<_> = left.bulk.clone().map(|level| (cast.label(self.left, level), left.at(level))).collect();
+        let terms = on_left.len() as f64 * (right.bulk.end - right.bulk.start) as f64;
         let negligible = Mag::pow2(-(self.depth + terms.log2()) as i64);
         let (mut tree, mut trunk, mut events, mut neglected) = (Tree::new(&cast), ROOT, Vec::new(), Mag::ZERO);
-        for level in right.levels.clone() {
+        for level in right.bulk.clone() {
             job.check()?;
-            let (right_label, b, mut branch) = (cast.label(self.right, level), right.found.at(level), None);
+            let (right_label, b, mut branch) = (cast.label(self.right, level), right.at(level), None);
             for (label, a) in &on_left {
                 // The term is at most either product, and by Harris's inequality it is not negative.
                 let (if_b_implies_a, if_a_implies_b) = (&a.missed * &b.reached, &a.reached * &b.missed);
@@ -103,7 +107,7 @@ impl<'a> Work<'a> {
                     // With as many particles between them as sites, the one on the left has pushed the other there.
                     sum += if_a_implies_b;
                 } else if most < negligible {
-                    neglected = neglected.plus(most);
+                    neglected += most;
                 } else {
                     trunk = tree.continued(trunk, self.right.site, right_label);
                     branch = Some(tree.continued(branch.unwrap_or(trunk), self.left.site, *label));
@@ -117,28 +121,25 @@ impl<'a> Work<'a> {
     }
 
     fn covariance(&self, job: &Job) -> Result<Ball> {
-        let bulks = self.aim.bulks(&[self.left, self.right], job)?;
+        let bulks = compute(2, |side| self.wanted(side), |found| found, job)?;
         let (left, right) = (&bulks[0], &bulks[1]);
         // Past `last`, level m has a probability of at most 2^(1−m), and 2m − 1 terms have it as their larger level.
-        let last =
-            poisson::cutoff(&self.left.process.t, self.aim.depth.into()).max(left.levels.end).max(right.levels.end);
-        let outside = left.outside().plus(right.outside()).times(Mag::new(last as f64, 0).pow(2));
-        let neglected = outside.plus(Mag::new((2 * last + 3) as f64, 1 - last));
+        let last = poisson::cutoff(&self.left.process.t, self.aim.depth).max(left.bulk.end).max(right.bulk.end);
+        let outside = (left.outside() + right.outside()) * Mag::new(last as f64, 0).pow(2);
+        let neglected = outside + Mag::new((2 * last + 3) as f64, 1 - last);
         let of_levels = self.of_bulks(left, right, job)?.plus_up_to(neglected);
         Ok((of_levels + left_behind::covariances(left, right, last, self.aim, job)?).widened(self.shift_error))
     }
 }
 
-pub(super) fn offer(request: &Request, sites: [u32; 2], job: &Job) -> Result<Offer> {
-    let (process, goal) = (request.process.clone(), Goal::relative(request.bits).may_vanish());
-    let operations = Work::new(&process, sites, goal.first_effort(), job)?.operations(job)?;
-    Ok(Offer::new(operations, move |job| {
-        refine(goal, job, |effort| {
-            let work = Work::new(&process, sites, effort, job)?;
-            if effort.attempt > 1 {
-                work.operations(job)?;
-            }
-            work.covariance(job)
-        })
+pub(in crate::tasep) fn offer(request: &Request, sites: [u32; 2], job: &Job) -> Result<Offer> {
+    let goal = Goal::relative(request.bits).may_vanish();
+    let operations = Work::new(&request.process, sites, goal.first_effort(), job)?.operations(job)?;
+    Ok(request.refining(goal, operations, move |request, effort, job| {
+        let work = Work::new(&request.process, sites, effort, job)?;
+        if effort.attempt > 1 {
+            work.operations(job)?;
+        }
+        work.covariance(job)
     }))
 }

@@ -6,11 +6,12 @@
 
 use rug::Rational;
 
-use super::bulk::{Aim, Bulk};
 use super::tree::{Cast, ROOT, Shape, Tree};
 use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::field::Field;
+use crate::tasep::aim::Aim;
 use crate::tasep::bond::Bond;
+use crate::tasep::exceedances::Exceedances;
 use crate::tasep::leader::Leader;
 use crate::tasep::series::poisson_chance;
 use crate::{Job, Result, poisson};
@@ -26,10 +27,10 @@ pub(super) fn within_reach(left: Bond, right: i64, aim: Aim) -> (i64, Mag) {
     if left.process.bernoulli().is_none() {
         return (right, Mag::ZERO);
     }
-    let (reach, leak) = poisson::reach(t, 2 * (aim.depth + PRODUCT_BITS));
-    let sizes = Mag::new(8.0 * right as f64, 0).times(Mag::new(left.site as f64 + t.to_f64() + 3.0, 0));
+    let (reach, leak) = poisson::reach(t, 2 * (aim.depth as u32 + PRODUCT_BITS));
+    let sizes = Mag::new(8.0 * right as f64, 0) * Mag::new(left.site as f64 + t.to_f64() + 3.0, 0);
     let nearer = left.site + 2 * reach + 3;
-    if nearer < right { (nearer, sizes.times(leak.sqrt())) } else { (right, Mag::ZERO) }
+    if nearer < right { (nearer, sizes * leak.sqrt()) } else { (right, Mag::ZERO) }
 }
 
 /// The mean number of trials behind a site, and the mean of its product with that behind a site which is no nearer.
@@ -37,7 +38,7 @@ fn trials(bond: Bond, further: i64, density: &Rational, aim: Aim, job: &Job) -> 
     let (jumps, n, m) = ((1u32 - density.clone()) * &bond.process.t, bond.site - 1, further - 1);
     let fewer_than = |count: i64| match count {
         ..=0 => Ok(Ball::zero()),
-        _ => poisson_chance(&jumps, count, aim.precision + PRODUCT_BITS, job).map(|chance| chance.missed),
+        _ => poisson_chance(&jumps, count, aim.precision(job)? + PRODUCT_BITS, job).map(|chance| chance.missed),
     };
     // The means of 1, J and J(J − 1) on the event J < n.
     let (zeroth, first, second) = (fewer_than(n)?, fewer_than(n - 1)? * &jumps, fewer_than(n - 2)? * &jumps * &jumps);
@@ -65,12 +66,12 @@ pub(super) fn operations(left: Bond, right: Bond, top: i64, aim: Aim, job: &Job)
 }
 
 /// The mean product of the number that have reached the left site and the number left behind the right one.
-fn mixed_moment(bulk: &Bulk, right: Bond, density: &Rational, aim: Aim, job: &Job) -> Result<Ball> {
-    let (left, distance) = (bulk.found.bond, right.site - bulk.found.bond.site);
-    let (levels, neglected) = mixed_levels(left, right, bulk.levels.end - 1, density, aim, job)?;
+fn mixed_moment(found: &Exceedances, right: Bond, density: &Rational, aim: Aim, job: &Job) -> Result<Ball> {
+    let (left, distance) = (found.bond, right.site - found.bond.site);
+    let (levels, neglected) = mixed_levels(left, right, found.bulk.end - 1, density, aim, job)?;
     // Neither number exceeds the distance, unless the other is 0.
-    let rarer = bulk.found.at(bulk.levels.end).reached.abs_upper().times(Mag::new(distance as f64, 0).pow(2));
-    let mut moment = Ball::from_int(0, aim.precision).plus_up_to(neglected.plus(rarer));
+    let rarer = found.at(found.bulk.end).reached.abs_upper() * Mag::new(distance as f64, 0).pow(2);
+    let mut moment = Ball::from_int(0, aim.precision(job)?).plus_up_to(neglected + rarer);
     if levels > 0 {
         // With the leader on a site x between the two, the mean number left behind is 1 + r·(right − 1 − x).
         let first = (left.site + 1, density.clone() * (distance - 2) + 1u32);
@@ -84,14 +85,13 @@ fn mixed_moment(bulk: &Bulk, right: Bond, density: &Rational, aim: Aim, job: &Jo
 }
 
 /// The three covariances that have a number left behind. Past `last`, level `m` has a probability of at most `2^(1−m)`.
-pub(super) fn covariances(left: &Bulk, right: &Bulk, last: i64, aim: Aim, job: &Job) -> Result<Ball> {
-    let (a, b) = (left.found.bond, right.found.bond);
+pub(super) fn covariances(left: &Exceedances, right: &Exceedances, last: i64, aim: Aim, job: &Job) -> Result<Ball> {
+    let (a, b) = (left.bond, right.bond);
     let Some(r) = a.process.bernoulli() else { return Ok(Ball::zero()) };
-    let mean_reached = |Bulk { found, .. }: &Bulk| {
-        found.total().plus_up_to(found.beyond().times(Mag::new(last as f64, 0)).plus(Mag::pow2(1 - last)))
-    };
+    let mean_reached =
+        |found: &Exceedances| found.total().plus_up_to(found.beyond() * Mag::new(last as f64, 0) + Mag::pow2(1 - last));
     let ([on_left, product], [on_right, _]) = (trials(a, b.site, r, aim, job)?, trials(b, b.site, r, aim, job)?);
-    let both_behind = (&on_left * &(1u32 - r.clone()) + (product - &on_left * &on_right) * r) * r;
+    let both_behind = (&on_left * (1u32 - r.clone()) + (product - &on_left * &on_right) * r) * r;
     // No particle is left behind the left site once one has entered and reached the right one.
     let left_behind = on_left * r * mean_reached(right);
     let right_behind = on_right * r * mean_reached(left) - mixed_moment(left, b, r, aim, job)?;

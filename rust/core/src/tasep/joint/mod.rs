@@ -13,35 +13,15 @@
 //! # Ok::<(), halfline::Error>(())
 //! ```
 
-mod bulk;
-mod covariance;
+pub(super) mod covariance;
 mod left_behind;
-mod occupation;
+pub(super) mod occupation;
 mod tree;
 
+pub use super::METHOD;
 use crate::ball::Ball;
-use crate::method::{Method, Offer, Request};
 use crate::question::Question;
 use crate::{Job, Process, Result};
-
-/// TASEP at several sites by Pfaffians with no condition on the count, from every start.
-pub const METHOD: Method = Method { name: "pfaffian", obstacle, offer };
-
-fn obstacle(process: &Process, question: &Question) -> Option<&'static str> {
-    if !process.is_tasep() {
-        return Some("needs q = 0 and gamma = 0");
-    }
-    let is_answered = matches!(question, Question::Occupation(_) | Question::HeightCovariance { .. });
-    (!is_answered).then_some("gives only the occupation of sites, and the covariance of two heights")
-}
-
-fn offer(request: &Request, job: &Job) -> Result<Offer> {
-    match &request.question {
-        Question::Occupation(states) => occupation::offer(request, states.clone(), job),
-        Question::HeightCovariance { left, right } => covariance::offer(request, [*left, *right], job),
-        _ => unreachable!("the other questions have an obstacle"),
-    }
-}
 
 /// The probability that each of these increasing sites is occupied or empty, as its state says.
 ///

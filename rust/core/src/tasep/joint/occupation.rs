@@ -7,18 +7,18 @@ use std::ops::Range;
 
 use rug::Rational;
 
-use super::bulk::{Aim, Bulk};
 use super::tree::{Cast, Event, ROOT, Shape, Tree};
 use crate::ball::{Ball, Enclosure, Mag, product_cost};
 use crate::field::Field;
 use crate::method::{Offer, Request};
-use crate::precision::{Effort, Goal, refine};
+use crate::precision::{Effort, Goal};
 use crate::search::NEVER;
+use crate::tasep::aim::{Aim, SPARE_BITS};
 use crate::tasep::bond::Bond;
-use crate::tasep::density::{self, density_rarity};
-use crate::tasep::exceedances::SPARE_BITS;
+use crate::tasep::density::{self, State, density_rarity};
+use crate::tasep::exceedances::{Wanted, compute, operations};
 use crate::tasep::leader::Leader;
-use crate::tasep::{Rows, losses};
+use crate::tasep::losses;
 use crate::{Job, Process, Result, poisson, rough};
 
 /// More events than any machine can list.
@@ -26,9 +26,6 @@ const COUNTLESS: f64 = 1e20;
 
 /// The most bits that are spent on finding whether a sum is negligible.
 const BOUND_PRECISION: u32 = 320;
-
-/// A site, and whether it is to be occupied.
-type State = (u32, bool);
 
 struct Site {
     site: i64,
@@ -62,18 +59,18 @@ struct Sum<'a> {
 
 impl<'a> Cluster<'a> {
     /// The particles of the start that are `reach` sites past the last bond are left out.
-    fn new(states: &[State], bonds: &[Bond<'a>], bulks: &[Range<i64>], reach: i64) -> Self {
-        let process = bonds[0].process;
-        // That a particle is on a site also says that it has not left it.
-        let last_rank = |(bond, bulk): (&Bond, &Range<i64>)| {
+    fn new(process: &'a Process, states: &[State], bulks: &[Range<i64>], reach: i64) -> Self {
+        let bonds: Vec<_> = states.iter().map(|state| Bond::new(process, state.0.into())).collect();
+        let (mut first, mut end) = (usize::MAX, 0);
+        for (bond, bulk) in bonds.iter().zip(bulks) {
+            // That a particle is on a site also says that it has not left it.
             let (way_out, level) =
                 (Bond::new(process, bond.site + 1), bulk.end - 1 + i64::from(bond.starts_occupied()));
-            if level > way_out.most { usize::MAX } else { way_out.ranks(level).end }
-        };
-        let first = bonds.iter().zip(bulks).map(|(bond, bulk)| bond.ranks(bulk.end - 1).start).min();
-        let last = bonds.iter().zip(bulks).map(last_rank).max();
+            first = first.min(bond.ranks(bulk.end - 1).start);
+            end = end.max(if level > way_out.most { usize::MAX } else { way_out.ranks(level).end });
+        }
         let in_reach = process.initially_below(bonds[bonds.len() - 1].site + reach + 1);
-        let cast = Cast { process, ranks: first.unwrap_or(0)..last.unwrap_or(0).min(in_reach) };
+        let cast = Cast { process, ranks: first..end.min(in_reach) };
         // A particle on a site is the last that crossed into it, or else the one that started there.
         let site = |((&bond, bulk), state): ((&Bond, &Range<i64>), &State)| {
             let lowest = (bulk.start - 1).max(i64::from(!bond.starts_occupied()));
@@ -97,14 +94,11 @@ impl<'a> Cluster<'a> {
             let steps = vec![(first, beyond.clone()), (site, on_it.clone() - &beyond), (site + 1, -on_it)];
             sums.push(Sum { leader: Leader::new(process, steps), sites, ahead: site - i64::from(!is_occupied) });
         }
-        let (mut kept, precision) = (Vec::new(), aim.precision.min(BOUND_PRECISION));
+        let (mut kept, precision) = (Vec::new(), aim.precision(job)?.min(BOUND_PRECISION));
         for sum in sums {
             job.check()?;
-            let most = sum
-                .leader
-                .as_ref()
-                .map_or(Ok(Mag::ONE), |leader| leader.mean(precision, job).map(|mean| mean.abs_upper()))?;
-            if most < aim.negligible() { neglected = neglected.plus(most) } else { kept.push(sum) }
+            let most = Leader::mean(sum.leader.as_ref(), precision, job)?.abs_upper();
+            if most < aim.negligible() { neglected += most } else { kept.push(sum) }
         }
         Ok((kept, neglected))
     }
@@ -113,15 +107,16 @@ impl<'a> Cluster<'a> {
         // Counting the events takes long where the labels are past the limits.
         self.cast.precision(self.sites[0].labels.end - 1, aim, job)?;
         // A leader's mean has a few Poisson tails.
+        let precision = aim.precision(job)?;
         let of_root =
-            |sum: &Sum| sum.leader.as_ref().map_or(0.0, |_| f64::from(aim.precision) * product_cost(aim.precision));
+            |sum: &Sum| if sum.leader.is_some() { f64::from(precision) * product_cost(precision) } else { 0.0 };
         self.sums(aim, job)?.0.iter().map(|sum| Ok(of_root(sum) + sum.shape().operations(&self.cast, aim, job)?)).sum()
     }
 
     /// The probability of the states, if a site counts as empty when its label is not among its `labels`.
     fn probability(&self, aim: Aim, job: &Job) -> Result<Ball> {
         let (sums, neglected) = self.sums(aim, job)?;
-        let mut total = Ball::from_int(0, aim.precision).plus_up_to(neglected);
+        let mut total = Ball::from_int(0, aim.precision(job)?).plus_up_to(neglected);
         for sum in sums {
             // The offer had only a guess at the labels.
             sum.shape().operations(&self.cast, aim, job)?;
@@ -226,56 +221,49 @@ struct Work<'a> {
 impl<'a> Work<'a> {
     fn new(process: &'a Process, states: &'a [State], effort: Effort, job: &Job) -> Result<Self> {
         let rarities = states.iter().map(|&state| rarity(process, state));
-        let aim = Aim::new(effort, SPARE_BITS + rarities.sum::<f64>(), job)?;
-        let (reach, leak) = poisson::reach(&process.t, aim.depth);
+        let aim = Aim::cancelling(effort, SPARE_BITS + rarities.sum::<f64>(), job)?;
+        let (reach, leak) = poisson::reach(&process.t, aim.depth as u32);
         Ok(Work { process, states, aim, reach, leak })
     }
 
     /// Sites twice the reach apart are independent, unless an influence gets from between them to one of them.
-    fn clusters(&self) -> impl Iterator<Item = (&'a [State], Vec<Bond<'a>>)> {
-        let clusters = self.states.chunk_by(|left, right| i64::from(right.0 - left.0) <= 2 * self.reach + 2);
-        clusters.map(|states| (states, states.iter().map(|state| Bond::new(self.process, state.0.into())).collect()))
+    fn clusters(&self) -> impl Iterator<Item = &'a [State]> {
+        self.states.chunk_by(|left, right| i64::from(right.0 - left.0) <= 2 * self.reach + 2)
     }
 
-    fn operations(&self, job: &Job) -> Result<f64> {
-        let Work { aim, reach, .. } = *self;
-        let of_cluster = |(states, bonds): (&[State], Vec<Bond>)| {
-            let of_bulks = aim.operations(&bonds, job)?;
-            if states.len() == 1 {
-                return Ok(2.0 * of_bulks);
-            }
-            let bulks = job.map(bonds.len(), 64, |k| Ok(aim.guess(bonds[k])))?;
-            Ok(of_bulks + Cluster::new(states, &bonds, &bulks, reach).operations(aim, job)?)
-        };
-        self.clusters().map(of_cluster).sum()
+    fn bond(&self, (site, _): State) -> Bond<'a> {
+        Bond::new(self.process, site.into())
     }
 
-    fn of_cluster(&self, states: &[State], bonds: &[Bond], job: &Job) -> Result<Ball> {
-        if let [(site, is_occupied)] = *states {
-            let density = density::attempt(self.process, &[site], Rows::Window, self.aim.effort, job)?.remove(0);
-            return Ok(if is_occupied { density } else { 1 - density });
+    fn operations(&self, states: &[State], job: &Job) -> Result<f64> {
+        let of_bulks = operations(states.len(), |k| Wanted::bulk(self.bond(states[k]), self.aim), job)?;
+        if states.len() == 1 {
+            return Ok(2.0 * of_bulks);
         }
-        let bulks = self.aim.bulks(bonds, job)?;
-        let levels: Vec<_> = bulks.iter().map(|bulk| bulk.levels.clone()).collect();
-        let value = Cluster::new(states, bonds, &levels, self.reach).probability(self.aim, job)?;
-        Ok(value.widened(bulks.iter().map(Bulk::outside).fold(self.leak, Mag::plus)))
+        let bulks = job.map(states.len(), 64, |k| Ok(self.bond(states[k]).bulk(self.aim.depth)))?;
+        Ok(of_bulks + Cluster::new(self.process, states, &bulks, self.reach).operations(self.aim, job)?)
     }
 
-    fn probability(&self, job: &Job) -> Result<Ball> {
-        let factors = self.clusters().map(|(states, bonds)| self.of_cluster(states, &bonds, job));
-        let factors: Vec<_> = factors.collect::<Result<_>>()?;
-        let of_gaps = self.leak.times(Mag::new(4.0 * (factors.len() - 1) as f64, 0));
-        Ok(factors.into_iter().product::<Ball>().widened(of_gaps))
+    fn of_cluster(&self, states: &[State], job: &Job) -> Result<Ball> {
+        if states.len() == 1 {
+            return Ok(density::attempt(self.process, states, self.aim.rows, self.aim.effort, job)?.remove(0));
+        }
+        let wanted = |k: usize| Wanted::bulk(self.bond(states[k]), self.aim);
+        let found = compute(states.len(), wanted, |found| (found.outside(), found.bulk), job)?;
+        let (outside, bulks): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let value = Cluster::new(self.process, states, &bulks, self.reach).probability(self.aim, job)?;
+        Ok(value.widened(self.leak + outside.iter().sum::<Mag>()))
     }
 }
 
-pub(super) fn offer(request: &Request, states: Vec<State>, job: &Job) -> Result<Offer> {
-    let (process, goal) = (request.process.clone(), Goal::relative(request.bits));
-    if let [(site, is_occupied)] = *states {
-        return density::occupation(request, site, is_occupied, Rows::All, job);
-    }
-    let operations = Work::new(&process, &states, goal.first_effort(), job)?.operations(job)?;
-    Ok(Offer::new(operations, move |job| {
-        refine(goal, job, |effort| Work::new(&process, &states, effort, job)?.probability(job))
+pub(in crate::tasep) fn offer(request: &Request, states: Vec<State>, job: &Job) -> Result<Offer> {
+    let goal = Goal::relative(request.bits);
+    let work = Work::new(&request.process, &states, goal.first_effort(), job)?;
+    let operations = work.clusters().map(|states| work.operations(states, job)).sum::<Result<_>>()?;
+    Ok(request.refining(goal, operations, move |request, effort, job| {
+        let work = Work::new(&request.process, &states, effort, job)?;
+        let product: Ball = work.clusters().map(|states| work.of_cluster(states, job)).product::<Result<_>>()?;
+        let gaps = work.clusters().count() - 1;
+        Ok(product.widened(work.leak * Mag::new(4.0 * gaps as f64, 0)))
     }))
 }

@@ -5,15 +5,14 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::bulk::Aim;
 use crate::ball::{Ball, Enclosure, product_cost};
 use crate::field::Field;
 use crate::job::Limit;
 use crate::pfaffian::{self, Tuning};
+use crate::tasep::aim::Aim;
 use crate::tasep::bond::Bond;
-use crate::tasep::events::led_probabilities;
 use crate::tasep::leader::Leader;
-use crate::tasep::{Condition, Events, losses};
+use crate::tasep::{Condition, Events, Kernel, losses, table};
 use crate::{Job, Process, Result};
 
 /// The place of an event in its tree.
@@ -81,13 +80,13 @@ impl<'a> Tree<'a> {
 
     /// The probability of each event. With a leader it is the mean of the leader's weight on that event.
     pub fn probabilities(self, leader: Option<&Leader>, aim: Aim, job: &Job) -> Result<Vec<Ball>> {
-        let root = leader.map_or(Ok(Ball::from_int(1, aim.precision)), |leader| leader.mean(aim.precision, job))?;
-        let mut found = vec![root];
+        let mut found = vec![Leader::mean(leader, aim.precision(job)?, job)?];
         let Some(&labels) = self.labels[1..].iter().max() else { return Ok(found) };
         let (process, precision) = (self.cast.process, self.cast.precision(labels, aim, job)?);
-        let events = Events { initial: process.particles(self.cast.ranks), conditions: self.conditions };
-        let values = led_probabilities(process, leader, &events, precision, job)?;
-        for (value, condition) in values.into_iter().zip(&events.conditions) {
+        let trees = [Events { initial: process.particles(self.cast.ranks), conditions: self.conditions }];
+        let mut kernel = Kernel::at_any_count(&process.rates.alpha, &process.t, precision)?;
+        for (value, condition) in kernel.of_trees(&trees, leader, job)?.remove(0).into_iter().zip(&trees[0].conditions)
+        {
             // A very rare event is a pivot with no right bit. Then the event that it continues says more.
             let most = found[condition.after.map_or(ROOT, |after| after + 1)].abs_upper();
             found.push(if value.radius() > most { Ball::zero().plus_up_to(most) } else { value });
@@ -144,21 +143,19 @@ impl Shape {
         let spent = losses::nested(process, (self.labels - longest).max(0), 0) / 2.0;
         let left = (f64::from(precision) - spent) as u32;
         let trunks: f64 = self.trunks.iter().map(|&labels| elimination(labels, self.side_rows, precision)).sum();
-        let branches: f64 =
-            self.branches.iter().map(|&(count, labels)| 2.0 * count * elimination(labels, 0, left)).sum();
+        let branches: f64 = self.branches.iter().map(|&(count, labels)| count * elimination(labels, 0, left)).sum();
 
-        let (mut products, mut indices) = (rows * rows / 2.0, labels + 16.0);
+        let (mut products, mut indices) = (rows * rows / 2.0, self.labels + 8);
         if self.labels > cast.ranks.len() as i64 {
             products += 16.0 * site;
         }
         if process.bernoulli().is_some() {
-            (products, indices) = (products + 6.0 * rows * site, 2.0 * indices + 4.0 * site);
+            (products, indices) = (products + 6.0 * rows * site, 2 * indices + 8 + 4 * self.site);
         }
         // The tables of the kernel are swept down from the site 2t.
-        let sweeps =
-            (2.0 * process.t.to_f64() + f64::from(precision) / 4.0) * indices * (60.0 + f64::from(precision) / 32.0);
+        let sweeps = (2.0 * process.t.to_f64() + f64::from(precision) / 4.0) * table::step_cost(indices, precision);
         let lists = events * (OPERATIONS_PER_EVENT + labels * OPERATIONS_PER_LABEL);
-        let operations = trunks + branches + products * product_cost(precision) + sweeps + lists;
+        let operations = trunks + 2.0 * branches + products * product_cost(precision) + sweeps + lists;
         job.admit(0.0, operations)?;
         Ok(operations)
     }

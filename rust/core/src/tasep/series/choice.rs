@@ -7,7 +7,7 @@ use super::saddles::{Pole, Saddles};
 
 /// How the entry rate and the start come in. Each is valid wherever its bound is finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Route {
+pub(in crate::tasep) enum Route {
     /// The entry rate is part of the series.
     Joined,
     /// The series are those of the rate 1, and the entry rate is a further row.
@@ -24,7 +24,7 @@ pub(super) enum Route {
 pub(super) type Choice = (Route, i64, i64);
 
 /// What the choice of a window depends on.
-pub(super) struct Chooser {
+pub(in crate::tasep) struct Chooser {
     pub saddles: Saddles,
     pub alpha: Pole,
     pub density: Option<Pole>,
@@ -44,13 +44,18 @@ impl Chooser {
         self.density.is_some_and(|density| self.saddles.is_before_the_fan(density))
     }
 
-    fn is_denser_than_the_entry(&self) -> bool {
-        self.density.is_some_and(|density| density.ln_c < self.alpha.ln_c && self.alpha.rate < 1.0)
+    /// The route of a window, unless a thin start needs its series.
+    fn route(&self) -> Route {
+        let is_denser_than_the_entry = self.density.is_some_and(|density| density.ln_c < self.alpha.ln_c);
+        if self.is_slow() || (is_denser_than_the_entry && self.alpha.rate < 1.0) {
+            Route::Separate
+        } else {
+            Route::Joined
+        }
     }
 
     pub fn without_cut(&self) -> Choice {
-        let is_separate = self.density.is_some() && (self.is_slow() || self.is_denser_than_the_entry());
-        (if is_separate { Route::Separate } else { Route::Joined }, 0, 0)
+        (if self.density.is_some() { self.route() } else { Route::Joined }, 0, 0)
     }
 
     /// The terms that the series of a thin start needs to fall by so much, if it converges.
@@ -69,19 +74,16 @@ impl Chooser {
         let Some(density) = self.density else {
             return is_far_below_the_edge(highest).then_some((Route::Linear, highest, 0));
         };
-        if let Some(terms) = self.terms(goal).filter(|&terms| terms < highest && is_far_below_the_edge(highest + terms))
-        {
+        let fit = |&terms: &i64| terms < highest && is_far_below_the_edge(highest + terms);
+        if let Some(terms) = self.terms(goal).filter(fit) {
             return Some((Route::LinearSeries, highest + terms, terms));
         }
         let gain = |n: i64| match (saddles.mode(alpha, n), saddles.mode(density, n)) {
             (own, start) if density.ln_c > alpha.ln_c => 2.0 * start - own,
             (own, start) => own + if self.is_thin() { start.min(0.0) } else { start },
         };
-        (gain(start).min(gain(highest)) > goal && saddles.centre(alpha) < highest as f64).then_some((
-            Route::Linear,
-            highest,
-            0,
-        ))
+        let is_enough = gain(start).min(gain(highest)) > goal && saddles.centre(alpha) < highest as f64;
+        is_enough.then_some((Route::Linear, highest, 0))
     }
 
     /// The route that reaches the goal with a window from this row on, if one does.
@@ -91,15 +93,15 @@ impl Chooser {
         let kappa = if self.is_slow() { saddles.mode(alpha, first).max(0.0) } else { 0.0 };
         let holes = ((highest - first) as f64 + 2.0 * saddles.t.cbrt()).min(1.0 + highest as f64 / saddles.s);
         let goal = self.goal + if last_tau > -1.0 { (1.5 * holes).sqrt() } else { 0.0 };
-        let route = if self.is_slow() || self.is_denser_than_the_entry() { Route::Separate } else { Route::Joined };
+        let whole = (self.route(), first, 0);
         let is_enough =
             |epsilon: f64, size: f64, gain: f64| epsilon + (kappa + epsilon.max(size)).max(0.0) + goal < gain;
-        let Some(density) = self.density else { return is_enough(tau, last_tau, 0.0).then_some((route, first, 0)) };
+        let Some(density) = self.density else { return is_enough(tau, last_tau, 0.0).then_some(whole) };
         let mode = saddles.mode(density, first);
         let epsilon = if self.is_thin() && first as f64 > saddles.centre(density) { -mode } else { tau };
         let row = if self.is_thin() { mode.max(0.0) } else { 0.0 };
         if is_enough(epsilon, tau, mode - row) && is_enough(epsilon, last_tau, saddles.mode(density, highest) - row) {
-            return Some((route, first, 0));
+            return Some(whole);
         }
         let swell = if self.is_slow() { (kappa - saddles.mode(alpha, highest)).max(0.0) } else { 0.0 };
         let converges = 2.0 * density.ln_c > ((first as f64 + saddles.s) / (first + 1) as f64).ln();

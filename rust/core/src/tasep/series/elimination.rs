@@ -20,10 +20,11 @@
 
 use rug::Rational;
 
+use super::choice::Route;
 use super::packed::{Packed, Product};
 use super::sequences::Sequences;
 use super::sums::Sums;
-use super::{Plan, tighter};
+use super::{Chance, Plan, tighter};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::pack::LANES;
@@ -45,18 +46,11 @@ pub(super) struct Step {
 }
 
 /// The coefficients of the series at one power of `a`.
-#[derive(Clone)]
 pub(super) struct Row<T> {
     pub b: T,
     pub x: T,
     pub y: T,
     pub z: Option<T>,
-}
-
-impl Row<Ball> {
-    fn is_finite(&self) -> bool {
-        are_finite([&self.b, &self.x, &self.y].into_iter().chain(&self.z))
-    }
 }
 
 fn are_finite<'a>(balls: impl IntoIterator<Item = &'a Ball>) -> bool {
@@ -69,23 +63,23 @@ pub(super) struct Elimination {
     packed: Packed,
     /// `1 − B₀`. It is carried apart, so that neither is ever the difference of two numbers next to 1.
     lack: Ball,
-    /// The product of the pivots so far.
-    pub pfaffian: Ball,
+    /// The product of the pivots so far, and the sum of what each step has taken from it.
+    pub pfaffian: Chance,
     /// `σ`, if there is a fourth series.
-    sigma: Option<Ball>,
+    pub sigma: Option<Ball>,
 }
 
 impl Elimination {
-    pub fn new(sequences: &Sequences, c: &Rational, sums: &Sums, has_fourth_series: bool, job: &Job) -> Result<Self> {
-        let (&Plan { first, last, precision, .. }, Sums { kappa, e }) = (sequences.plan, sums);
+    pub fn new(sequences: &Sequences, c: &Rational, Sums { kappa, e, .. }: &Sums) -> Result<Self> {
+        let &Sequences { plan: &Plan { route, first, last, precision, .. }, job, .. } = sequences;
+        let has_fourth_series = route == Route::Separate;
         let (size, tau, omega) = ((last - first) as usize, sequences.tau.run(first..=last - 1), -(&kappa[0] * c));
         let corner = if first == 0 { sequences.reached.clone() } else { 1 - &sequences.diagonal[first] };
         // C without its constant term, and the factors of C and of τ̄ in Y.
         let column_entry = |k| if k == 0 { Ball::zero() } else { -sequences.kernel(first + k as i64, first) };
         let column = job.map(size, 256, |k| Ok(column_entry(k)))?;
         let of_column: Vec<_> = (0..size).map(|k| if k < 2 { -&kappa[k] } else { &kappa[k - 2] - &kappa[k] }).collect();
-        let of_tau: Vec<_> =
-            (0..size).map(|k| if k == 0 { -(&omega * &kappa[0]) } else { -(&e[k - 1] + &e[k]) }).collect();
+        let of_tau: Vec<_> = (0..size).map(|k| -if k == 0 { &omega * &kappa[0] } else { &e[k - 1] + &e[k] }).collect();
         let row = |k: usize| {
             let (own, x) = if k == 0 { (&corner, tau[0].clone()) } else { (&column[k], &tau[k] + &tau[k - 1] * c) };
             let z = has_fourth_series.then(|| &tau[k] + &sequences.sigma[first - 1] * own);
@@ -93,9 +87,8 @@ impl Elimination {
         };
         let (mut leading, mut packed) = (job.map(size, 256, row)?, Packed::default());
         let factors = [(&of_column[..], &column[..]), (&of_tau[..], tau)];
-        let is_finite =
-            leading.iter().all(Row::is_finite) && factors.iter().all(|&(f, g)| are_finite(f.iter().chain(g)));
-        if size >= FEWEST_PACKED && is_finite {
+        let is_finite = leading.iter().all(|Row { b, x, y, z }| are_finite([b, x, y].into_iter().chain(z)));
+        if size >= FEWEST_PACKED && is_finite && factors.iter().all(|&(f, g)| are_finite(f.iter().chain(g))) {
             let [one, other] = factors.map(|(f, g)| Product::new(f, g, precision, job));
             let start = LEADING_ROWS + (size - LEADING_ROWS) % LANES;
             packed = Packed::new(&leading, start, [one?, other?], precision, job)?;
@@ -108,17 +101,12 @@ impl Elimination {
         }
         let lack = &sequences.diagonal[first] - &omega * &sequences.tau[first];
         let sigma = has_fourth_series.then(|| sequences.sigma[first].clone());
-        Ok(Elimination { leading, packed, lack, pfaffian: Ball::from_int(1, precision), sigma })
+        Ok(Elimination { leading, packed, lack, pfaffian: Chance::of(Ball::from_int(1, precision)), sigma })
     }
 
     /// The coefficients of `B`.
     pub fn b(&self) -> impl Iterator<Item = Ball> {
         self.leading.iter().map(|row| row.b.clone()).chain(self.packed.b())
-    }
-
-    /// What the next step takes from the Pfaffian, to its own bits.
-    pub fn decrement(&self) -> Ball {
-        &self.pfaffian * &self.lack
     }
 
     /// Eliminates the first of the rows that are left.
@@ -130,7 +118,8 @@ impl Elimination {
         let xi = if gamma.is_zero() { xi } else { Ball::around_zero(xi.abs_upper(), 0) };
         let sigmas = self.sigma.take().zip(z).map(|(sigma, z)| [sigma, z * &inverse]);
         self.sigma = sigmas.as_ref().map(|[_, next]| next.clone());
-        self.pfaffian *= &pivot;
+        self.pfaffian.missed += &self.pfaffian.reached * &self.lack;
+        self.pfaffian.reached *= &pivot;
         let step = Step { eta: y * inverse, gamma, xi, sigmas };
 
         // The coefficients of B and of B′ in the row before.
@@ -171,7 +160,6 @@ impl Elimination {
 }
 
 /// A further row, which the shift multiplies by `z`: its values of the three forms.
-#[derive(Clone)]
 pub(super) struct FurtherRow {
     pub z: Rational,
     pub b: Ball,
@@ -182,7 +170,7 @@ pub(super) struct FurtherRow {
 impl FurtherRow {
     /// The row `ω = −cκ` of an entry rate other than 1, in the elimination at the rate 1.
     pub fn omega(c: &Rational, own: &Sums, unit: &Sums) -> Self {
-        let y = &own.e[0] * &(1u32 - c.clone()) - &unit.e[0];
+        let y = &own.e[0] * (1u32 - c.clone()) - &unit.e[0];
         FurtherRow { z: -c.clone().recip(), b: -(&own.kappa[0] * c), x: Ball::from_int(-1, y.precision()), y }
     }
 
@@ -203,7 +191,7 @@ impl FurtherRow {
 
     /// The entry of the skew matrix between two further rows.
     pub fn pairing(&self, other: &FurtherRow) -> Ball {
-        let wedge = &self.b * &other.b * &Rational::from(&other.z - &self.z) + &self.x * &other.y - &self.y * &other.x;
-        wedge / &(1u32 - Rational::from(&self.z * &other.z))
+        let wedge = &self.b * &other.b * Rational::from(&other.z - &self.z) + &self.x * &other.y - &self.y * &other.x;
+        wedge / (1u32 - Rational::from(&self.z * &other.z))
     }
 }

@@ -22,12 +22,10 @@ mod tests;
 use rug::Rational;
 
 use crate::ball::{Ball, Enclosure, Mag};
-use crate::field::Field;
 use crate::{Job, Result};
+pub(super) use choice::Chooser;
 use origin::Origin;
 pub(super) use plan::Plan;
-pub(crate) use plan::Rows;
-use routes::Routes;
 pub(super) use saddles::{Pole, Saddles};
 use sequences::Sequences;
 
@@ -39,7 +37,7 @@ pub(super) fn tighter(one: Ball, other: Ball) -> Ball {
 /// The probabilities that a level is reached and that it is missed. The smaller may have far more bits than 1 less
 /// the larger.
 #[derive(Clone, Debug)]
-pub(crate) struct Chance {
+pub(super) struct Chance {
     pub reached: Ball,
     pub missed: Ball,
 }
@@ -61,35 +59,28 @@ impl Chance {
 
 /// The probabilities that a Poisson variable of a positive mean reaches and misses a positive count.
 pub(super) fn poisson_chance(mean: &Rational, count: i64, precision: u32, job: &Job) -> Result<Chance> {
-    let (reached, missed) = Origin { t: mean, s: count, precision, job }.poisson_tails(count)?;
-    Ok(Chance { reached, missed })
+    Origin { t: mean, s: count, precision, job }.poisson_chance(count)
 }
 
 impl Plan {
-    /// The first level that [`Plan::chances`] gives. It is at most the first that was asked for.
-    pub fn first_level(&self) -> i64 {
-        self.lowest + i64::from(self.entries.len() > 2)
-    }
-
-    /// `P(h(s) ≥ n)` for each level up to the highest. With `is_alone` the job's progress is that of this work.
+    /// `P(h(s) ≥ n)` up to the highest level, from the first that was asked for or an earlier one. With `is_alone` the
+    /// job's progress is that of this work.
     pub fn chances(&self, is_alone: bool, job: &Job) -> Result<Vec<Chance>> {
-        job.admit(self.bytes(), self.operations())?;
+        self.admit(job)?;
         if self.is_first_level() {
             let (origin, entry) = (Origin { t: &self.t, s: self.s, precision: self.precision, job }, &self.entries[1]);
-            let (free, omega) =
-                (poisson_chance(&self.t, self.s, self.precision, job)?, origin.kappa(&entry.rate)? * &entry.c);
-            let first = Chance { reached: free.reached - &omega, missed: free.missed + omega };
-            return Ok(vec![Chance::of(Ball::from_int(1, 0)), first]);
+            let (free, omega) = (origin.poisson_chance(self.s)?, origin.kappa(&entry.rate)? * &entry.c);
+            return Ok(vec![Chance { reached: free.reached - &omega, missed: free.missed + omega }]);
         }
-        let chances = Routes { plan: self, sequences: Sequences::new(self, job)?, job, is_alone }.chances()?;
-        let Some(nudge) = self.nudge else { return Ok(chances) };
-        // The nudge δ multiplies each probability by a factor between e^(−αδt) and (1 + δ)^(n+1), where α < 1.
-        let steps = Ball::from_rational(&self.t, 64) + (self.highest + 1);
-        let share = steps.abs_upper().shifted(-i64::from(nudge)).exp_m1();
-        let widened = |value: Ball| value.clone().widened(value.abs_upper().times(share));
-        Ok(chances
-            .into_iter()
-            .map(|Chance { reached, missed }| Chance { reached: widened(reached), missed: widened(missed) })
-            .collect())
+        let mut chances = Sequences::new(self, job)?.chances(is_alone)?;
+        if let Some(nudge) = self.nudge {
+            // The nudge δ multiplies each probability by a factor between e^(−αδt) and (1 + δ)^(n+1), where α < 1.
+            let steps = Ball::from_rational(&self.t, 64) + (self.highest + 1);
+            let share = steps.abs_upper().shifted(-i64::from(nudge)).exp_m1();
+            for value in chances.iter_mut().flat_map(|Chance { reached, missed }| [reached, missed]) {
+                *value = value.clone().widened(value.abs_upper() * share);
+            }
+        }
+        Ok(chances)
     }
 }

@@ -12,6 +12,7 @@
 
 use rug::Rational;
 
+use super::Chance;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::{Job, Result, poisson};
@@ -42,7 +43,7 @@ impl Origin<'_> {
         for k in 0.. {
             self.job.check()?;
             sum += &term;
-            let rest = term.abs_upper().times(Mag::new((reach + k) as f64, 0));
+            let rest = term.abs_upper() * Mag::new((reach + k) as f64, 0);
             if rest.exponent() < -i64::from(self.precision) {
                 return Ok(sum.widened(rest));
             }
@@ -70,8 +71,8 @@ impl Origin<'_> {
     }
 
     /// The probabilities that a Poisson variable of mean `t` is `count` or more, and less, each to its own bits.
-    pub fn poisson_tails(self, count: i64) -> Result<(Ball, Ball)> {
-        self.split(&1.into(), count)
+    pub fn poisson_chance(self, count: i64) -> Result<Chance> {
+        self.split(&1.into(), count).map(|(reached, missed)| Chance { reached, missed })
     }
 
     /// `Σ_k poleᵏ π(y+k)`.
@@ -115,14 +116,13 @@ impl Origin<'_> {
     /// `E₀` at `N = 0`, which at `α = 1` is `Δ₀`.
     pub fn first_sum(self, alpha: &Rational) -> Result<Ball> {
         let s = self.s;
-        let ratio = self.poisson_tails(2 * s)?.0 / self.poisson_weight(2 * s - 1);
+        let ratio = self.poisson_chance(2 * s)?.reached / self.poisson_weight(2 * s - 1);
         if *alpha == 1 {
             return Ok(-(ratio * self.poisson_weight(s) * self.poisson_weight(s - 1)));
         }
         if *alpha < 0.5 {
-            let (no_entry, c) =
-                (poisson::decay(&(alpha * self.t).into(), self.precision), alpha.clone().recip() - 1u32);
-            let first = no_entry * self.p(alpha, 2 * s)? * alpha;
+            let c = alpha.clone().recip() - 1u32;
+            let first = poisson::decay(&(alpha * self.t).into(), self.precision) * self.p(alpha, 2 * s)? * alpha;
             return Ok(self.sources(alpha, &ratio, s, s, false)? - first * self.power(&c, -s));
         }
         // For α > 1 the steps of `p` are stable only towards the site |β|t.

@@ -52,18 +52,14 @@ impl Packed {
     pub fn new(rows: &[Row<Ball>], start: usize, products: [Product; 2], precision: u32, job: &Job) -> Result<Self> {
         let block = |place: usize| {
             let first = start + LANES * place;
-            let run = |first: usize, part: fn(&Row<Ball>) -> Option<&Ball>| {
-                let balls: Option<Vec<_>> = rows[first..].iter().take(LANES).map(|row| part(row).cloned()).collect();
-                balls.map(|balls| Pack::run(&balls, precision))
+            let run = |first: usize, part: fn(&Row<Ball>) -> &Ball| {
+                Pack::run(&rows[first..first + LANES].iter().map(part).cloned().collect::<Vec<_>>(), precision)
             };
-            let sure = |first, part| run(first, part).unwrap_or_else(Pack::zero);
-            let (b, x, mut y) =
-                (sure(first, |row| Some(&row.b)), sure(first, |row| Some(&row.x)), sure(first, |row| Some(&row.y)));
-            y.add_products(products[0].terms(first).chain(products[1].terms(first)), &mut Scratch::default());
-            Ok(Block {
-                row: Row { b, x, y, z: run(first, |row| row.z.as_ref()) },
-                lagged: sure(first - 1, |row| Some(&row.b)),
-            })
+            let z = rows[0].z.is_some().then(|| run(first, |row| row.z.as_ref().expect("all rows are alike")));
+            let mut row =
+                Row { b: run(first, |row| &row.b), x: run(first, |row| &row.x), y: run(first, |row| &row.y), z };
+            row.y.add_products(products[0].terms(first).chain(products[1].terms(first)), &mut Scratch::default());
+            Ok(Block { row, lagged: run(first - 1, |row| &row.b) })
         };
         let blocks = job.map((rows.len() - start) / LANES, 4, block)?;
         Ok(Packed { fresh: vec![Pack::zero(); blocks.len()], blocks, precision })
@@ -91,12 +87,9 @@ impl Packed {
 
     /// Takes a step whose numbers are finite. `before` is the coefficient of `B′` in the row before these.
     pub fn step(&mut self, step: &Step, before: &Ball, job: &Job) -> Result<()> {
-        let (splat, run) = (
-            |ball: &Ball| Pack::splat(ball, self.precision),
-            (RUN_OPERATIONS / pack_cost(self.precision)).ceil() as usize,
-        );
-        let (less_gamma, less_eta, xi, less_xi) =
-            (splat(&-&step.gamma), splat(&-&step.eta), splat(&step.xi), splat(&-&step.xi));
+        let splat = |ball: &Ball| Pack::splat(ball, self.precision);
+        let run = (RUN_OPERATIONS / pack_cost(self.precision)).ceil() as usize;
+        let [less_gamma, less_eta, xi, less_xi] = [&-&step.gamma, &-&step.eta, &step.xi, &-&step.xi].map(splat);
         job.for_chunks(&mut self.blocks, run, |_, blocks| {
             let scratch = &mut Scratch::default();
             for Block { row, lagged } in blocks {

@@ -15,15 +15,6 @@ use crate::pack::{LANES, pack_bytes, pack_cost};
 use crate::precision::Effort;
 use crate::{Job, Process, Result, rough};
 
-/// Whether the rows below a window may be cut off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rows {
-    /// Nothing is cut, so that more precision gives any relative accuracy.
-    All,
-    /// The error of the cut is absolute.
-    Window,
-}
-
 /// The Pfaffians of `lowest..=highest` rows at the site `s`, from the window of the rows `first..last`.
 #[derive(Debug)]
 pub(in crate::tasep) struct Plan {
@@ -44,44 +35,22 @@ pub(in crate::tasep) struct Plan {
 }
 
 impl Plan {
-    /// The plan for `P(h(site) ≥ n)` at some positive levels `n`, from the empty line or the process's Bernoulli
+    /// The plan for `P(h(s) ≥ n)` at some positive levels `n`, from the empty line or the process's Bernoulli
     /// start. With a cut the bits of the effort are absolute. `more_loss` is added to the working precision.
     pub fn new(
         process: &Process,
-        site: i64,
-        levels: RangeInclusive<i64>,
-        rows: Rows,
-        effort: Effort,
-        more_loss: f64,
-        job: &Job,
-    ) -> Result<Plan> {
-        Plan::choosing(process, site, levels, effort, more_loss, job, |chooser| match rows {
-            Rows::All => chooser.without_cut(),
-            Rows::Window => chooser.with_cut(),
-        })
-    }
-
-    /// The plan that has this choice, however poor it is.
-    #[cfg(test)]
-    pub(super) fn forced(process: &Process, site: i64, levels: RangeInclusive<i64>, choice: Choice, bits: u32) -> Plan {
-        let effort = crate::precision::Goal::relative(bits).first_effort();
-        Plan::choosing(process, site, levels, effort, 0.0, &Job::default(), |_| choice).unwrap()
-    }
-
-    fn choosing(
-        process: &Process,
         s: i64,
         levels: RangeInclusive<i64>,
+        choose: impl Fn(&Chooser) -> Choice,
         effort: Effort,
         more_loss: f64,
         job: &Job,
-        choose: impl Fn(&Chooser) -> Choice,
     ) -> Result<Plan> {
         let (t, density, saddles) = (process.t.clone(), process.bernoulli(), Saddles::new(&process.t, s));
         let (lowest, highest) = (levels.start() - i64::from(density.is_some()), *levels.end());
         let bits = f64::from(effort.bits) * f64::from(effort.boost);
-        let (alpha, nudge) =
-            nudged(&process.rates.alpha, density, bits + more_loss + (saddles.t + highest as f64 + 2.0).log2());
+        let steps = saddles.t + highest as f64 + 2.0;
+        let (alpha, nudge) = nudged(&process.rates.alpha, density, bits + more_loss + steps.log2());
         // Two divisors vanish, at α = r and at α = 1 − r.
         let [near_stationary, near_shock] = match density {
             Some(r) => [r.clone(), 1u32 - r.clone()].map(|at| (-rough::ln(&(at / &alpha - 1u32))).max(0.0)),
@@ -118,14 +87,9 @@ impl Plan {
         Ok(Plan { t, s, entries, nudge, route, lowest, first, highest, last, theta, precision })
     }
 
-    /// Whether no row is cut off.
-    pub fn is_exact(&self) -> bool {
-        self.first == 0
-    }
-
     /// Whether only `P(h ≥ 1)` from the empty line is wanted, which needs no sums.
     pub(super) fn is_first_level(&self) -> bool {
-        self.is_exact() && self.last == 1 && self.entries.len() == 2
+        self.first == 0 && self.last == 1 && self.entries.len() == 2
     }
 
     /// The last index of `ψ` and `κ` that is needed.
@@ -135,14 +99,15 @@ impl Plan {
 
     /// At least `w_m/w_(m+1)`.
     pub(super) fn weight_ratio(&self, m: i64) -> Mag {
-        Mag::new((m + 1) as f64, 0).over(Mag::new((m + self.s) as f64, 0))
+        Mag::new((m + 1) as f64, 0) / Mag::new((m + self.s) as f64, 0)
     }
 
-    /// About the bytes that the work takes.
-    pub fn bytes(&self) -> f64 {
-        let (in_window, beyond) = ((self.last - self.lowest) as f64, (self.horizon() - self.last) as f64);
-        (24.0 * in_window + 6.0 * beyond) * ball_bytes(self.precision)
-            + 5.0 * (self.last - self.first) as f64 * pack_bytes(self.precision)
+    /// Its machine operations, unless they or its bytes are past the job's limits.
+    pub fn admit(&self, job: &Job) -> Result<f64> {
+        let balls = 24 * (self.last - self.lowest) + 6 * (self.horizon() - self.last);
+        let packs = 5 * (self.last - self.first);
+        let bytes = balls as f64 * ball_bytes(self.precision) + packs as f64 * pack_bytes(self.precision);
+        Ok(job.admit(bytes, self.operations()).map(|()| self.operations())?)
     }
 
     /// About its machine operations.

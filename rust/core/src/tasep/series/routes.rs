@@ -8,68 +8,66 @@ use rug::Rational;
 
 use super::bound::{Bound, omega_norm};
 use super::choice::Route;
-use super::elimination::{Elimination, FurtherRow};
+use super::elimination::{Elimination, FurtherRow, Step};
 use super::sequences::Sequences;
 use super::sums::Sums;
 use super::{Chance, Plan};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::{Job, Result, poisson};
+use crate::{Result, poisson};
 
 /// The places of the entry rate and of the density among a plan's entries.
 const ALPHA: usize = 1;
 const DENSITY: usize = 2;
 
-/// A further row's value of `B`, and its number `ℓ`.
+/// What the Pfaffians of some `n` rows need of a further row. The first such row is `ω`.
 struct Beside {
+    /// Its value of `B`.
     b: Ball,
     ell: Ball,
+    /// Its pairing `A` with `ω`.
+    pairing: Ball,
+    /// At least its norm.
+    norm: Mag,
+}
+
+/// The rows at one index more or one less than `old`, with their pairings: `A′ = A + B′_ω B_v − B_ω B′_v`.
+fn paired(mut rows: Vec<Beside>, old: &[Beside]) -> Vec<Beside> {
+    for k in 1..rows.len() {
+        rows[k].pairing = &old[k].pairing + &rows[0].b * &old[k].b - &old[0].b * &rows[k].b;
+    }
+    rows
 }
 
 /// For some `n`: the Pfaffian of `n` rows, and from a Bernoulli start those with the further rows `ω*` and `χ`.
 type Pfaffians = Vec<Ball>;
 
-/// The Pfaffians from `rows`, which are `ω` and any others, and the pairings of `ω` with those.
-fn pfaffians(
-    scale: &Ball,
-    sigma: &Ball,
-    rows: &[Beside],
-    pairings: &[Ball],
-    bound: &Bound,
-    norms: &[Mag],
-) -> Pfaffians {
+fn pfaffians(scale: &Ball, sigma: &Ball, rows: &[Beside], bound: Bound) -> Pfaffians {
     let (omega, plain) = (&rows[0], 1 + &rows[0].ell);
-    let with_row = |k: usize| {
-        let minor = &plain * &rows[k].b - &rows[k].ell * &omega.b + sigma * &pairings[k - 1];
-        (scale * minor).widened(bound.with_row(norms[k]))
+    let with_row = |row: &Beside| {
+        let minor = &plain * &row.b - &row.ell * &omega.b + sigma * &row.pairing;
+        (scale * minor).widened(bound.with_row(row.norm))
     };
-    [(scale * &plain).widened(bound.error)].into_iter().chain((1..rows.len()).map(with_row)).collect()
+    [(scale * &plain).widened(bound.error)].into_iter().chain(rows[1..].iter().map(with_row)).collect()
 }
 
-/// The work on one plan.
-pub(super) struct Routes<'a> {
-    pub plan: &'a Plan,
-    pub sequences: Sequences<'a>,
-    pub job: &'a Job,
-    /// Whether the job's progress is that of this elimination.
-    pub is_alone: bool,
-}
-
-impl Routes<'_> {
-    /// `P(h ≥ n)` from the plan's lowest `n` on, or for a Bernoulli start from the next.
-    pub fn chances(&self) -> Result<Vec<Chance>> {
-        let is_bernoulli = self.plan.entries.len() > DENSITY;
+impl Sequences<'_> {
+    /// `P(h ≥ n)` from the plan's lowest `n` on, or for a Bernoulli start from the next. With `is_alone` the job's
+    /// progress is that of this elimination.
+    pub fn chances(&self, is_alone: bool) -> Result<Vec<Chance>> {
         let values = match self.plan.route {
-            Route::Joined if !is_bernoulli => return self.joined(),
-            Route::Joined => self.of_tilted(&self.joined_bernoulli()?),
-            Route::Series => self.of_tilted(&self.series()?),
+            Route::Joined if !self.is_bernoulli() => return self.joined(is_alone),
+            Route::Joined => self.of_tilted(&self.joined_bernoulli(is_alone)?),
+            Route::Series => self.of_tilted(&self.series(is_alone)?),
             Route::LinearSeries => self.of_tilted(&self.linear_series()?),
-            route => {
-                let found = if route == Route::Linear { self.linear()? } else { self.separate()? };
-                if is_bernoulli { self.of_further_rows(&found) } else { found.concat() }
-            }
+            Route::Separate => self.of_further_rows(&self.separate(is_alone)?),
+            Route::Linear => self.of_further_rows(&self.linear()?),
         };
         Ok(values.into_iter().map(Chance::of).collect())
+    }
+
+    fn is_bernoulli(&self) -> bool {
+        self.plan.entries.len() > DENSITY
     }
 
     fn c(&self) -> &Rational {
@@ -80,36 +78,28 @@ impl Routes<'_> {
         self.plan.entries[DENSITY].c.clone().recip()
     }
 
-    fn norm(&self, entry: usize, n: i64, kappa: &Ball) -> Mag {
-        omega_norm(&self.sequences, &self.plan.entries[entry], n, kappa)
+    /// Eliminates the window, and keeps a value at each `n` up to the highest. That is made of the elimination, the
+    /// bound, and the step that led there. `norm` is at least `‖ω‖`.
+    fn along<T>(
+        &self,
+        mut elimination: Elimination,
+        norm: Mag,
+        is_alone: bool,
+        mut value: impl FnMut(&Elimination, Bound, Option<Step>) -> T,
+    ) -> Result<Vec<T>> {
+        let (job, size) = (self.job, (self.plan.last - self.plan.first) as usize);
+        let at = |(done, bound): (usize, Bound)| {
+            if is_alone { job.report(size * size - (size - done).pow(2), size * size) } else { job.check() }?;
+            let step = (done > 0).then(|| elimination.step(job)).transpose()?;
+            Ok(value(&elimination, bound, step))
+        };
+        Bound::in_window(self, norm)?.into_iter().enumerate().map(at).collect()
     }
 
-    /// Tells the job that the elimination has come to `n` rows.
-    fn report(&self, n: i64) -> Result<()> {
-        let (left, size) = ((self.plan.last - n) as usize, (self.plan.last - self.plan.first) as usize);
-        Ok(if self.is_alone { self.job.report(size * size - left * left, size * size) } else { self.job.check() }?)
-    }
-
-    /// The elimination that has the entry rate in its series, with its sums and its bounds.
-    fn joined_elimination(&self, unit: &Sums) -> Result<(Elimination, Sums, Vec<Bound>)> {
-        let own = self.sequences.sums(ALPHA, unit, self.job)?;
-        let bounds =
-            Bound::in_window(&self.sequences, self.norm(ALPHA, self.plan.first, &own.kappa[0]), true, self.job)?;
-        Ok((Elimination::new(&self.sequences, self.c(), &own, false, self.job)?, own, bounds))
-    }
-
-    fn joined(&self) -> Result<Vec<Chance>> {
-        let (mut elimination, _, bounds) = self.joined_elimination(&self.sequences.unit_sums(self.job)?)?;
-        let (mut missed, mut chances) = (Ball::zero(), Vec::new());
-        for (n, bound) in (self.plan.first..).zip(bounds) {
-            self.report(n)?;
-            chances.push(Chance { reached: elimination.pfaffian.clone(), missed: missed.clone() }.widened(bound.error));
-            if n < self.plan.highest {
-                missed += elimination.decrement();
-                elimination.step(self.job)?;
-            }
-        }
-        Ok(chances)
+    fn joined(&self, is_alone: bool) -> Result<Vec<Chance>> {
+        let own = self.sums(ALPHA, &self.unit_sums()?)?;
+        let value = |elimination: &Elimination, bound: Bound, _| elimination.pfaffian.clone().widened(bound.error);
+        self.along(Elimination::new(self, self.c(), &own)?, own.norm, is_alone, value)
     }
 
     /// `(1 − cd) F_n`, from the plan's lowest `n` on.
@@ -129,8 +119,12 @@ impl Routes<'_> {
         tilted.windows(2).map(|pair| (&pair[0] - &pair[1] * &cd) * &inverse).collect()
     }
 
+    /// The law from the Pfaffians. From a Bernoulli start it is
     /// `P(h ≥ n+1) = F_n [c Φ_(n+1)(χ) − c Φ_(n+1)(ω*) − Φ_n(ω*)]`, where `Φ` is the Pfaffian with one further row.
     fn of_further_rows(&self, found: &[Pfaffians]) -> Vec<Ball> {
+        if !self.is_bernoulli() {
+            return found.concat();
+        }
         let inverse = (1u32 - self.odds() * self.c()).recip();
         let value = |(pair, factor): (&[Pfaffians], Ball)| {
             ((&pair[1][2] - &pair[1][1]) * self.c() - &pair[0][1]) * factor * &inverse
@@ -138,10 +132,9 @@ impl Routes<'_> {
         found.windows(2).zip(self.factors()).map(value).collect()
     }
 
-    fn joined_bernoulli(&self) -> Result<Vec<Ball>> {
-        let (unit, d) = (self.sequences.unit_sums(self.job)?, self.odds());
-        let (mut elimination, own, bounds) = self.joined_elimination(&unit)?;
-        let start = self.sequences.sums(DENSITY, &unit, self.job)?;
+    fn joined_bernoulli(&self, is_alone: bool) -> Result<Vec<Ball>> {
+        let (unit, d) = (self.unit_sums()?, self.odds());
+        let (own, start) = (self.sums(ALPHA, &unit)?, self.sums(DENSITY, &unit)?);
         let (star, kappa) = (FurtherRow::omega(&self.plan.entries[DENSITY].c, &start, &unit), &own.kappa[0]);
         let b = -(kappa * self.c()) - &star.b;
         let y = match self.c().is_zero() {
@@ -150,128 +143,100 @@ impl Routes<'_> {
         };
         let x = Ball::from_rational(&(1u32 - d * self.c()), self.plan.precision);
         let mut row = FurtherRow { z: star.z, b, x, y };
-        let norm = self.norm(ALPHA, self.plan.first, kappa).plus(self.norm(DENSITY, self.plan.first, &start.kappa[0]));
-        let mut tilted = Vec::new();
-        for ((n, bound), factor) in (self.plan.first..).zip(bounds).zip(self.factors()) {
-            self.report(n)?;
-            tilted.push((&elimination.pfaffian * &row.b).widened(bound.with_row(norm)) * factor);
-            if n < self.plan.highest {
-                row.follow(&elimination.step(self.job)?);
-            }
-        }
-        Ok(tilted)
+        let values =
+            self.along(Elimination::new(self, self.c(), &own)?, own.norm, is_alone, |elimination, bound, step| {
+                step.inspect(|step| row.follow(step));
+                (&elimination.pfaffian.reached * &row.b).widened(bound.with_row(own.norm + start.norm))
+            })?;
+        Ok(values.into_iter().zip(self.factors()).map(|(value, factor)| value * factor).collect())
     }
 
     /// `(1 − cd) H_(n+1)` is `P_n` times the series `B` at `a = −d`.
-    fn series(&self) -> Result<Vec<Ball>> {
-        let (mut elimination, _, bounds) = self.joined_elimination(&self.sequences.unit_sums(self.job)?)?;
-        let (d, terms, mut tilted) = (self.odds(), self.plan.last - self.plan.highest, Vec::new());
-        for (n, bound) in (self.plan.first..).zip(bounds) {
-            self.report(n)?;
+    fn series(&self, is_alone: bool) -> Result<Vec<Ball>> {
+        let own = self.sums(ALPHA, &self.unit_sums()?)?;
+        let (d, terms) = (self.odds(), self.plan.last - self.plan.highest);
+        self.along(Elimination::new(self, self.c(), &own)?, own.norm, is_alone, |elimination, bound, _| {
             let coefficients: Vec<_> = elimination.b().take(terms as usize).collect();
             let sum = coefficients.iter().rfold(Ball::zero(), |sum, term| term - sum * &d);
-            tilted.push((sum * &elimination.pfaffian).widened(bound.of_series(
-                &self.sequences,
-                n,
-                terms,
-                self.c(),
-                &d,
-            )));
-            elimination.step(self.job)?;
-        }
-        Ok(tilted)
+            (sum * &elimination.pfaffian.reached).widened(bound.of_series(self, bound.n, terms, &d))
+        })
     }
 
     /// `κ_n` of a rate that is a further row.
     fn kappa(&self, entry: usize, n: i64) -> &Ball {
-        &self.sequences.upward[entry].as_ref().expect("a further row is run upwards").kappa[n]
+        &self.upward[entry].as_ref().expect("a further row is run upwards").kappa[n]
     }
 
     /// The row `ω` of an entry at an index of the head, where `ℓ_n(v) = Σ_(j<n) τ_j v_j − σ_(n−1) v_n`.
     fn omega_in_the_head(&self, entry: usize, n: i64) -> Beside {
-        let sums = self.sequences.upward[entry].as_ref().and_then(|upward| upward.against_tau.as_ref());
+        let sums = self.upward[entry].as_ref().and_then(|upward| upward.against_tau.as_ref());
         let (sums, c) = (sums.expect("a further row is summed against τ"), &self.plan.entries[entry].c);
-        let b = -(self.kappa(entry, n) * c);
-        Beside { ell: -(&sums[n] * c) - &self.sequences.sigma[n - 1] * &b, b }
+        let (b, norm) =
+            (-(self.kappa(entry, n) * c), omega_norm(self, &self.plan.entries[entry], n, self.kappa(entry, n)));
+        Beside { ell: -(&sums[n] * c) - &self.sigma[n - 1] * &b, b, pairing: Ball::zero(), norm }
     }
 
-    /// The further rows at an index of the head, with their norms for the cut there.
-    fn in_the_head(&self, n: i64) -> (Vec<Beside>, Vec<Mag>) {
-        let Sequences { psi, diagonal, sigma, .. } = &self.sequences;
-        let of_entry = |entry| (self.omega_in_the_head(entry, n), self.norm(entry, n, self.kappa(entry, n)));
-        let chi = || {
-            (Beside { b: -&psi[n - 1], ell: &diagonal[n - 1] + &sigma[n - 1] * &psi[n - 1] }, self.sequences.chi_norm)
-        };
-        (ALPHA..self.plan.entries.len()).map(of_entry).chain((self.plan.entries.len() > DENSITY).then(chi)).unzip()
+    /// The further rows at an index of the head, with their norms for the cut there. They lack their pairings.
+    fn in_the_head(&self, n: i64) -> Vec<Beside> {
+        let Sequences { psi, diagonal, sigma, chi_norm, .. } = self;
+        let mut rows: Vec<_> = (ALPHA..self.plan.entries.len()).map(|entry| self.omega_in_the_head(entry, n)).collect();
+        if self.is_bernoulli() {
+            let ell = &diagonal[n - 1] + &sigma[n - 1] * &psi[n - 1];
+            rows.push(Beside { b: -&psi[n - 1], ell, pairing: Ball::zero(), norm: *chi_norm });
+        }
+        rows
     }
 
-    /// The further rows at the start of the window, their norms, and the pairings of `ω` with the others.
-    fn further_rows(&self, unit: &Sums) -> Result<(Vec<FurtherRow>, Vec<Mag>, Vec<Ball>)> {
-        let (mut rows, mut norms) = (Vec::new(), Vec::new());
-        for entry in ALPHA..self.plan.entries.len() {
-            let sums = self.sequences.sums(entry, unit, self.job)?;
-            rows.push(FurtherRow::omega(&self.plan.entries[entry].c, &sums, unit));
-            norms.push(self.norm(entry, self.plan.first, &sums.kappa[0]));
+    /// The further rows at the start of the window, where the sums give their pairings and sharpen the rest.
+    fn further_rows(&self, unit: &Sums) -> Result<(Vec<FurtherRow>, Vec<Beside>)> {
+        let (mut rows, mut beside) = (Vec::new(), self.in_the_head(self.plan.first));
+        for (entry, beside) in (ALPHA..self.plan.entries.len()).zip(&mut beside) {
+            let sums = self.sums(entry, unit)?;
+            let row = FurtherRow::omega(&self.plan.entries[entry].c, &sums, unit);
+            (beside.b, beside.norm) = (row.b.clone(), sums.norm);
+            rows.push(row);
         }
-        if rows.len() > 1 {
-            rows.push(FurtherRow::chi(&self.sequences));
-            norms.push(self.sequences.chi_norm);
-        }
-        let pairings = rows[1..].iter().map(|row| rows[0].pairing(row)).collect();
-        Ok((rows, norms, pairings))
+        rows.extend(self.is_bernoulli().then(|| FurtherRow::chi(self)));
+        (1..rows.len()).for_each(|k| beside[k].pairing = rows[0].pairing(&rows[k]));
+        Ok((rows, beside))
     }
 
-    /// A step makes `ℓ′(v) = ℓ(v) + σ′B_v − σB′_v`, and of a pairing `A′ = A + B′_ω B_v − B_ω B′_v`.
-    fn separate(&self) -> Result<Vec<Pfaffians>> {
-        let (Routes { sequences, job, .. }, first) = (self, self.plan.first);
-        let unit = sequences.unit_sums(job)?;
-        let (mut rows, norms, mut pairings) = self.further_rows(&unit)?;
-        let mut beside = self.in_the_head(first).0;
-        beside.iter_mut().zip(&rows).for_each(|(beside, row)| beside.b = row.b.clone());
-        let mut elimination = Elimination::new(sequences, &Rational::new(), &unit, true, job)?;
-        let (mut sigma, mut found) = (sequences.sigma[first].clone(), Vec::new());
-        for (n, bound) in (first..).zip(Bound::in_window(sequences, norms[0], false, job)?) {
-            self.report(n)?;
-            found.push(pfaffians(&elimination.pfaffian, &sigma, &beside, &pairings, &bound, &norms));
-            if n == self.plan.highest {
-                break;
-            }
-            let step = elimination.step(job)?;
-            rows.iter_mut().for_each(|row| row.follow(&step));
-            for (k, pairing) in (1..).zip(&mut pairings) {
-                *pairing += &rows[0].b * &beside[k].b - &beside[0].b * &rows[k].b;
-            }
-            let [_, next_sigma] = step.sigmas.expect("this elimination has a fourth series");
-            for (old, row) in beside.iter_mut().zip(&rows) {
-                *old = Beside { ell: &old.ell + &next_sigma * &old.b - &sigma * &row.b, b: row.b.clone() };
-            }
-            sigma = next_sigma;
-        }
-        Ok(found)
+    /// A step makes `ℓ′(v) = ℓ(v) + σ′B_v − σB′_v`.
+    fn separate(&self, is_alone: bool) -> Result<Vec<Pfaffians>> {
+        let unit = self.unit_sums()?;
+        let (mut rows, mut beside) = self.further_rows(&unit)?;
+        self.along(
+            Elimination::new(self, &Rational::new(), &unit)?,
+            beside[0].norm,
+            is_alone,
+            |elimination, bound, step| {
+                if let Some(step @ Step { sigmas: Some([sigma, next]), .. }) = &step {
+                    let moved = |(row, old): (&mut FurtherRow, &Beside)| {
+                        row.follow(step);
+                        let ell = &old.ell + next * &old.b - sigma * &row.b;
+                        Beside { b: row.b.clone(), ell, pairing: Ball::zero(), norm: old.norm }
+                    };
+                    beside = paired(rows.iter_mut().zip(&beside).map(moved).collect(), &beside);
+                }
+                let sigma = elimination.sigma.as_ref().expect("this elimination has a fourth series");
+                pfaffians(&elimination.pfaffian.reached, sigma, &beside, bound)
+            },
+        )
     }
 
     /// Each `n` is its own cut. The pairings run downwards from the last.
     fn linear(&self) -> Result<Vec<Pfaffians>> {
-        let (sequences, one) = (&self.sequences, Ball::from_int(1, 0));
-        let is_bernoulli = self.plan.entries.len() > DENSITY;
-        let mut pairings =
-            if is_bernoulli { self.further_rows(&sequences.unit_sums(self.job)?)?.2 } else { Vec::new() };
-        let (mut above, mut found) = (Vec::<Beside>::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut rows = match self.is_bernoulli() {
+            true => self.further_rows(&self.unit_sums()?)?.1,
+            false => self.in_the_head(self.plan.first),
+        };
         for n in (self.plan.lowest..=self.plan.first).rev() {
             self.job.check()?;
-            let (rows, norms) = self.in_the_head(n);
-            for k in 1..above.len() {
-                pairings[k - 1] += &rows[0].b * &above[k].b - &above[0].b * &rows[k].b;
+            if n < self.plan.first {
+                rows = paired(self.in_the_head(n), &rows);
             }
-            found.push(pfaffians(
-                &one,
-                &sequences.sigma[n],
-                &rows,
-                &pairings,
-                &Bound::at_cut(sequences, n, norms[0]),
-                &norms,
-            ));
-            above = rows;
+            found.push(pfaffians(&Ball::one(), &self.sigma[n], &rows, Bound::at_cut(self, n, rows[0].norm)));
         }
         found.reverse();
         Ok(found)
@@ -281,20 +246,20 @@ impl Routes<'_> {
     ///
     /// `1 + ℓ_n(ω) + ω_n (σ_(n−1) + Σ_(i<k) (−d)ⁱ τ_(n+i)) − σ_n (ω_(n+1) + Σ_(0<i<k) (−d)ⁱ (ω_(n+i+1) − ω_(n+i−1)))`.
     fn linear_series(&self) -> Result<Vec<Ball>> {
-        let (sequences, cut, d) = (&self.sequences, self.plan.first, self.odds());
-        let bound = Bound::at_cut(sequences, cut, self.norm(ALPHA, cut, self.kappa(ALPHA, cut)));
+        let (cut, d) = (self.plan.first, self.odds());
+        let bound = Bound::at_cut(self, cut, self.omega_in_the_head(ALPHA, cut).norm);
         let omega = |n: i64| -(self.kappa(ALPHA, n) * self.c());
         let (mut taus, mut omegas, mut tilted) = (Ball::zero(), Ball::zero(), Vec::new());
         for n in (self.plan.lowest..cut).rev() {
             self.job.check()?;
-            taus = &sequences.tau[n] - taus * &d;
+            taus = &self.tau[n] - taus * &d;
             if n + 1 < cut {
                 omegas = -((omega(n + 2) - omega(n) + omegas) * &d);
             }
             if n <= self.plan.highest {
-                let (Beside { b, ell }, sigma) = (self.omega_in_the_head(ALPHA, n), &sequences.sigma);
+                let (Beside { b, ell, .. }, sigma) = (self.omega_in_the_head(ALPHA, n), &self.sigma);
                 let sum = 1 + ell + b * (&sigma[n - 1] + &taus) - &sigma[n] * (omega(n + 1) + &omegas);
-                tilted.push(sum.widened(bound.of_series(sequences, n, cut - n, self.c(), &d)));
+                tilted.push(sum.widened(bound.of_series(self, n, cut - n, &d)));
             }
         }
         tilted.reverse();

@@ -10,6 +10,7 @@
 
 use rug::Rational;
 
+use super::Chance;
 use super::bound::HeadSums;
 use super::entry::Entry;
 use super::origin::Origin;
@@ -34,7 +35,7 @@ impl Laguerre {
         let next = (now.as_ref().map_or(middle.clone(), |now| &middle * now) - &self.before * m) / (m + s + 1);
         let value = &self.scale * &next;
         if next.abs_lower().is_zero() {
-            (self.before, self.now) = (now.unwrap_or_else(|| Ball::from_int(1, 0)), Some(next));
+            (self.before, self.now) = (now.unwrap_or_else(Ball::one), Some(next));
         } else {
             (self.before, self.scale) = (now.map_or_else(|| next.recip(), |now| now / &next), value.clone());
         }
@@ -54,16 +55,13 @@ pub(super) struct Upward {
 }
 
 impl Upward {
-    fn new(entry: &Entry, origin: Origin, kept_from: i64) -> Result<Option<Self>> {
-        if !entry.runs_upwards {
-            return Ok(None);
-        }
-        Ok(Some(Upward {
+    fn new(entry: &Entry, origin: Origin, kept_from: i64) -> Result<Self> {
+        Ok(Upward {
             inverse: (!entry.c.is_zero()).then(|| entry.c.clone().recip()),
             kappa: Tape::new(0, origin.kappa(&entry.rate)?, kept_from),
             first_sum: entry.sums_the_head.then(|| origin.first_sum(&entry.rate)).transpose()?,
             against_tau: entry.is_further_row.then(|| Tape::new(0, Ball::zero(), kept_from)),
-        }))
+        })
     }
 
     /// From `m` to `m + 1`. Only an index of the head comes with its `τ`.
@@ -83,6 +81,7 @@ impl Upward {
 /// The sequences at one site, from the index before the plan's lowest on.
 pub(super) struct Sequences<'a> {
     pub plan: &'a Plan,
+    pub job: &'a Job,
     /// `P(Poisson(t) ≥ s) = 1 − K_00`, to its own bits.
     pub reached: Ball,
     /// At least `‖χ‖ ≤ √(w₀ K_00)`.
@@ -103,19 +102,19 @@ pub(super) struct Sequences<'a> {
 }
 
 impl<'a> Sequences<'a> {
-    pub fn new(plan: &'a Plan, job: &Job) -> Result<Self> {
+    pub fn new(plan: &'a Plan, job: &'a Job) -> Result<Self> {
         let &Plan { s, first, last, precision, .. } = plan;
         let (origin, kept_from) = (Origin { t: &plan.t, s, precision, job }, plan.lowest - 1);
-        let (t, (reached, not_reached)) = (Ball::from_rational(&plan.t, precision), origin.poisson_tails(s)?);
+        let (t, Chance { reached, missed }) = (Ball::from_rational(&plan.t, precision), origin.poisson_chance(s)?);
         let mut laguerre = Laguerre { scale: origin.poisson_weight(s), now: None, before: Ball::zero() };
         let from_zero = || Tape::new(-1, Ball::zero(), kept_from);
         let (mut lambda, mut tau, mut diagonal, mut sigma) = (from_zero(), from_zero(), from_zero(), from_zero());
-        let mut psi = Tape::new(-1, -not_reached, kept_from);
+        let mut psi = Tape::new(-1, -missed, kept_from);
         let mut weight = Tape::new(0, (&laguerre.scale * s).recip(), kept_from);
         let chi_norm = (&weight[0] * &psi[-1]).abs_upper().sqrt();
         let mut heads = Tape::new(0, HeadSums::NONE, kept_from);
-        let upward = plan.entries.iter().map(|entry| Upward::new(entry, origin, kept_from));
-        let mut upward = upward.collect::<Result<Vec<_>>>()?;
+        let upward = |entry: &Entry| entry.runs_upwards.then(|| Upward::new(entry, origin, kept_from)).transpose();
+        let mut upward = plan.entries.iter().map(upward).collect::<Result<Vec<_>>>()?;
         let needs_sigma = plan.entries.iter().any(|entry| entry.is_further_row);
 
         // ψ_m, λ_(m−1) − λ_(m−2) and σ_m.
@@ -145,7 +144,7 @@ impl<'a> Sequences<'a> {
             }
             psi.push(std::mem::replace(&mut now, next));
         }
-        Ok(Sequences { plan, reached, chi_norm, psi, lambda, tau, diagonal, weight, sigma, heads, upward })
+        Ok(Sequences { plan, job, reached, chi_norm, psi, lambda, tau, diagonal, weight, sigma, heads, upward })
     }
 
     /// `K_(j,m)` for two different indices of the window, by Laguerre's differential equation.
@@ -163,7 +162,7 @@ impl<'a> Sequences<'a> {
     /// At least `1/√w_m`, for any index that is kept or lies past the window.
     pub fn inverse_root_weight(&self, m: i64) -> Mag {
         let known = m.min(self.plan.last);
-        let inverse = Mag::ONE.over(self.weight[known].abs_lower());
-        (known..m).fold(inverse, |inverse, j| inverse.times(self.plan.weight_ratio(j))).sqrt()
+        let inverse = Mag::ONE / self.weight[known].abs_lower();
+        (known..m).fold(inverse, |inverse, j| inverse * self.plan.weight_ratio(j)).sqrt()
     }
 }

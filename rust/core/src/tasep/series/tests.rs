@@ -4,19 +4,24 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::bound::{Bound, omega_norm};
+use super::bound::Bound;
 use super::choice::{Choice, Route};
 use super::*;
+use crate::precision::Goal;
 use crate::{Process, Start};
+
+/// The plan that has this choice, however poor it is.
+fn forced(process: &Process, site: i64, levels: std::ops::RangeInclusive<i64>, choice: Choice, bits: u32) -> Plan {
+    Plan::new(process, site, levels, |_| choice, Goal::relative(bits).first_effort(), 0.0, &Job::default()).unwrap()
+}
 
 #[test]
 fn the_bound_is_that_of_the_worked_example() {
     let (process, job) = (Process::tasep((2, 5), 200), Job::default());
-    let plan = Plan::forced(&process, 20, 18..=38, (Route::Joined, 18, 0), 200);
+    let plan = forced(&process, 20, 18..=38, (Route::Joined, 18, 0), 200);
     let sequences = Sequences::new(&plan, &job).unwrap();
-    let kappa = sequences.sums(1, &sequences.unit_sums(&job).unwrap(), &job).unwrap().kappa;
-    let omega = omega_norm(&sequences, &plan.entries[1], 18, &kappa[0]);
-    let bound = Bound::in_window(&sequences, omega, true, &job).unwrap()[20];
+    let omega = sequences.sums(1, &sequences.unit_sums().unwrap()).unwrap().norm;
+    let bound = Bound::in_window(&sequences, omega).unwrap()[20];
     // The example's weights are ours times e^(−t) tˢ.
     let root_scale = (-100.0 + 10.0 * 200f64.ln()).exp();
     let found = [plan.theta, omega, bound.epsilon, bound.most, bound.gamma, bound.error];
@@ -50,8 +55,8 @@ fn loose_windows_hold_the_law_by_every_route() {
             (random.random_range(1..edge * 2 / 3), if is_series { random.random_range(3..12) } else { 0 });
         let highest = if is_linear { first + 1 } else { edge + 6 };
         let choice: Choice = (route, if is_linear { highest + terms } else { first }, terms);
-        let plan = Plan::forced(&process, site, 1..=highest, choice, 400);
-        let exact = Plan::forced(&process, site, 1..=highest, (Route::Joined, 0, 0), 900).chances(true, &job).unwrap();
+        let plan = forced(&process, site, 1..=highest, choice, 400);
+        let exact = forced(&process, site, 1..=highest, (Route::Joined, 0, 0), 900).chances(true, &job).unwrap();
         for (cut, exact) in plan.chances(true, &job).unwrap().iter().rev().zip(exact.iter().rev()) {
             let (cut, exact) = (&cut.reached, &exact.reached);
             assert!(exact.radius().exponent() < -200);
