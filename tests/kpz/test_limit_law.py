@@ -170,3 +170,18 @@ def test_a_gaussian_density_below_the_floor_is_bounded_in_a_maximum():
     assert_agree(kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN, shift=10**5).pdf(10**5), kpz.GAUSSIAN.pdf(0))
     with pytest.raises(hl.PrecisionError, match="floor"):
         kpz.maximum(kpz.GAUSSIAN, kpz.GAUSSIAN).pdf(10**5)
+
+
+@pytest.mark.parametrize("narrow", LAWS, ids=str)
+def test_any_density_below_the_floor_is_bounded_in_a_maximum(narrow):
+    points = [1, Fraction(3, 2)]
+    for law in (
+        kpz.maximum(kpz.GUE, narrow, scale="1e-9"),
+        kpz.maximum(kpz.maximum(narrow, narrow, shift=-1), kpz.GUE, shift=10**9),
+    ):
+        for found, x in zip(law.pdf([x + law.shift for x in points]), points, strict=True):
+            assert_agree(found, kpz.GUE.pdf(x))
+        assert kpz.GUE.pdf(1) in law.pdf(hl.Ball(1 + law.shift, "1e-3"))
+        for x in (-(10**12), 10**12):
+            with pytest.raises(hl.PrecisionError, match=r"the pdf .* floor"):
+                law.pdf(x)

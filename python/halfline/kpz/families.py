@@ -121,7 +121,7 @@ class TracyWidom(LimitLaw):
     beta: int
 
     def _new_core_law(self) -> KpzLaw:
-        return KpzLaw.tracy_widom(self.beta)
+        return KpzLaw.named(self._name)
 
     @property
     def _name(self) -> str:
@@ -139,7 +139,7 @@ class Gaussian(LimitLaw):
     """The normal law with mean 0 and variance 1."""
 
     def _new_core_law(self) -> KpzLaw:
-        return KpzLaw.gaussian()
+        return KpzLaw.named("GAUSSIAN")
 
     def __repr__(self) -> str:
         return "kpz.GAUSSIAN"

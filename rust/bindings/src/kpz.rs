@@ -42,18 +42,14 @@ fn wrapped(law: halfline::Result<impl LimitLaw + 'static>) -> PyResult<KpzLaw> {
 #[pymethods]
 impl KpzLaw {
     #[staticmethod]
-    fn tracy_widom(beta: u32) -> PyResult<Self> {
-        match beta {
-            1 => wrapped(Ok(kpz::GOE)),
-            2 => wrapped(Ok(kpz::GUE)),
-            4 => wrapped(Ok(kpz::GSE)),
-            _ => Err(invalid("beta must be 1, 2 or 4")),
+    fn named(name: &str) -> PyResult<Self> {
+        match name {
+            "GOE" => wrapped(Ok(kpz::GOE)),
+            "GUE" => wrapped(Ok(kpz::GUE)),
+            "GSE" => wrapped(Ok(kpz::GSE)),
+            "GAUSSIAN" => wrapped(Ok(kpz::GAUSSIAN)),
+            _ => Err(invalid("the name must be GOE, GUE, GSE or GAUSSIAN")),
         }
-    }
-
-    #[staticmethod]
-    fn gaussian() -> PyResult<Self> {
-        wrapped(Ok(kpz::GAUSSIAN))
     }
 
     #[staticmethod]

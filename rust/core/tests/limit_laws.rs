@@ -81,6 +81,23 @@ fn the_tail_bounds() {
     }
 }
 
+/// (L14), at the edges of a bulk whose tails are still in reach.
+#[test]
+fn the_density_is_bounded_by_the_tails() {
+    let cases: [&[i32]; 6] = [&[], &[3], &[0, 0], &[-2, 2], &[-2, -2], &[-5, -4]];
+    for parameters in cases {
+        let of_w = 500.0 * (1.0 + f64::from(parameters.first().unwrap_or(&0).abs())).powi(2);
+        for law in both_families(&parameters.iter().map(|&w| w.into()).collect::<Vec<_>>()) {
+            for edge in <[Rational; 2]>::from(law.bulk(40)) {
+                let bound = of_w * (edge.to_f64().abs() + 3.0).powi(4) / 2f64.powi(40);
+                assert!(attempt(&law, Pdf, &edge, 8).abs_upper().log2() < bound.log2(), "{law:?} at {edge}");
+            }
+            let remote = law.enclose(&[Pdf], &[(-1_000_000).into(), 1_000_000.into()], 8, &Job::default()).unwrap();
+            assert!(remote[0].iter().all(|ball| ball.mid().is_zero() && ball.radius().log2() < -4e8));
+        }
+    }
+}
+
 /// At w = −7 the first serve for 8 bits, and the second takes over for 48.
 #[test]
 fn the_airy_forms_against_a_trajectory() -> Result<()> {

@@ -1,11 +1,9 @@
 """The limit law of the number entered."""
 
-from collections.abc import Iterator
 from fractions import Fraction
 
 from halfline import kpz
 from halfline._core import Real
-from halfline.kpz import points
 from halfline.kpz.limit_law import core_law
 from halfline.laws.asymptotics.scaling import HALF, Scaled, boundary_density, cube_root, parameter, start_density
 from halfline.routes.process import Lattice, Process
@@ -63,17 +61,13 @@ def _symmetric(process: Process, precision: int) -> Scaled:
 
     # The number of fresh contents: the heat equation gives its mean, which is 2√(t/π) and a constant, and its
     # generating function gives its variance.
-    leading_mean = Real(8 * process.t, precision).sqrt() * _normal_density_at_zero(precision)
+    [over_root_of_two_pi] = core_law(kpz.GAUSSIAN).values("pdf", [0], precision)
+    leading_mean = Real(8 * process.t, precision).sqrt() * over_root_of_two_pi
     mean = leading_mean + (HALF - 1 / renewal)
     variance = leading_mean * (3 - Real(8, precision).sqrt())
 
     thinning = leading_mean * (fresh * (1 - fresh) + first * (1 - first))
     return Scaled(kpz.GAUSSIAN, mean * (fresh - first), (thinning + variance * (fresh - first) ** 2).sqrt())
-
-
-def _normal_density_at_zero(precision: int) -> Real:
-    """1/√(2π)."""
-    return core_law(kpz.GAUSSIAN).values("pdf", [points.for_core(Fraction(0))], precision)[0]
 
 
 def _free(process: Process, densities: list[Real], time: Real) -> Scaled:
@@ -108,17 +102,12 @@ def _limited(process: Process, densities: list[Real], lowest: Real, time: Real) 
     return Scaled(kpz.GAUSSIAN, mean - _delay(process, lowest), deviation)
 
 
-def _leading_sites(process: Process) -> Iterator[int]:
-    """The start's sites from left to right, as far as they can delay the entries."""
-    if process.lattice is not None:
-        return iter([process.lattice.first])
-    return reversed(process.initial)
-
-
 def _delay(process: Process, density: Real) -> Real:
     """The entries that a start costs: the most by which its particles up to a site exceed `(1 − density)·site`."""
+    # Only the first particle of a lattice can delay the entries.
+    sites = [process.lattice.first] if process.lattice else reversed(process.initial)
     most = Real(0)
-    for count, site in enumerate(_leading_sites(process), 1):
+    for count, site in enumerate(sites, 1):
         excess = count - (1 - density) * site
         most = excess if (excess - most).sign > 0 else most
     return most

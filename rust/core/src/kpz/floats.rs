@@ -1,9 +1,11 @@
 //! A limit law on floats. Its logarithms are interpolated between certified values, so both tails keep their digits.
 
+use std::iter::successors;
 use std::sync::{Arc, OnceLock};
 
 use rug::Rational;
 
+use super::limit_law::{in_range, is_out_of_range};
 use super::panel::{DENSITY, Interval, Panel, Scaled, TAIL};
 use super::point::rational;
 use super::quantiles::Equation;
@@ -26,6 +28,16 @@ struct Cell {
     panels: OnceLock<Vec<Panel>>,
 }
 
+/// The law on one side of about its median. Its intervals are those of `sign·x`, along which its tail falls.
+struct Side {
+    law: Arc<dyn LimitLaw>,
+    bits: u32,
+    tail: Quantity,
+    sign: f64,
+    /// From the median outwards. Beyond them the tail underflows.
+    cells: Vec<Cell>,
+}
+
 /// A limit law for statistics and for pictures: quick on many floats, and not certified.
 ///
 /// ```
@@ -39,12 +51,8 @@ struct Cell {
 /// # Ok::<(), halfline::Error>(())
 /// ```
 pub struct FloatLaw {
-    law: Arc<dyn LimitLaw>,
-    bits: u32,
-    /// From left to right. Beyond them every tail underflows.
-    cells: Vec<Cell>,
-    /// The number of cells to the left of the median, roughly. They hold the distribution function.
-    middle: usize,
+    /// The left and the right one.
+    sides: [Side; 2],
 }
 
 impl FloatLaw {
@@ -67,21 +75,16 @@ impl FloatLaw {
         }
         let median = Equation::new(&*law, &Rational::from((1, 2)), job).search(8)?.mid().to_f64();
         let (first, last) = law.bulk(FLOAT_RANGE_BITS);
-        let outwards = |end: f64| {
-            let further = |&x: &f64| {
-                // The left tail is dear, so a picture should not reach far past what it shows.
-                let width = if is_rough && x < median { width / 2.0 } else { width };
-                let step = width.max((x - median).abs() / EVEN_CELLS);
-                (x != end).then(|| if (end - x).abs() <= step { end } else { x + step.copysign(end - x) })
-            };
-            std::iter::successors(Some(median), further).collect::<Vec<_>>()
+        let side = |tail: Quantity, sign: f64, end: f64, width: f64| {
+            let (start, end) = (sign * median, (sign * end).max(sign * median + width));
+            let further = |x: f64| Interval { left: x, right: end.min(x + width.max((x - start) / EVEN_CELLS)) };
+            let intervals = successors(Some(further(start)), |last| (last.right < end).then(|| further(last.right)));
+            let cells = intervals.map(|interval| Cell { interval, panels: OnceLock::new() }).collect();
+            Side { law: law.clone(), bits, tail, sign, cells }
         };
-        let (mut edges, to_the_right) = (outwards(first.to_f64()), outwards(last.to_f64()));
-        let middle = edges.len() - 1;
-        edges.reverse();
-        edges.extend(&to_the_right[1..]);
-        let cell = |two: &[f64]| Cell { interval: Interval { left: two[0], right: two[1] }, panels: OnceLock::new() };
-        Ok(FloatLaw { law, bits, cells: edges.windows(2).map(cell).collect(), middle })
+        // The left tail is dear, so a picture should not reach far past what it shows.
+        let left = side(Quantity::Cdf, -1.0, first.to_f64(), if is_rough { width / 2.0 } else { width });
+        Ok(FloatLaw { sides: [left, side(Quantity::Sf, 1.0, last.to_f64(), width)] })
     }
 
     /// The quantity at each point. It is NaN at NaN, and 0 where a float underflows.
@@ -89,10 +92,7 @@ impl FloatLaw {
     /// # Errors
     /// If the work is past the job's limits.
     pub fn values(&self, quantity: Quantity, points: &[f64], job: &Job) -> Result<Vec<f64>> {
-        self.map(points, job, |x| match self.stored(quantity, x) {
-            Stored::Itself(value) => value.value(),
-            Stored::Complement(value) => 1.0 - value.value(),
-        })
+        self.interpolated(quantity, points, Scaled::value, |p| 1.0 - p, job)
     }
 
     /// Its logarithm. Where the quantity itself underflows, each point costs as much as a certified value.
@@ -101,37 +101,15 @@ impl FloatLaw {
     /// # Errors
     /// If the work is past the job's limits.
     pub fn logarithms(&self, quantity: Quantity, points: &[f64], job: &Job) -> Result<Vec<f64>> {
-        let mut logs = self.map(points, job, |x| match self.stored(quantity, x) {
-            Stored::Itself(value) => value.ln(),
-            Stored::Complement(value) => (-value.value()).ln_1p(),
-        })?;
-        let remote: Vec<_> =
-            (0..points.len()).filter(|&k| logs[k] == f64::NEG_INFINITY && points[k].is_finite()).collect();
-        self.fill_remote(quantity, points, &remote, &mut logs, job)?;
-        Ok(logs)
-    }
-
-    fn fill_remote(
-        &self,
-        quantity: Quantity,
-        points: &[f64],
-        remote: &[usize],
-        logs: &mut [f64],
-        job: &Job,
-    ) -> Result<()> {
-        let places: Vec<Point> = remote.iter().map(|&k| rational(points[k]).into()).collect();
-        match self.law.approximate(&[quantity], &places, self.bits, job) {
-            Ok(values) => remote.iter().zip(&values[0]).for_each(|(&k, value)| logs[k] = Scaled::of(value).ln()),
-            // Some point is below the floor, and keeps its −∞.
-            Err(Error::Precision(_)) if remote.len() > 1 => {
-                for half in remote.chunks(remote.len().div_ceil(2)) {
-                    self.fill_remote(quantity, points, half, logs, job)?;
-                }
-            }
-            Err(Error::Precision(_)) => {}
-            Err(error) => return Err(error),
+        let mut logs = self.interpolated(quantity, points, Scaled::ln, |p| (-p).ln_1p(), job)?;
+        let remote = logs.iter_mut().zip(points).filter(|(log, x)| log.is_infinite() && x.is_finite());
+        let (remote, places): (Vec<_>, Vec<Point>) = remote.map(|(log, &x)| (log, rational(x).into())).unzip();
+        let Side { law, bits, .. } = &self.sides[0];
+        let values = law.approximate(&[quantity], &places, *bits, job)?.remove(0);
+        for (log, value) in remote.into_iter().zip(values).filter(|(_, value)| !is_out_of_range(value)) {
+            *log = Scaled::new(&value, value.exponent()).ln();
         }
-        Ok(())
+        Ok(logs)
     }
 
     /// The points at which `tail`, which is [`Quantity::Cdf`] or [`Quantity::Sf`], has these levels. They are
@@ -141,122 +119,108 @@ impl FloatLaw {
     /// If `tail` is the density, or the work is past the job's limits.
     pub fn quantiles(&self, tail: Quantity, levels: &[f64], job: &Job) -> Result<Vec<f64>> {
         require(tail != Quantity::Pdf, || "a quantile is that of a tail, not of the density".into())?;
-        self.make(&[self.middle - 1, self.middle], job)?;
-        let at_median = self.panels(self.middle)[0].log_tails[0].exp();
-        // Whether a level's point is on the left, and the tail there.
-        let nearer = |level: f64| {
+        let at_median = self.sides[1].panels_down_to(1.0, job)?[0].log_tails[0].exp();
+        // The side of a level's point, and the tail there.
+        let nearer = |&level: &f64| {
             let (cdf, sf) = if tail == Quantity::Cdf { (level, 1.0 - level) } else { (1.0 - level, level) };
-            if sf > at_median { (true, cdf) } else { (false, sf) }
+            if sf > at_median { (0, cdf) } else { (1, sf) }
         };
-        let reach = |is_left: bool| {
-            let tails = levels.iter().map(|&level| nearer(level)).filter(|&(side, tail)| side == is_left && tail > 0.0);
-            self.panels_down_to(is_left, tails.map(|(_, tail)| tail).fold(1.0, f64::min).ln(), job)
+        let reach = |which: usize| {
+            let tails = levels.iter().map(nearer).filter(|&(side, tail)| side == which && tail > 0.0);
+            self.sides[which].panels_down_to(tails.map(|(_, tail)| tail).fold(1.0, f64::min), job)
         };
-        let (left, right) = (reach(true)?, reach(false)?);
+        let by_side = [reach(0)?, reach(1)?];
         Ok(job.map(levels.len(), GRAIN, |k| {
-            let (is_left, tail) = nearer(levels[k]);
-            let (panels, outer_end, log) = if is_left { (&left, 0, tail.ln()) } else { (&right, 1, tail.ln()) };
-            Ok(if log.is_finite() {
-                panels[panels.partition_point(|panel| panel.log_tails[outer_end] > log).min(panels.len() - 1)]
-                    .solve(log)
-            } else if is_left {
-                log
-            } else {
-                -log
-            })
+            let (side, tail) = nearer(&levels[k]);
+            let (panels, log) = (&by_side[side], tail.ln());
+            let panel = panels[panels.partition_point(|panel| panel.log_tails[1] > log).min(panels.len() - 1)];
+            Ok(self.sides[side].sign * if log.is_finite() { panel.solve(log) } else { -log })
         })?)
     }
 
-    /// The panels of one side, from the median outwards until the tail is down to this logarithm.
-    fn panels_down_to(&self, is_left: bool, log_level: f64, job: &Job) -> Result<Vec<&Panel>> {
-        let cells: Vec<_> =
-            if is_left { (0..self.middle).rev().collect() } else { (self.middle..self.cells.len()).collect() };
-        let mut outwards = Vec::new();
-        for cell in cells {
-            self.make(&[cell], job)?;
-            let panels = self.panels(cell).iter();
-            if is_left {
-                outwards.extend(panels.rev())
-            } else {
-                outwards.extend(panels)
-            }
-            if outwards.last().is_some_and(|panel: &&Panel| panel.log_tails[usize::from(!is_left)] <= log_level) {
+    /// A function of the quantity at each point but NaN, from the quantity itself or from 1 less it.
+    fn interpolated(
+        &self,
+        quantity: Quantity,
+        points: &[f64],
+        from_itself: impl Fn(Scaled) -> f64 + Sync,
+        from_complement: impl Fn(f64) -> f64 + Sync,
+        job: &Job,
+    ) -> Result<Vec<f64>> {
+        for side in &self.sides {
+            let mut is_needed = vec![false; side.cells.len() + 1];
+            points.iter().filter(|&&x| side.holds(x)).for_each(|&x| is_needed[side.cell_of(x)] = true);
+            side.make(side.cells.iter().zip(is_needed).filter_map(|(cell, is_needed)| is_needed.then_some(cell)), job)?;
+        }
+        let at = |x: f64| match self.sides.iter().find(|side| side.holds(x)) {
+            None => f64::NAN,
+            Some(side) if quantity == Quantity::Pdf => from_itself(side.at(x)[DENSITY]),
+            Some(side) if quantity == side.tail => from_itself(side.at(x)[TAIL]),
+            Some(side) => from_complement(side.at(x)[TAIL].value()),
+        };
+        Ok(job.map(points.len(), GRAIN, |k| Ok(at(points[k])))?)
+    }
+}
+
+impl Side {
+    fn holds(&self, x: f64) -> bool {
+        self.sign * x >= self.cells[0].interval.left
+    }
+
+    fn cell_of(&self, x: f64) -> usize {
+        self.cells.partition_point(|cell| cell.interval.right < self.sign * x)
+    }
+
+    /// The tail and the density at a point whose cell has been made.
+    fn at(&self, x: f64) -> [Scaled; 2] {
+        let Some(cell) = self.cells.get(self.cell_of(x)) else { return [Scaled::ZERO; 2] };
+        let (panels, place) = (cell.panels.get().expect("a cell is made before it is read"), self.sign * x);
+        panels[panels.partition_point(|panel| panel.interval.right < place)].at(place)
+    }
+
+    /// The panels from the median outwards, until the tail is down to this level.
+    fn panels_down_to(&self, level: f64, job: &Job) -> Result<Vec<&Panel>> {
+        let mut outwards: Vec<&Panel> = Vec::new();
+        for cell in &self.cells {
+            self.make([cell].into_iter(), job)?;
+            outwards.extend(cell.panels.get().into_iter().flatten());
+            if outwards.last().is_some_and(|panel| panel.log_tails[1] <= level.ln()) {
                 break;
             }
         }
         Ok(outwards)
     }
 
-    fn cell_of(&self, x: f64) -> Option<usize> {
-        let cell = self.cells.partition_point(|cell| cell.interval.right < x);
-        (cell < self.cells.len() && x >= self.cells[0].interval.left).then_some(cell)
-    }
-
-    fn panels(&self, cell: usize) -> &[Panel] {
-        self.cells[cell].panels.get().expect("a cell is made before it is read")
-    }
-
-    /// `f` at each point but NaN, once their cells are made.
-    fn map(&self, points: &[f64], job: &Job, f: impl Fn(f64) -> f64 + Sync) -> Result<Vec<f64>> {
-        let mut is_needed = vec![false; self.cells.len()];
-        points.iter().filter_map(|&x| self.cell_of(x)).for_each(|cell| is_needed[cell] = true);
-        self.make(&(0..self.cells.len()).filter(|&cell| is_needed[cell]).collect::<Vec<_>>(), job)?;
-        Ok(job.map(points.len(), GRAIN, |k| Ok(if points[k].is_nan() { f64::NAN } else { f(points[k]) }))?)
-    }
-
-    fn stored(&self, quantity: Quantity, x: f64) -> Stored {
-        let values = self.cell_of(x).map_or([Scaled::ZERO; 2], |cell| {
-            let panels = self.panels(cell);
-            panels[panels.partition_point(|panel| panel.interval.right < x)].at(x)
-        });
-        let is_left = x <= self.cells[self.middle].interval.left;
-        match (quantity, is_left) {
-            (Quantity::Pdf, _) => Stored::Itself(values[DENSITY]),
-            (Quantity::Cdf, true) | (Quantity::Sf, false) => Stored::Itself(values[TAIL]),
-            _ => Stored::Complement(values[TAIL]),
-        }
-    }
-
-    /// Makes those of these cells that have no panels yet. All of one side share their calls of the law.
-    fn make(&self, cells: &[usize], job: &Job) -> Result<()> {
+    /// Makes those of these cells, which are in order, that have no panels yet. They share their calls of the law.
+    fn make<'a>(&self, cells: impl Iterator<Item = &'a Cell>, job: &Job) -> Result<()> {
         // The terms of a series fall by about two bits each.
         let (count, tolerance) = (self.bits as usize / 2 + 3, (-f64::from(self.bits)).exp2());
-        for (tail, side) in [(Quantity::Cdf, 0..self.middle), (Quantity::Sf, self.middle..self.cells.len())] {
-            let missing = cells.iter().filter(|&cell| side.contains(cell) && self.cells[*cell].panels.get().is_none());
-            let missing: Vec<&Cell> = missing.map(|&cell| &self.cells[cell]).collect();
-            let mut panels: Vec<Vec<Panel>> = missing.iter().map(|_| Vec::new()).collect();
-            let mut pending: Vec<_> = missing.iter().map(|cell| cell.interval).enumerate().collect();
-            while !pending.is_empty() {
-                let nodes: Vec<_> =
-                    pending.iter().flat_map(|(_, interval)| interval.nodes(count)).map(Point::from).collect();
-                let values = self.law.approximate(&[tail, Quantity::Pdf], &nodes, self.bits + 4, job)?;
-                let by_interval = values[TAIL].chunks(count).zip(values[DENSITY].chunks(count));
-                for ((owner, interval), (tails, densities)) in std::mem::take(&mut pending).into_iter().zip(by_interval)
-                {
-                    match Panel::fit(interval, [tails, densities], tolerance) {
-                        Some(panel) => panels[owner].push(panel),
-                        None => pending.extend(interval.halves().ok_or_else(too_narrow)?.map(|half| (owner, half))),
-                    }
+        let missing: Vec<&Cell> = cells.filter(|cell| cell.panels.get().is_none()).collect();
+        let mut pending: Vec<Interval> = missing.iter().map(|cell| cell.interval).collect();
+        let (both, mut panels) = ([self.tail, Quantity::Pdf], Vec::new());
+        while !pending.is_empty() {
+            let nodes = pending.iter().flat_map(|interval| interval.nodes(count));
+            let points: Vec<Point> = nodes.map(|node| (node * self.sign as i32).into()).collect();
+            let values = in_range(&both, self.law.approximate(&both, &points, self.bits + 4, job)?)?;
+            let by_interval = values[TAIL].chunks(count).zip(values[DENSITY].chunks(count));
+            for (interval, (tails, densities)) in std::mem::take(&mut pending).into_iter().zip(by_interval) {
+                match Panel::fit(interval, [tails, densities], tolerance) {
+                    Some(panel) => panels.push(panel),
+                    None => pending.extend(interval.halves().ok_or_else(too_narrow)?),
                 }
             }
-            for (cell, mut panels) in missing.into_iter().zip(panels) {
-                panels.sort_by(|a, b| a.interval.left.total_cmp(&b.interval.left));
-                // Another thread may have made the same panels meanwhile.
-                cell.panels.get_or_init(|| panels);
-            }
+        }
+        panels.sort_by(|a, b| a.interval.left.total_cmp(&b.interval.left));
+        for cell in missing.into_iter().rev() {
+            let own = panels.split_off(panels.partition_point(|panel| panel.interval.left < cell.interval.left));
+            // Another thread may have made the same panels meanwhile.
+            cell.panels.get_or_init(|| own);
         }
         Ok(())
     }
 }
 
-/// How a panel holds a quantity.
-enum Stored {
-    Itself(Scaled),
-    Complement(Scaled),
-}
-
 fn too_narrow() -> Error {
-    Error::Precision(
-        "the law changes faster than floats can resolve where it lies; its certified functions still work".into(),
-    )
+    let cause = "the law changes faster than floats can resolve where it lies; its certified functions still work";
+    Error::Precision(cause.into())
 }

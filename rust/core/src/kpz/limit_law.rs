@@ -6,8 +6,14 @@ use super::moments::Outline;
 use super::{Point, quantiles};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::precision::{Attempt, Effort, GUARD_BITS, Goal, Shortfall, refine};
+use crate::precision::{Effort, GUARD_BITS, Goal, refine};
 use crate::{Error, Job, Result};
+
+/// A little above `e^(−RANGE)`, and above every ball that stands for a value out of range.
+pub const LOG2_RANGE_MARK: i64 = -400_000_000;
+
+/// For each quantity, its values at the points.
+pub type Columns = Vec<Vec<Ball>>;
 
 /// A function of a law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +44,12 @@ pub enum Statistic {
 
 /// A continuous law on the real line whose values are balls. A new law writes the first three methods.
 pub trait LimitLaw: Send + Sync {
-    /// One attempt at each quantity: its values at the points, to about `bits` of their own sizes.
+    /// One attempt at each quantity: its values at the points, to about `bits` of their own sizes. One that is below
+    /// about `e^(−RANGE)` comes as a tiny ball around 0.
     ///
     /// # Errors
-    /// Those of [`LimitLaw::values`].
-    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>>;
+    /// If the work is past the job's limits.
+    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns>;
 
     /// One attempt at the mean and the central moments of the orders 2, 3 and 4, each to about `bits` of that power
     /// of the standard deviation.
@@ -64,12 +71,6 @@ pub trait LimitLaw: Send + Sync {
         None
     }
 
-    /// Whether the density is proved to fall to the right of the [`bulk`](LimitLaw::bulk), whatever its bits.
-    #[doc(hidden)]
-    fn has_falling_density(&self) -> bool {
-        false
-    }
-
     /// Whether some balls rest on a fact that is checked and not proved. They are the moments, and every result for a
     /// point with a radius.
     fn is_conditional(&self) -> bool {
@@ -79,9 +80,9 @@ pub trait LimitLaw: Send + Sync {
     /// As [`LimitLaw::enclose`], for floats: the values have the bits, but need not be enclosures.
     ///
     /// # Errors
-    /// Those of [`LimitLaw::values`].
-    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        refine(Goal::relative(bits), job, |effort| self.enclose(quantities, points, asked_bits(effort, job)?, job))
+    /// Those of [`LimitLaw::enclose`].
+    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns> {
+        refined(self, quantities, points, bits, job)
     }
 
     /// The distribution function as polynomials, which the moments of a [`Maximum`](super::Maximum) need.
@@ -96,17 +97,7 @@ pub trait LimitLaw: Send + Sync {
     /// # Errors
     /// If the work is past the job's limits, or a value is below about `e^(−RANGE)`.
     fn values(&self, quantity: Quantity, points: &[Point], bits: u32, job: &Job) -> Result<Vec<Ball>> {
-        let mut earlier: Option<Vec<Mag>> = None;
-        let values = refine(Goal::relative(bits), job, |effort| {
-            let balls = self.enclose(&[quantity], points, asked_bits(effort, job)?, job)?.remove(0);
-            let before = earlier.replace(balls.iter().map(Ball::radius).collect());
-            let value = |(k, ball): (usize, Ball)| {
-                let has_stalled = before.as_ref().is_some_and(|before| ball.radius().shifted(1) >= before[k]);
-                Value { is_limited_by_point: has_stalled && !points[k].is_exact(), ball }
-            };
-            Ok(balls.into_iter().enumerate().map(value).collect::<Vec<_>>())
-        })?;
-        Ok(values.into_iter().map(|value| value.ball).collect())
+        Ok(in_range(&[quantity], refined(self, &[quantity], points, bits, job)?)?.remove(0))
     }
 
     /// `P(X ≤ x)`.
@@ -167,25 +158,33 @@ pub fn asked_bits(effort: Effort, job: &Job) -> Result<u32> {
     Ok((effort.working(0.0, job)? - GUARD_BITS + 8).next_multiple_of(16))
 }
 
-/// The values, unless one was too small to be held.
-pub fn in_range(quantity: Quantity, values: Vec<Option<Ball>>) -> Result<Vec<Ball>> {
-    values.into_iter().collect::<Option<_>>().ok_or_else(|| {
-        let name = format!("{quantity:?}").to_lowercase();
-        Error::Precision(format!(
-            "the {name} is below about 1e-130000000 this far into the tail, the floor for the limit laws"
-        ))
-    })
+/// Enclosures that have the bits, unless they are out of range or their points are too wide for that.
+pub fn refined<L>(law: &L, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns>
+where
+    L: LimitLaw + ?Sized,
+{
+    let mut columns = Columns::new();
+    refine(Goal::relative(bits), job, |effort| {
+        let earlier: Vec<Mag> = columns.iter().flatten().map(Ball::radius).collect();
+        columns = law.enclose(quantities, points, asked_bits(effort, job)?, job)?;
+        let may_improve = |&(k, ball): &(usize, &Ball)| {
+            let has_stalled = earlier.get(k).is_some_and(|&before| ball.radius().shifted(1) >= before);
+            !is_out_of_range(ball) && (points[k % points.len()].is_exact() || !has_stalled)
+        };
+        Ok(columns.iter().flatten().enumerate().filter(may_improve).map(|(_, ball)| ball.clone()).collect::<Vec<_>>())
+    })?;
+    Ok(columns)
 }
 
-/// One value of one attempt.
-struct Value {
-    ball: Ball,
-    /// Whether more precision has failed to halve a radius that the point's own may have caused.
-    is_limited_by_point: bool,
+/// Whether a ball only bounds a value that is too small to be found.
+pub fn is_out_of_range(value: &Ball) -> bool {
+    value.mid().is_zero() && value.radius().exponent() < LOG2_RANGE_MARK
 }
 
-impl Attempt for Value {
-    fn shortfall(&self, goal: Goal, effort: Effort) -> Result<Shortfall> {
-        if self.is_limited_by_point { Ok(Shortfall::default()) } else { self.ball.shortfall(goal, effort) }
-    }
+/// The values of these quantities, unless one is out of range.
+pub fn in_range(quantities: &[Quantity], columns: Columns) -> Result<Columns> {
+    let Some(which) = columns.iter().position(|column| column.iter().any(is_out_of_range)) else { return Ok(columns) };
+    let name = format!("{:?}", quantities[which]).to_lowercase();
+    let cause = format!("the {name} is below about 1e-130000000 this far into the tail, the floor for the limit laws");
+    Err(Error::Precision(cause))
 }

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use rug::Rational;
 
-use super::limit_law::in_range;
+use super::limit_law::{Columns, LOG2_RANGE_MARK, is_out_of_range};
 use super::moments::{Outline, Stretch, Tail};
 use super::point::middle;
 use super::series::Series;
 use super::{LimitLaw, Point, Quantity};
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Enclosure};
 use crate::job::require;
-use crate::{Error, Job, Result};
+use crate::{Job, Result};
 
 /// The law of `max(X, shift + scale·Y)`, for independent `X` and `Y`.
 #[derive(Clone)]
@@ -24,8 +24,9 @@ pub struct Maximum {
 
 /// Floats must be able to follow the second law.
 const LARGEST: f64 = 1e100;
-/// A right tail below the floor is bounded by its value where it is about `2^(−this)`.
-const REMOTE_BITS: u32 = 1 << 27;
+
+/// How the two laws are asked for some quantities at some points.
+type Ask<'a> = &'a dyn Fn(&dyn LimitLaw, &[Quantity], &[Point]) -> Result<Columns>;
 
 impl Maximum {
     /// The law for an `X` of the first law and a `Y` of the second.
@@ -49,14 +50,7 @@ impl Maximum {
     }
 
     /// The quantities from those of the two laws.
-    fn combined(
-        &self,
-        quantities: &[Quantity],
-        points: &[Point],
-        bits: u32,
-        kind: Kind,
-        job: &Job,
-    ) -> Result<Vec<Vec<Ball>>> {
+    fn combined(&self, quantities: &[Quantity], points: &[Point], bits: u32, ask: Ask) -> Result<Columns> {
         let unplaced = |x: &Point| match x {
             Point::Exact(x) => Point::Exact((x.clone() - &self.shift) / &self.scale),
             Point::Within(ball) if x.is_exact() => Point::Exact((middle(ball) - &self.shift) / &self.scale),
@@ -64,92 +58,37 @@ impl Maximum {
         };
         let others: Vec<_> = points.iter().map(unplaced).collect();
         let combined = |&quantity: &Quantity| {
-            let first = Factor::new(&*self.first, quantity, points, bits, kind, job)?;
-            let second = Factor::new(&*self.second, quantity, &others, bits, kind, job)?;
+            let needed: &[Quantity] = if quantity == Quantity::Pdf { &[quantity, Quantity::Cdf] } else { &[quantity] };
+            let (first, second) = (ask(&*self.first, needed, points)?, ask(&*self.second, needed, &others)?);
             let at = |k: usize| {
+                let (a, b) = (&first[0][k], &second[0][k]);
                 let value = match quantity {
-                    Quantity::Cdf => &first.own[k] * &second.own[k],
-                    Quantity::Sf => &first.own[k] + &second.own[k] - &first.own[k] * &second.own[k],
-                    Quantity::Pdf => &first.own[k] * &second.cdf[k] + &first.cdf[k] * &second.own[k] / &self.scale,
+                    Quantity::Cdf => a * b,
+                    Quantity::Sf => a + b - a * b,
+                    Quantity::Pdf => a * &second[1][k] + &first[1][k] * b / &self.scale,
                 };
-                let is_hidden_by_bound = value.abs_upper() < Mag::pow2(-i64::from(REMOTE_BITS / 2));
-                (!(is_hidden_by_bound && (first.has_bounds || second.has_bounds))).then_some(value)
+                // The bound of a side that is out of range would hide the digits of so small a sum.
+                let size = value.abs_upper();
+                let is_hidden = size.exponent() < LOG2_RANGE_MARK && (is_out_of_range(a) || is_out_of_range(b));
+                if is_hidden { Ball::around_zero(size, bits) } else { value }
             };
-            in_range(quantity, (0..points.len()).map(at).collect())
+            Ok((0..points.len()).map(at).collect())
         };
         quantities.iter().map(combined).collect()
     }
 
     /// The outline of `shift + scale·Y`.
     fn second_outline(&self, bits: u32, job: &Job) -> Result<Outline> {
-        let Outline { stretches, left, right, centre } = self.second.outline(bits, job)?;
-        let tail = |Tail { edge, size, rate }| Tail {
-            edge: self.placed(&edge),
-            size,
-            rate: (Ball::from_bound(rate, 0) / &self.scale).abs_lower(),
-        };
-        let stretch =
-            |Stretch { left, width, cdf }| Stretch { left: self.placed(&left), width: width * &self.scale, cdf };
-        let stretches = stretches.into_iter().map(stretch).collect();
-        Ok(Outline { stretches, left: tail(left), right: tail(right), centre: self.placed(&centre) })
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Enclosures,
-    Approximations,
-}
-
-/// What one of the two laws gives at some points.
-struct Factor {
-    /// The quantity asked for.
-    own: Vec<Ball>,
-    /// Only the density needs it. It may be below the floor where the other two are not.
-    cdf: Vec<Ball>,
-    /// Whether some of the former are below the floor, and are only bounded.
-    has_bounds: bool,
-}
-
-impl Factor {
-    fn new(
-        law: &dyn LimitLaw,
-        quantity: Quantity,
-        points: &[Point],
-        bits: u32,
-        kind: Kind,
-        job: &Job,
-    ) -> Result<Factor> {
-        let evaluate = |quantities: &[Quantity], points: &[Point]| match kind {
-            Kind::Enclosures => law.enclose(quantities, points, bits, job),
-            Kind::Approximations => law.approximate(quantities, points, bits + 2, job),
-        };
-        let may_bound = match quantity {
-            Quantity::Cdf => false,
-            Quantity::Sf => true,
-            Quantity::Pdf => law.has_falling_density() || kind == Kind::Approximations,
-        };
-        let needed: &[Quantity] = if quantity == Quantity::Pdf { &[quantity, Quantity::Cdf] } else { &[quantity] };
-        match evaluate(needed, points) {
-            Ok(mut values) => {
-                Ok(Factor { own: values.remove(0), cdf: values.pop().unwrap_or_default(), has_bounds: false })
-            }
-            Err(Error::Precision(_)) if may_bound => {
-                let edge = law.bulk(REMOTE_BITS).1;
-                let is_remote = |x: &Point| x.ends().is_some_and(|[low, _]| low > edge);
-                let nearer = |x: &Point| if is_remote(x) { edge.clone().into() } else { x.clone() };
-                let values = evaluate(&[quantity], &points.iter().map(nearer).collect::<Vec<_>>())?.remove(0);
-                let bounded = |(x, value): (&Point, Ball)| match is_remote(x) {
-                    true => Ball::around_zero(value.abs_upper(), bits),
-                    false => value,
-                };
-                let own = points.iter().zip(values).map(bounded).collect();
-                let cdf =
-                    if quantity == Quantity::Pdf { evaluate(&[Quantity::Cdf], points)?.remove(0) } else { Vec::new() };
-                Ok(Factor { own, cdf, has_bounds: true })
-            }
-            Err(error) => Err(error),
+        let mut outline = self.second.outline(bits, job)?;
+        for tail in [&mut outline.left, &mut outline.right] {
+            tail.edge = self.placed(&tail.edge);
+            tail.rate = (Ball::from_bound(tail.rate, 0) / &self.scale).abs_lower();
         }
+        for stretch in &mut outline.stretches {
+            stretch.left = self.placed(&stretch.left);
+            stretch.width *= &self.scale;
+        }
+        Ok(Outline { centre: self.placed(&outline.centre), ..outline })
     }
 }
 
@@ -163,12 +102,12 @@ fn between(outline: &Outline, left: &Rational, right: &Rational) -> Series {
 }
 
 impl LimitLaw for Maximum {
-    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        self.combined(quantities, points, bits, Kind::Enclosures, job)
+    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns> {
+        self.combined(quantities, points, bits, &|law, needed, places| law.enclose(needed, places, bits, job))
     }
 
-    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        self.combined(quantities, points, bits, Kind::Approximations, job)
+    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns> {
+        self.combined(quantities, points, bits, &|law, needed, places| law.approximate(needed, places, bits + 2, job))
     }
 
     fn enclose_moments(&self, bits: u32, job: &Job) -> Result<[Ball; 4]> {
@@ -191,7 +130,7 @@ impl LimitLaw for Maximum {
         let [earlier, later] = &both;
         let right = Tail {
             edge: earlier.right.edge.clone().max(later.right.edge.clone()),
-            size: earlier.right.size.plus(later.right.size),
+            size: earlier.right.size + later.right.size,
             rate: earlier.right.rate.min(later.right.rate),
         };
         let start = &later.stretches[0].left;
@@ -204,11 +143,7 @@ impl LimitLaw for Maximum {
             let cdf = between(earlier, left, right) * between(later, left, right);
             Ok(Stretch { left: left.clone(), width: right.clone() - left, cdf })
         })?;
-        Ok(Outline {
-            stretches,
-            left: later.left.clone(),
-            right,
-            centre: earlier.centre.clone().max(later.centre.clone()),
-        })
+        let centre = earlier.centre.clone().max(later.centre.clone());
+        Ok(Outline { stretches, left: later.left.clone(), right, centre })
     }
 }

@@ -7,7 +7,8 @@ use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
 
-pub const ORDERS: usize = 4;
+/// A ball for each of the orders 1 to 4.
+pub type Moments = [Ball; 4];
 
 /// At a distance `d` beyond the edge, the tail has modulus at most `size·e^(−rate·d)`.
 #[derive(Clone)]
@@ -21,9 +22,9 @@ pub struct Tail {
 impl Tail {
     /// At least the integral of `k·|x − centre|^(k−1)` times the tail, by `∫ d^j e^(−rate·d) ≤ k^j / rate^(j+1)`.
     fn moment(&self, k: u32, centre: &Rational) -> Mag {
-        let reach = Mag::new(k.into(), 0).over(self.rate);
+        let reach = Mag::new(k.into(), 0) / self.rate;
         let distance = Ball::from_rational(&Rational::from(&self.edge - centre), 0).abs_upper();
-        self.size.times(reach).times(distance.plus(reach).pow((k - 1).into()))
+        self.size * reach * (distance + reach).pow((k - 1).into())
     }
 
     /// `1 − tail`, anywhere beyond the edge.
@@ -34,24 +35,16 @@ impl Tail {
 
 /// The mean and the central moments, from the integrals of `k·(x − centre)^(k−1)·F` up to `end`. Those must span the
 /// edges of the tails.
-pub fn from_integrals(
-    integrals: &[Ball; ORDERS],
-    end: &Rational,
-    centre: &Rational,
-    tails: [&Tail; 2],
-) -> [Ball; ORDERS] {
+pub fn from_integrals(integrals: &Moments, end: &Rational, centre: &Rational, tails: [&Tail; 2]) -> Moments {
     let span = Ball::from_rational(&(end.clone() - centre), integrals[0].precision());
     let [m1, m2, m3, m4] = std::array::from_fn(|power| {
         let k = power as u32 + 1;
-        (span.pow(k.into()) - &integrals[power]).widened(tails[0].moment(k, centre).plus(tails[1].moment(k, centre)))
+        (span.pow(k.into()) - &integrals[power]).widened(tails[0].moment(k, centre) + tails[1].moment(k, centre))
     });
     let square = m1.pow(2);
-    [
-        &m1 + centre,
-        &m2 - &square,
-        &m3 - &m1 * (3 * &m2 - 2 * &square),
-        m4 - 4 * m1 * m3 + 3 * &square * (2 * m2 - &square),
-    ]
+    let third = &m3 - &m1 * (3 * &m2 - 2 * &square);
+    let fourth = m4 - 4 * &m1 * m3 + 3 * &square * (2 * &m2 - &square);
+    [m1 + centre, m2 - square, third, fourth]
 }
 
 /// The distribution function at `left + width·τ`.
@@ -67,15 +60,15 @@ impl Stretch {
     }
 
     /// `∫ k·(x − centre)^(k−1)·F dx` for each order `k`.
-    fn integrals(&self, centre: &Rational) -> [Ball; ORDERS] {
+    fn integrals(&self, centre: &Rational) -> Moments {
         let ball = |value: &Rational| Ball::from_rational(value, self.cdf.precision());
-        let (width, zero) = (ball(&self.width), ball(&Rational::new()));
-        let (distance, mut integrand) = (Series::line(&ball(&(self.left.clone() - centre)), &width), self.cdf.clone());
+        let (width, mut integrand) = (ball(&self.width), self.cdf.clone());
+        let distance = Series::line(&ball(&(self.left.clone() - centre)), &width);
         std::array::from_fn(|power| {
             if power > 0 {
                 integrand = &integrand * &distance;
             }
-            integrand.integral_to_the_right(&width, &zero).at_left() * (power as i64 + 1)
+            integrand.integral_to_the_right(&width, &Ball::zero()).at_left() * (power as i64 + 1)
         })
     }
 }
@@ -91,13 +84,10 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub fn end(&self) -> Rational {
-        self.stretches[self.stretches.len() - 1].right()
-    }
-
-    pub fn moments(&self, job: &Job) -> Result<[Ball; ORDERS]> {
+    pub fn moments(&self, job: &Job) -> Result<Moments> {
         let parts = job.map(self.stretches.len(), 1, |k| Ok(self.stretches[k].integrals(&self.centre)))?;
         let integrals = std::array::from_fn(|power| parts.iter().map(|part| &part[power]).sum());
-        Ok(from_integrals(&integrals, &self.end(), &self.centre, [&self.left, &self.right]))
+        let end = self.stretches[self.stretches.len() - 1].right();
+        Ok(from_integrals(&integrals, &end, &self.centre, [&self.left, &self.right]))
     }
 }

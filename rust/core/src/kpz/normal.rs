@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 
 use rug::{Float, Rational};
 
-use super::limit_law::{LimitLaw, in_range};
+use super::limit_law::{Columns, LimitLaw, is_out_of_range};
 use super::moments::{Outline, Stretch, Tail};
 use super::series::Series;
 use super::{Point, Quantity, RANGE};
@@ -47,28 +47,25 @@ pub(super) fn mills_ratio(x: &Ball) -> Ball {
 /// From one of the three functions at a point of `x` to its values within `distance` of that point. Their slopes are
 /// at most 1/2, and their logarithmic slopes at most `|x| + 2`, since `P(X > x) ≥ 2·density/(x + √(x² + 4))`.
 fn moved(value: Ball, x: &Ball, distance: Mag) -> Ball {
-    let relative = x.abs_upper().plus(distance).plus(Mag::pow2(1)).times(distance).exp_m1();
-    let (by_size, by_slope) = (value.abs_upper().times(relative), distance.shifted(-1));
-    value.widened(if by_size < by_slope { by_size } else { by_slope })
+    let relative = ((x.abs_upper() + distance + Mag::pow2(1)) * distance).exp_m1();
+    let error = (value.abs_upper() * relative).min(distance.shifted(-1));
+    value.widened(error)
 }
 
-fn value(quantity: Quantity, x: &Ball) -> Option<Ball> {
-    let mid = x.midpoint();
-    if x.mid().to_f64().abs() > (2.0 * RANGE).sqrt() {
-        // The tail is at most e^(−x²/2).
+fn value(quantity: Quantity, x: &Ball) -> Ball {
+    let (mid, edge) = (x.midpoint(), (2.0 * RANGE).sqrt());
+    if x.mid().to_f64().abs() > edge {
+        // The tail and the density are at most e^(−x²/2).
         let is_near_one = quantity == if x.mid().is_sign_positive() { Quantity::Cdf } else { Quantity::Sf };
-        let least = if x.abs_lower() < Mag::pow2(14) { x.abs_lower() } else { Mag::pow2(14) };
-        let tail = || (-Ball::from_bound(least, 64).pow(2) / 2).exp().abs_upper();
-        // A wide ball also has points at which the value is in range.
-        let is_out_of_range = !is_near_one && x.abs_lower().log2().exp2() > 0.99 * (2.0 * RANGE).sqrt();
-        return (!is_out_of_range).then(|| Ball::from_int(is_near_one.into(), x.precision()).widened(tail()));
+        let least = Ball::from_bound(x.abs_lower().min(Mag::new(edge, 0)), 64);
+        return Ball::from_int(is_near_one.into(), x.precision()).widened((-least.pow(2) / 2).exp().abs_upper());
     }
     let at_mid = match quantity {
         Quantity::Cdf => upper_tail(&-mid),
         Quantity::Sf => upper_tail(&mid),
         Quantity::Pdf => (-mid.pow(2) / 2).exp() / root_of_two_pi(x.precision()),
     };
-    Some(moved(at_mid, x, x.radius()))
+    moved(at_mid, x, x.radius())
 }
 
 /// The quantity at each point, to about `bits`; `None` where it is below `e^(−RANGE)`.
@@ -76,6 +73,10 @@ fn value(quantity: Quantity, x: &Ball) -> Option<Ball> {
 /// # Errors
 /// If the work is past the job's limits, or the job is cancelled.
 pub fn evaluate(quantity: Quantity, points: &[Ball], bits: u32, job: &Job) -> Result<Vec<Option<Ball>>> {
+    Ok(values(quantity, points, bits, job)?.into_iter().map(|p| (!is_out_of_range(&p)).then_some(p)).collect())
+}
+
+fn values(quantity: Quantity, points: &[Ball], bits: u32, job: &Job) -> Result<Vec<Ball>> {
     // The exponent x²/2 has up to 29 bits before the point.
     let precision = bits + 40;
     job.admit(0.0, 4.0 * points.len() as f64 * f64::from(precision) * product_cost(precision))?;
@@ -92,15 +93,9 @@ fn edge(bits: u32) -> i64 {
 }
 
 impl LimitLaw for Gaussian {
-    fn enclose(
-        &self,
-        quantities: &[Quantity],
-        points: &[Point],
-        bits: u32,
-        job: &Job,
-    ) -> crate::Result<Vec<Vec<Ball>>> {
+    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> crate::Result<Columns> {
         let points: Vec<_> = points.iter().map(|x| x.ball(bits)).collect();
-        quantities.iter().map(|&quantity| in_range(quantity, evaluate(quantity, &points, bits, job)?)).collect()
+        quantities.iter().map(|&quantity| Ok(values(quantity, &points, bits, job)?)).collect()
     }
 
     fn enclose_moments(&self, bits: u32, _: &Job) -> crate::Result<[Ball; 4]> {
@@ -115,10 +110,6 @@ impl LimitLaw for Gaussian {
         Some(Rational::new())
     }
 
-    fn has_falling_density(&self) -> bool {
-        true
-    }
-
     fn outline(&self, bits: u32, job: &Job) -> crate::Result<Outline> {
         let edge = edge(bits + 2 * bits.ilog2());
         // The polynomial of a falling exponential cancels.
@@ -128,13 +119,12 @@ impl LimitLaw for Gaussian {
         let stretches = job.map(2 * edge as usize, 1, |index| {
             let left = index as i64 - edge;
             let x = Series::line(&ball(left), &ball(1));
-            let density = (-(&x * &x).halved()).exp().times(&root_of_two_pi(precision).recip());
-            let cdf =
-                Series::integer(1, precision) - density.integral_to_the_right(&ball(1), &upper_tail(&ball(left + 1)));
+            let density = (-(&x * &x).halved()).exp() * root_of_two_pi(precision).recip();
+            let cdf = 1 - density.integral_to_the_right(&ball(1), &upper_tail(&ball(left + 1)));
             Ok(Stretch { left: left.into(), width: 1.into(), cdf })
         })?;
-        let tail =
-            |at: i64| Tail { edge: at.into(), size: (ball(-at * at) / 2).exp_upper(), rate: ball(at).abs_lower() };
+        let size = (ball(-edge * edge) / 2).exp_upper();
+        let tail = |at: i64| Tail { edge: at.into(), size, rate: ball(at).abs_lower() };
         Ok(Outline { stretches, left: tail(-edge), right: tail(edge), centre: Rational::new() })
     }
 }

@@ -1,4 +1,4 @@
-//! The logarithms of a law's smaller tail and of its density on one interval, as Chebyshev series in floats.
+//! The logarithms of a law's falling tail and of its density on one interval, as Chebyshev series in floats.
 
 use std::f64::consts::{LN_2, PI};
 
@@ -26,12 +26,8 @@ impl Scaled {
     pub const ZERO: Scaled = Scaled { log: f64::NEG_INFINITY, exponent: 0 };
 
     /// A ball's midpoint, with this exponent.
-    fn with_exponent(value: &Ball, exponent: i64) -> Scaled {
+    pub fn new(value: &Ball, exponent: i64) -> Scaled {
         Scaled { log: value.midpoint().with_precision(64).shifted(-exponent).ln().mid().to_f64(), exponent }
-    }
-
-    pub fn of(value: &Ball) -> Scaled {
-        Scaled::with_exponent(value, value.exponent())
     }
 
     pub fn ln(self) -> f64 {
@@ -96,7 +92,7 @@ impl Panel {
         let count = values[TAIL].len();
         let exponents = values.map(|values| values[count / 2].exponent());
         let logs = [TAIL, DENSITY].map(|which| {
-            values[which].iter().map(|value| Scaled::with_exponent(value, exponents[which]).log).collect::<Vec<_>>()
+            values[which].iter().map(|value| Scaled::new(value, exponents[which]).log).collect::<Vec<_>>()
         });
         let term = |k: usize| {
             logs.each_ref().map(|logs| {
@@ -130,9 +126,8 @@ impl Panel {
         let mut x = (left + (right - left) * (log_level - at_left) / (at_right - at_left)).clamp(left, right);
         for _ in 0..MOST_NEWTON_STEPS {
             let [tail, density] = self.at(x);
-            let (tail, density) = (tail.ln(), density.ln());
-            let step = (tail - log_level) * (tail - density).exp().copysign(at_right - at_left);
-            x = (x - step).clamp(left, right);
+            let step = (tail.ln() - log_level) * (tail.ln() - density.ln()).exp();
+            x = (x + step).clamp(left, right);
             // The next step would be about the square of this one.
             if step.abs() <= 1e-9 * (right - left) {
                 break;

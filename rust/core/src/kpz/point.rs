@@ -36,14 +36,8 @@ impl Parameter {
     }
 }
 
-impl From<Rational> for Parameter {
-    fn from(value: Rational) -> Self {
-        Parameter::Finite(value)
-    }
-}
-
-impl From<i32> for Parameter {
-    fn from(value: i32) -> Self {
+impl<T: Into<Rational>> From<T> for Parameter {
+    fn from(value: T) -> Self {
         Parameter::Finite(value.into())
     }
 }
@@ -83,14 +77,8 @@ impl Point {
     }
 }
 
-impl From<Rational> for Point {
-    fn from(x: Rational) -> Self {
-        Point::Exact(x)
-    }
-}
-
-impl From<i32> for Point {
-    fn from(x: i32) -> Self {
+impl<T: Into<Rational>> From<T> for Point {
+    fn from(x: T) -> Self {
         Point::Exact(x.into())
     }
 }

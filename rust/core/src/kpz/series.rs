@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use crate::ball::{Ball, Enclosure, Mag};
+use crate::ball::{Ball, Enclosure, Mag, operator};
 use crate::field::Field;
 
 /// Every function within `error` of `Σ terms[k]·τ^k` on [0, 1]. The terms are exact. A number is a constant series.
@@ -43,7 +43,12 @@ pub fn most_terms(precision: u32) -> usize {
 }
 
 fn sum_of_moduli(terms: &[Ball]) -> Mag {
-    terms.iter().fold(Mag::ZERO, |sum, term| sum.plus(term.abs_upper()))
+    terms.iter().map(Ball::abs_upper).sum()
+}
+
+/// At least `e^x`.
+pub fn exp_bound(x: Mag) -> Mag {
+    Ball::from_bound(x, 64).exp().abs_upper()
 }
 
 /// `(e^x, e^x − 1)`, each to its own relative accuracy.
@@ -62,11 +67,11 @@ pub fn exponentials(x: &Ball) -> (Ball, Ball) {
 impl Series {
     /// The radii of the terms go into the error, and so do last terms that are too small to matter.
     pub fn new(mut terms: Vec<Ball>, error: Mag, precision: u32) -> Series {
-        let mut error = terms.iter().fold(error, |sum, term| sum.plus(term.radius()));
+        let mut error = error + terms.iter().map(Ball::radius).sum::<Mag>();
         terms.iter_mut().filter(|term| !term.radius().is_zero()).for_each(|term| *term = term.midpoint());
         let negligible = error.shifted(BELOW_ERROR).max(sum_of_moduli(&terms).shifted(-i64::from(precision)));
         while let Some(term) = terms.pop_if(|term| term.abs_upper() <= negligible) {
-            error = error.plus(term.abs_upper());
+            error += term.abs_upper();
         }
         Series { terms, error, precision }
     }
@@ -107,23 +112,22 @@ impl Series {
     }
 
     pub fn widened(self, error: Mag) -> Series {
-        Series { error: self.error.plus(error), ..self }
+        Series { error: self.error + error, ..self }
     }
 
     /// The function times any function within `relative` of 1.
     pub fn perturbed(self, relative: Mag) -> Series {
-        let error = self.bound().times(relative);
-        self.widened(error)
+        Series { error: self.error + self.bound() * relative, ..self }
     }
 
     /// At least the modulus of every value.
     pub fn bound(&self) -> Mag {
-        sum_of_moduli(&self.terms).plus(self.error)
+        sum_of_moduli(&self.terms) + self.error
     }
 
     /// A ball that holds every value.
     pub fn range(&self) -> Ball {
-        self.term(0).widened(sum_of_moduli(self.terms.get(1..).unwrap_or_default()).plus(self.error))
+        self.term(0).widened(sum_of_moduli(self.terms.get(1..).unwrap_or_default()) + self.error)
     }
 
     pub fn at_left(&self) -> Ball {
@@ -131,35 +135,27 @@ impl Series {
     }
 
     pub fn at_right(&self) -> Ball {
-        let mut sum = Ball::around_zero(self.error, self.precision);
-        self.terms.iter().for_each(|term| sum.accumulate(term));
-        sum
+        self.terms.iter().fold(Ball::around_zero(self.error, self.precision), |sum, term| sum + term)
     }
 
-    /// The value at a point of [0, 1], given enough of its powers `1, τ, τ², …`.
-    pub fn at(&self, powers: &[Ball]) -> Ball {
-        let pairs = self.terms.iter().zip(&powers[..self.terms.len()]).map(|(term, power)| (term, power, false));
-        Ball::dot(pairs, self.precision).widened(self.error)
+    /// The value at a point of [0, 1], given its first powers `1, τ, …`. Those that are missing are added for the
+    /// next series.
+    pub fn at(&self, powers: &mut Vec<Ball>) -> Series {
+        for k in powers.len()..self.terms.len() {
+            powers.push(&powers[k - 1] * &powers[1]);
+        }
+        Series::new(vec![Ball::inner(&self.terms, &*powers, self.precision)], self.error, self.precision)
     }
 
     /// The function of another, where that has its values in [0, 1].
     pub fn composed(&self, inner: &Series) -> Series {
         let zero = Series::integer(0, self.precision);
-        self.terms.iter().rev().fold(zero, |sum, term| sum * inner + Series::constant(term)).widened(self.error)
-    }
-
-    pub fn times(&self, factor: &Ball) -> Series {
-        let terms = self.terms.iter().map(|term| term * factor).collect();
-        Series::new(terms, self.error.times(factor.abs_upper()), self.precision)
-    }
-
-    pub fn scaled(&self, factor: &Rational) -> Series {
-        self.times(&Ball::from_rational(factor, self.precision))
+        self.terms.iter().rev().fold(zero, |sum, term| sum * inner + term).widened(self.error)
     }
 
     pub fn halved(self) -> Series {
         let terms = self.terms.into_iter().map(|term| term.shifted(-1)).collect();
-        Series::new(terms, self.error.shifted(-1), self.precision)
+        Series { terms, error: self.error.shifted(-1), ..self }
     }
 
     /// A derivative of the polynomial alone: `error` says nothing of the function's. For the same reason the second
@@ -178,14 +174,14 @@ impl Series {
             terms[0].accumulate(&integrated);
             terms.push(-integrated);
         }
-        Series::new(terms, self.error.times(width.abs_upper()), self.precision)
+        Series::new(terms, self.error * width.abs_upper(), self.precision)
     }
 
     /// The product, which may neglect `tolerance` besides the usual rounding.
     pub fn product_within(&self, other: &Series, tolerance: Mag) -> Series {
         let (precision, size) = (self.precision.max(other.precision), sum_of_moduli(&self.terms));
-        let inherited = size.times(other.error).plus(self.error.times(other.bound()));
-        let rounding = size.times(other.bound()).shifted(-i64::from(precision));
+        let inherited = size * other.error + self.error * other.bound();
+        let rounding = (size * other.bound()).shifted(-i64::from(precision));
         let tolerance = tolerance.max(rounding).max(inherited.shifted(BELOW_ERROR));
         let len = (self.terms.len() + other.terms.len()).saturating_sub(1);
         let terms = (0..len).map(|k| convolution(&self.terms, &other.terms, k, tolerance, precision)).collect();
@@ -194,19 +190,19 @@ impl Series {
 
     /// `(e^f, e^f − 1)`, each to its own relative accuracy.
     pub fn exponentials(&self) -> (Series, Series) {
-        let (one, variation) = (Series::integer(1, self.precision), self.range().radius());
+        let variation = self.range().radius();
         if variation > Mag::new(self.precision.into(), 0) {
             // No short polynomial follows so steep a function. It is met only where it is negligible.
             let highest = self.term(0) + Ball::from_bound(variation, self.precision);
             let power = Series::integer(0, self.precision).widened(highest.exp().abs_upper());
-            return (power.clone(), power - one);
+            return (power.clone(), power - 1);
         }
         let (power, excess) = exponentials(&self.term(0));
         let growth = self.relative_growth();
         // For |δ| ≤ error, e^(P + δ) is within e^P·(e^error − 1) of e^P.
-        let blur = (&one + &growth).bound().times(self.error.exp_m1());
-        let change = growth.widened(blur).times(&power);
-        (Series::constant(&power) + &change, Series::constant(&excess) + change)
+        let blur = (&growth + 1).bound() * self.error.exp_m1();
+        let change = growth.widened(blur) * &power;
+        (&change + power, change + excess)
     }
 
     pub fn exp(&self) -> Series {
@@ -232,55 +228,33 @@ impl Series {
         let y = Series::polynomial(&terms, precision);
         let residual = y.polynomial_derivative(1) - &slope - slope.product_within(&y, tolerance);
         // The error obeys e′ = P′·e − residual with e(0) = 0, and ∫|P′| is at most the variation.
-        y.widened(residual.bound().times(Ball::from_bound(variation, 64).exp().abs_upper()))
+        y.widened(residual.bound() * exp_bound(variation))
     }
 
     fn combined(&self, other: &Series, operation: fn(&Ball, &Ball) -> Ball) -> Series {
         let (precision, zero) = (self.precision.max(other.precision), Ball::from_int(0, self.precision));
         let term = |k| operation(self.terms.get(k).unwrap_or(&zero), other.terms.get(k).unwrap_or(&zero));
         let terms = (0..self.terms.len().max(other.terms.len())).map(term).collect();
-        Series::new(terms, self.error.plus(other.error), precision)
+        Series::new(terms, self.error + other.error, precision)
+    }
+
+    fn scaled(&self, factor: &Ball) -> Series {
+        let terms = self.terms.iter().map(|term| term * factor).collect();
+        Series::new(terms, self.error * factor.abs_upper(), self.precision)
     }
 }
 
-/// Two balls that hold the least and the largest point of this one.
-pub fn ends(ball: &Ball) -> (Ball, Ball) {
-    let (mid, radius) = (ball.midpoint(), Ball::from_bound(ball.radius(), ball.precision()));
-    (&mid - &radius, mid + radius)
-}
-
-/// A ball that holds both.
-pub fn hull(first: &Ball, second: &Ball) -> Ball {
-    let ends = [ends(first), ends(second)].map(<[Ball; 2]>::from).concat();
-    let by_place = |a: &&Ball, b: &&Ball| a.mid().total_cmp(b.mid());
-    let [low, high] = [ends.iter().min_by(by_place), ends.iter().max_by(by_place)].map(|end| end.unwrap_or(first));
-    let middle = ((low + high) / 2).midpoint();
-    let radius = ends.iter().map(|end| (end - &middle).abs_upper()).fold(Mag::ZERO, Mag::max);
-    middle.widened(radius)
-}
-
-/// One operator for owned and borrowed series alike, so that formulas read as they are printed.
-macro_rules! operator {
-    ($name:ident, $method:ident, $body:expr) => {
-        impl<T: std::borrow::Borrow<Series>> std::ops::$name<T> for &Series {
-            type Output = Series;
-            fn $method(self, other: T) -> Series {
-                $body(self, other.borrow())
-            }
-        }
-
-        impl<T: std::borrow::Borrow<Series>> std::ops::$name<T> for Series {
-            type Output = Series;
-            fn $method(self, other: T) -> Series {
-                $body(&self, other.borrow())
-            }
-        }
-    };
-}
-
-operator!(Add, add, |a: &Series, b| a.combined(b, <Ball as Field>::add));
-operator!(Sub, sub, |a: &Series, b| a.combined(b, <Ball as Field>::sub));
-operator!(Mul, mul, |a: &Series, b| a.product_within(b, Mag::ZERO));
+operator!([] Add::add(f: Series, g: Series) -> Series { f.combined(g, Field::add) });
+operator!([] Sub::sub(f: Series, g: Series) -> Series { f.combined(g, Field::sub) });
+operator!([] Mul::mul(f: Series, g: Series) -> Series { f.product_within(g, Mag::ZERO) });
+operator!([] Add::add(f: Series, x: Ball) -> Series { f + Series::constant(x) });
+operator!([] Mul::mul(f: Series, x: Ball) -> Series { f.scaled(x) });
+operator!([] Sub::sub(f: Series, x: Rational) -> Series { f + -Ball::from_rational(x, f.precision) });
+operator!([] Mul::mul(f: Series, x: Rational) -> Series { f * Ball::from_rational(x, f.precision) });
+operator!([] Div::div(f: Series, x: Rational) -> Series { f.scaled(&(Ball::from_int(1, f.precision) / x)) });
+operator!([] Add::add(f: Series, n: i64) -> Series { f + Series::integer(*n, f.precision) });
+operator!([] Sub::sub(f: Series, n: i64) -> Series { f + -n });
+operator!([] Sub::sub(n: i64, f: Series) -> Series { Series::integer(*n, f.precision) - f });
 
 impl std::ops::Neg for Series {
     type Output = Series;

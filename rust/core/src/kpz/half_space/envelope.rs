@@ -27,16 +27,15 @@ pub fn product(form: &dyn Bounds, rectangle: &Rectangle) -> Product {
     let (pairs, p) = least_pairs(form, &parts, SPARE_NATS - all_rows.min(0.0), rectangle.height);
     let rows = form.row_bounds(&parts, pairs, p, rectangle);
     let odd = |j: usize| Mag::new(2.0 * j as f64 + 1.0, 0);
-    let of_omitted = odd(rows.len()).times(form.omitted(&parts, pairs, rectangle.weight(p))).exp_m1();
-    rows.iter().enumerate().fold(Product { of_nodes: Mag::ONE, of_lines: of_omitted }, |sofar, (j, [first, second])| {
-        let nodes = odd(j).times(first.rest).times(second.rest).plus(Mag::ONE);
-        let lines =
-            odd(j).times(first.lines.times(second.lines.plus(second.rest)).plus(first.rest.times(second.lines)));
-        Product {
-            of_nodes: sofar.of_nodes.times(nodes),
-            of_lines: sofar.of_lines.times(nodes.plus(lines)).plus(sofar.of_nodes.times(lines)),
-        }
-    })
+    let mut of_nodes = Mag::ONE;
+    let mut of_lines = (odd(rows.len()) * form.omitted(&parts, pairs, rectangle.weight(p))).exp_m1();
+    for (j, [first, second]) in rows.iter().enumerate() {
+        let nodes = odd(j) * first.rest * second.rest + Mag::ONE;
+        let lines = odd(j) * (first.lines * (second.lines + second.rest) + first.rest * second.lines);
+        of_lines = of_lines * (nodes + lines) + of_nodes * lines;
+        of_nodes *= nodes;
+    }
+    Product { of_nodes, of_lines }
 }
 
 /// A bound of `|1 − F|` on the rectangle.
@@ -49,7 +48,7 @@ pub fn on(law: &Parameters, rectangle: &Rectangle) -> Mag {
     // F has a derivative of the series, which Cauchy's estimate bounds.
     let Rectangle { left, length, height } = rectangle;
     let wider = Rectangle { left: left.clone() - 1, length: length.clone() + 2, height: height + 1.0 };
-    product(&*form, &wider).of_lines.times(number(&sum).recip().abs_upper().plus(Mag::ONE))
+    product(&*form, &wider).of_lines * (number(&sum).recip().abs_upper() + Mag::ONE)
 }
 
 /// A number `M` with `|1 − F(x + y)| ≤ M·e^(−y/2)` for all `y ≥ 0`.

@@ -8,7 +8,6 @@ use super::form::{Form, Sizes};
 use super::sizes::{far_form, form_of, loss};
 use super::{Parameters, interpolation};
 use crate::ball::Ball;
-use crate::field::Field;
 use crate::kpz::Quantity;
 use crate::precision::{Effort, GUARD_BITS, Goal, refine};
 use crate::{Job, Result};
@@ -17,6 +16,8 @@ use crate::{Job, Result};
 const GROUP_WIDTH: i32 = 2;
 /// Tables cost as much as a few points, so more points than this gain little by sharing them.
 const GROUP_SIZE: usize = 32;
+/// Bits are dear here, so a second attempt has only so many more than the first one lacked.
+const SPARE_BITS: u32 = 8;
 
 /// Whether the form that serves this law divides by 0.
 pub fn is_interpolated(law: &Parameters) -> bool {
@@ -38,7 +39,8 @@ impl Group<'_> {
 
     fn sizes(&self, law: &Parameters, form: &dyn Form, effort: Effort, job: &Job) -> Result<Sizes> {
         let [left, right] = self.ends().map(|x| loss(law, form, self.quantities, x));
-        let bits = Effort { boost: 1, ..effort }.working(left.max(right) * LOG2_E, job)? - GUARD_BITS;
+        let aim = effort.bits.saturating_sub(GUARD_BITS - SPARE_BITS).max(self.bits);
+        let bits = Effort { bits: aim, boost: 1, ..effort }.working(left.max(right) * LOG2_E, job)? - GUARD_BITS;
         // The cost grows like the fourth power of the accuracy, so a boost counts by its root.
         Sizes::new(form, &self.points[0], f64::from(bits) * LN_2 * f64::from(effort.boost).sqrt())
     }
@@ -49,8 +51,7 @@ impl Group<'_> {
             return interpolation::cost(law, self, job);
         }
         let form = form_of(law);
-        let cost = form.cost(&self.sizes(law, &*form, Goal::relative(self.bits).first_effort(), job)?);
-        Ok((cost.bytes, cost.shared + cost.each * self.points.len() as f64))
+        Ok(form.cost(&self.sizes(law, &*form, Goal::relative(self.bits).first_effort(), job)?, self.points.len()))
     }
 
     /// For each point, each quantity to the group's bits.
@@ -66,8 +67,8 @@ impl Group<'_> {
 
     /// Enclosures, which are wide if the sizes are too small.
     pub fn with_sizes(&self, law: &Parameters, form: &dyn Form, sizes: &Sizes, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        let cost = form.cost(sizes);
-        job.admit(cost.bytes, cost.shared + cost.each * self.points.len() as f64)?;
+        let (bytes, operations) = form.cost(sizes, self.points.len());
+        job.admit(bytes, operations)?;
         let assemble = form.assembler(sizes, job)?;
         Ok(job.map(self.points.len(), 1, |index| {
             let [series, slope, curvature] = assemble(&self.points[index], job)?.series(sizes.precision, job)?;
@@ -79,7 +80,7 @@ impl Group<'_> {
             };
             let value = |quantity: &Quantity| match quantity {
                 Quantity::Cdf => cdf.clone(),
-                Quantity::Sf => Ball::from_int(1, sizes.precision) - &cdf,
+                Quantity::Sf => 1 - &cdf,
                 Quantity::Pdf => pdf.clone(),
             };
             Ok(self.quantities.iter().map(value).collect())

@@ -5,7 +5,7 @@ use rug::Rational;
 use super::Parameters;
 use super::contour::Rule;
 use super::far_matrix::{Tables, recurrence_bits};
-use super::form::{Assembler, Bounds, Cost, Form, Rectangle, RowBound, Sizes};
+use super::form::{Assembler, Bounds, Form, Rectangle, RowBound, Sizes};
 use super::part::{Atom, BOUND_BITS, Part, Weight, choose_rule, nats, number};
 use super::sizes::{cancellation, closeness, drift_depth};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
@@ -119,7 +119,7 @@ impl Far {
     /// `ℓ` of the function that is 1 at a side's node and 0 elsewhere, or 0 if there is no node.
     pub fn node_reach(&self, side: usize, x: &Rational, p: i64) -> Mag {
         self.sides[side].node().map_or(Mag::ZERO, |q| {
-            (self.mass(side, q, x, BOUND_BITS) * (number(&q.clone().abs()) + p) * 2).abs_upper().times(self.root())
+            (self.mass(side, q, x, BOUND_BITS) * (number(&q.clone().abs()) + p) * 2).abs_upper() * self.root()
         })
     }
 }
@@ -132,7 +132,7 @@ impl Bounds for Far {
             let at_infinity = if which == A && self.law.w.is_some() { Mag::pow2(-1) } else { Mag::ZERO };
             let factor = move |c: &Ball| {
                 let [of_w, g] = self.factors(which, &ComplexBall::from_real(c.clone()));
-                of_w.abs_upper().max(at_infinity).times(g.abs_upper().max(Mag::ONE))
+                of_w.abs_upper().max(at_infinity) * g.abs_upper().max(Mag::ONE)
             };
             let atom = |q: &Rational| Atom { place: q.clone(), mass: self.mass(which, q, x, BOUND_BITS).abs_upper() };
             Part {
@@ -149,7 +149,7 @@ impl Bounds for Far {
 
     fn omitted(&self, parts: &[Part; 2], pairs: usize, weight: Weight) -> Mag {
         let weight = Weight { degree: pairs, power: 2, ..weight };
-        self.root().pow(2).times(parts[B].mu(weight)).times(parts[A].mu(weight))
+        self.root().pow(2) * parts[B].mu(weight) * parts[A].mu(weight)
     }
 
     /// For the plain layout and `w₂ ≠ −w`.
@@ -159,16 +159,16 @@ impl Bounds for Far {
         let inverse_sum = both.map_or(Mag::ZERO, |(q, other)| number(&(q.clone() + other)).recip().abs_upper());
         let of_delta = [B, A].map(|side| {
             let reach = |q| self.node_reach(side, &rectangle.heaviest(q), p);
-            self.sides[side].node().map_or(Mag::ZERO, reach).times(inverse_sum.sqrt().max(Mag::ONE))
+            self.sides[side].node().map_or(Mag::ZERO, reach) * inverse_sum.sqrt().max(Mag::ONE)
         });
         let of_node = |side: usize| {
-            let lines = self.root().times(parts[1 - side].mu(Weight { power: 1, ..weight })).shifted(1);
-            let rest = if side == B { of_delta[A].times(inverse_sum) } else { Mag::ZERO };
+            let lines = self.root().shifted(1) * parts[1 - side].mu(Weight { power: 1, ..weight });
+            let rest = if side == B { of_delta[A] * inverse_sum } else { Mag::ZERO };
             [RowBound::of_node(of_delta[side]), RowBound { lines, rest }]
         };
-        let norm = self.root().times(Mag::new(2.0 * p as f64, 0).sqrt());
+        let norm = self.root() * Mag::new(2.0 * p as f64, 0).sqrt();
         let laguerre =
-            |degree| parts.each_ref().map(|part| RowBound::of_lines(norm.times(part.mu(Weight { degree, ..weight }))));
+            |degree| [B, A].map(|side| RowBound::of_lines(norm * parts[side].mu(Weight { degree, ..weight })));
         let with_nodes = [B, A].into_iter().filter(|&side| self.sides[side].is_node);
         with_nodes.map(of_node).chain((0..pairs).map(laguerre)).collect()
     }
@@ -176,11 +176,12 @@ impl Bounds for Far {
 
 impl Form for Far {
     fn loss(&self, x: f64) -> f64 {
-        // Fitted to what was lost for u up to 30 and x down to −7.
+        // Fitted to what was lost for u up to 30, w + u down to −4 and x down to −7.
         let (law, drift) = (&self.law, self.law.drift().to_f64());
         let of_tail = 1.8 * (-x).max(0.0).powf(1.5) + 1.5 * drift_depth(law, x);
         let of_distance = 4.0 + 3.0 * (law.u.to_f64() / 10.0).ln().max(0.0);
-        let of_w2 = law.w2.as_ref().map_or(0.0, |w2| match self.is_crossed {
+        let of_w_alone = 1.6 * drift * (drift * drift / 3.0 - 1.0 - x).max(0.0);
+        let of_w2 = law.w2.as_ref().map_or(of_w_alone, |w2| match self.is_crossed {
             // Side b's line is kept from its saddle.
             true => drift * (0.5 - 2.0 * w2.to_f64().min(0.0)).powi(2) / 6.0,
             false => 6.0 + closeness(law.sum()) + 3.0 * (drift * drift - x).clamp(0.0, 7.0) * drift.min(1.0),
@@ -194,23 +195,19 @@ impl Form for Far {
         let parts = self.parts(x);
         let rule = |side: usize| {
             // An integral is multiplied by one of the other side.
-            let other = parts[1 - side].mu(Weight::square(p)).plus(self.node_reach(1 - side, x, p));
-            let gain = nats(self.root().pow(2).times(other.plus(Mag::ONE)));
+            let other = parts[1 - side].mu(Weight::square(p)) + self.node_reach(1 - side, x, p);
+            let gain = nats(self.root().pow(2) * (other + Mag::ONE));
             choose_rule(&parts[side..=side], p, wanted + gain).map(|(rule, size)| (rule, gain + size))
         };
         [B, A].into_iter().map(rule).collect()
     }
 
-    fn cost(&self, sizes: &Sizes) -> Cost {
-        let (rows, points) =
-            (2.0 * sizes.pairs as f64 + 10.0, sizes.rules.iter().map(|rule| rule.count as f64).sum::<f64>());
+    fn cost(&self, sizes: &Sizes, values: usize) -> (f64, f64) {
+        let (rows, points) = (2.0 * sizes.pairs as f64 + 10.0, (sizes.rules[B].count + sizes.rules[A].count) as f64);
         let precision = sizes.precision.saturating_add(recurrence_bits(self, sizes));
-        let product = product_cost(precision);
-        Cost {
-            bytes: (4.0 * points * points + rows * points + 3.0 * rows * rows) * ball_bytes(precision),
-            shared: 15.0 * points * points * product,
-            each: (6.0 * points * points + 4.0 * rows * points + rows.powi(3) / 20.0) * product,
-        }
+        let balls = 4.0 * points * points + rows * points + 3.0 * rows * rows;
+        let each = 10.0 * points * points + 4.0 * rows * points + rows.powi(3) / 20.0;
+        (balls * ball_bytes(precision), (15.0 * points * points + each * values as f64) * product_cost(precision))
     }
 
     fn assembler(&self, sizes: &Sizes, job: &Job) -> Result<Assembler<'_>> {

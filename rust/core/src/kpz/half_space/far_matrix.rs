@@ -50,7 +50,7 @@ pub struct Tables<'a> {
     precision: u32,
     grids: Vec<Grid>,
     /// By the side of `Z`, then by that of `W`.
-    kernel: Vec<[Vec<KernelRow>; 2]>,
+    kernel: [[Vec<KernelRow>; 2]; 2],
     /// The nodes' pairs, and then the borders.
     specials: Vec<Special>,
 }
@@ -94,9 +94,8 @@ impl<'a> Tables<'a> {
     pub fn new(form: &'a Far, sizes: &Sizes, job: &Job) -> Result<Tables<'a>> {
         let precision = sizes.precision + recurrence_bits(form, sizes);
         let grids = job.map(2, 1, |side| Grid::new(form, side, sizes, precision, job))?;
-        let places: Vec<Values> = (grids.iter().zip(&form.sides))
-            .map(|(grid, side)| grid.contour.points.iter().map(|z| z + &side.offset).collect())
-            .collect();
+        let placed = |side: usize| grids[side].contour.points.iter().map(|z| z + &form.sides[side].offset).collect();
+        let places: [Values; 2] = [B, A].map(placed);
         let block = |side: usize, other: usize| {
             job.map(places[side].len(), 8, |index| {
                 let mut row = kernel_row(&places[side][index], &places[other]);
@@ -108,7 +107,7 @@ impl<'a> Tables<'a> {
                 Ok(row)
             })
         };
-        let kernel = vec![[block(B, B)?, block(B, A)?], [block(A, B)?, block(A, A)?]];
+        let kernel = [[block(B, B)?, block(B, A)?], [block(A, B)?, block(A, A)?]];
         let specials = specials(form, &grids, precision);
         Ok(Tables { form, sizes: sizes.clone(), precision, grids, kernel, specials })
     }
@@ -143,15 +142,14 @@ impl<'a> Tables<'a> {
             balls
         };
         let singles = |side: usize| {
-            let plain = self.laguerre_sums(side, &weights[side]);
+            let (plain, offset) = (self.laguerre_sums(side, &weights[side]), &self.form.sides[side].offset);
             let v: Vec<_> = plain.windows(2).map(|two| &two[0] + &two[1]).collect();
-            let u =
-                plain.windows(2).zip(&v).map(|(two, v)| (&two[0] - &two[1]) * p + v * &self.form.sides[side].offset);
+            let u = plain.windows(2).zip(&v).map(|(two, v)| (&two[0] - &two[1]) * p + v * offset);
             (in_order(u.collect()), in_order(v))
         };
         let edge_sums = |side: usize, source: usize| {
-            let image = self.image(side, source, &self.grids[source].laguerre[edge], weights, job)?;
-            Ok::<_, crate::job::Error>(in_order(self.laguerre_sums(side, &image)))
+            let image = self.image(side, source, &self.grids[source].laguerre[edge], weights, job);
+            image.map(|image| in_order(self.laguerre_sums(side, &image)))
         };
         let column = edge_sums(side, other)?;
         let row = if side == other { column.clone() } else { edge_sums(other, side)? };
@@ -197,20 +195,18 @@ impl<'a> Tables<'a> {
         };
 
         let parts = form.parts(x);
-        let on_line = [B, A].map(|side| {
-            let [reach, error] =
-                [parts[side].mu(Weight::square(p)), parts[side].rule_error(p, &self.sizes.rules[side])];
-            (reach.times(form.root()), error.times(form.root()))
-        });
+        let reach = |side: usize| parts[side].mu(Weight::square(p)) * form.root();
+        let error = |side: usize| parts[side].rule_error(p, &self.sizes.rules[side]) * form.root();
+        let on_line = [B, A].map(|side| (reach(side), error(side)));
         let of_special = |Special { side, is_on_line, at_node, .. }: &Special| {
             let (reach, error) = if *is_on_line { on_line[*side] } else { (Mag::ZERO, Mag::ZERO) };
-            (reach.plus(form.node_reach(*side, x, p).times(at_node.abs_upper())), error)
+            (reach + form.node_reach(*side, x, p) * at_node.abs_upper(), error)
         };
         let (reaches, errors): (Vec<_>, Vec<_>) =
             (0..n).map(|i| on_line[i % 2]).chain(self.specials.iter().map(of_special)).unzip();
 
         let entries = Skew::from_fn(size, |i, j| {
-            let error = errors[i].times(reaches[j].plus(errors[j])).plus(reaches[i].times(errors[j]));
+            let error = errors[i] * (reaches[j] + errors[j]) + reaches[i] * errors[j];
             let paired = if j < size - BORDERS { pairing(i, j) } else { 0 };
             let entry = sum(i, j).widened(error) + paired;
             if i < n { entry } else { entry + self.residue(i - n, j - n, x) }

@@ -83,17 +83,10 @@ pub trait Form: Bounds {
     /// Rules under which an entry errs by about `e^(−wanted)`, each with the logarithm of what its sums cancel.
     fn rules(&self, x: &Rational, p: i64, wanted: f64) -> Option<Vec<(Rule, f64)>>;
 
-    fn cost(&self, sizes: &Sizes) -> Cost;
+    /// The estimated bytes and machine operations for so many values of `x`.
+    fn cost(&self, sizes: &Sizes, values: usize) -> (f64, f64);
 
     fn assembler(&self, sizes: &Sizes, job: &Job) -> Result<Assembler<'_>>;
-}
-
-/// Estimates for one set of sizes.
-pub struct Cost {
-    pub bytes: f64,
-    /// The machine operations that all points share, and those of each.
-    pub shared: f64,
-    pub each: f64,
 }
 
 /// The rows that are kept, and then the borders.
@@ -127,16 +120,16 @@ impl Bordered {
         let block = found.pop().expect("each list has its minor");
 
         // Over the Pfaffian of the block, these minors are the entries of its Schur complement.
-        let coupling = |place: usize| found[place].abs_upper().over(block.abs_lower());
-        let theta = self.omitted.times(coupling(3));
+        let coupling = |place: usize| found[place].abs_upper() / block.abs_lower();
+        let theta = self.omitted * coupling(3);
         if theta >= Mag::pow2(-2) {
             return Ok(std::array::from_fn(|_| Ball::around_zero(Mag::INFINITY, precision)));
         }
         let factor = Ball::from_int(1, precision).widened(theta.shifted(1));
         let bordered = |place: usize| {
             let [i, j] = corners[place];
-            let error = self.omitted.shifted(4).times(coupling(4 + i)).times(coupling(4 + j));
-            found[place].clone().widened(error.times(block.abs_upper())) * &factor
+            let error = self.omitted.shifted(4) * coupling(4 + i) * coupling(4 + j);
+            found[place].clone().widened(error * block.abs_upper()) * &factor
         };
         Ok([&block * &factor, -bordered(0), bordered(1) - bordered(2)])
     }

@@ -43,14 +43,11 @@ pub fn on_line(u: &Rational, points: &[ComplexBall], job: &Job) -> Result<Vec<Co
         let z = ComplexBall { re: z.re.with_precision(precision), im: z.im.with_precision(precision) };
         let square = &z * &z;
         // 1/(a + ib) = (a − ib)/(a² + b²), where only a depends on the node.
-        let (reals, imaginary_square): (Vec<Ball>, _) =
-            (squares.iter().map(|s| s + &square.re).collect(), square.im.pow(2));
-        let shares: Vec<Ball> =
-            reals.iter().zip(&weights).map(|(a, weight)| weight / (a * a + &imaginary_square)).collect();
-        let sum = ComplexBall {
-            re: Ball::dot(shares.iter().zip(&reals).map(|(share, a)| (share, a, false)), precision),
-            im: Ball::dot(shares.iter().map(|share| (share, &square.im, true)), precision),
-        };
+        let reals: Vec<Ball> = squares.iter().map(|s| s + &square.re).collect();
+        let b_squared = square.im.pow(2);
+        let shares: Vec<Ball> = reals.iter().zip(&weights).map(|(a, weight)| weight / (a * a + &b_squared)).collect();
+        let im = -Ball::inner(&shares, std::iter::repeat_n(&square.im, shares.len()), precision);
+        let sum = ComplexBall { re: Ball::inner(&shares, &reals, precision), im };
         let poles = (square * &u * 2).exp() / ((&z * &(&pi * -2 / &step)).exp() - 1);
         Ok((-poles - z * sum * &(&step / (&pi * 2))).widened(error))
     })

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::f64::consts::LN_2;
+use std::slice::from_ref;
 
 use rug::Rational;
 
@@ -16,7 +17,7 @@ use super::{Parameters, envelope, gauss};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::kpz::Quantity;
-use crate::kpz::moments::{ORDERS, Tail, from_integrals};
+use crate::kpz::moments::{Moments, Tail, from_integrals};
 use crate::kpz::point::{middle, rational};
 use crate::search::least;
 use crate::{Error, Job, Result};
@@ -36,6 +37,8 @@ fn out_of_reach() -> Error {
 
 /// The left tail, and rough values of `F` on the way there.
 struct Descent {
+    /// Where it began.
+    centre: Rational,
     tail: Tail,
     /// At least `F′` to the right of the edge.
     steepest: Mag,
@@ -45,8 +48,7 @@ struct Descent {
 
 /// A bound of `F`, and `F′/F`.
 fn rough_values(law: &Parameters, x: &Rational, job: &Job) -> Result<(Mag, Ball)> {
-    let values =
-        evaluate(law, &[Quantity::Cdf, Quantity::Pdf], std::slice::from_ref(x), &|_| ROUGH_BITS, job)?.remove(0);
+    let values = evaluate(law, &[Quantity::Cdf, Quantity::Pdf], from_ref(x), &|_| ROUGH_BITS, job)?.remove(0);
     Ok((values[0].abs_upper(), &values[1] / &values[0]))
 }
 
@@ -60,7 +62,7 @@ impl Descent {
             let tail = Tail { edge: x.clone(), size, rate: rate.abs_lower() };
             let missing = nats(size) + f64::from(bits) * LN_2;
             if missing <= 0.0 {
-                return Ok(Descent { tail, steepest: rate.abs_upper(), tangents });
+                return Ok(Descent { centre: centre.clone(), tail, steepest: rate.abs_upper(), tangents });
             }
             tangents.push(tail);
             // The tangent of log F overshoots, and the cost of a value grows fast.
@@ -94,20 +96,15 @@ impl Panel {
         let on_ellipse = |rho: i32| {
             let [major, minor] = [1, -1].map(|sign| Rational::from((HALF_PANEL * (rho * rho + sign), 2 * rho)));
             let height = (minor << 4u32).ceil().to_f64() / 16.0;
-            let size =
-                envelope::on(law, &Rectangle { left: middle.clone() - &major, length: major.clone() * 2, height });
+            let around = Rectangle { left: middle.clone() - &major, length: major.clone() * 2, height };
             // Trefethen, Approximation Theory and Approximation Practice, Theorem 19.3.
-            let constant =
-                size.times(Ball::from_ratio(64 * i64::from(HALF_PANEL), 15 * (rho * rho - 1) as u64, 0).abs_upper());
+            let factor = Ball::from_ratio(64 * i64::from(HALF_PANEL), 15 * (rho * rho - 1) as u64, 0);
+            let constant = envelope::on(law, &around) * factor.abs_upper();
             let nodes = (nats(constant) + f64::from(bits) * LN_2) / (2.0 * f64::from(rho).ln()) + 1.0;
             let half = (nodes / 2.0).clamp(2.0, MOST_PIECES as f64).ceil() as usize;
-            let error = constant.times(Ball::from_ratio(1, rho as u64, 0).abs_upper().pow(4 * half as u64 - 2));
-            Panel {
-                middle: middle.clone(),
-                half,
-                error,
-                reach: number(&((middle.clone() - centre).abs() + major)).abs_upper(),
-            }
+            let error = constant * Ball::from_ratio(1, rho as u64, 0).abs_upper().pow(4 * half as u64 - 2);
+            let reach = number(&((middle.clone() - centre).abs() + major)).abs_upper();
+            Panel { middle: middle.clone(), half, error, reach }
         };
         let shortest = ELLIPSES.map(on_ellipse).into_iter().min_by_key(|panel| panel.half);
         shortest.filter(|panel| (panel.half as i64) < MOST_PIECES).ok_or_else(out_of_reach)
@@ -115,14 +112,8 @@ impl Panel {
 }
 
 /// The integrals of `k·(x − centre)^(k−1)·F` over so many panels from the left edge, to about `bits`.
-fn integrals(
-    law: &Parameters,
-    descent: &Descent,
-    panels: usize,
-    centre: &Rational,
-    bits: u32,
-    job: &Job,
-) -> Result<[Ball; ORDERS]> {
+fn integrals(law: &Parameters, descent: &Descent, panels: usize, bits: u32, job: &Job) -> Result<Moments> {
+    let centre = &descent.centre;
     let middle_of = |index: usize| Rational::from(2 * index + 1) * HALF_PANEL + &descent.tail.edge;
     let panels = job.map_questions(panels, |index| Panel::new(law, middle_of(index), centre, bits))?;
     let (precision, mut rules, mut nodes) = (bits + 64, BTreeMap::new(), Vec::new());
@@ -130,30 +121,26 @@ fn integrals(
         if let Entry::Vacant(entry) = rules.entry(panel.half) {
             entry.insert(gauss::rule(panel.half, precision, job)?);
         }
-        let placed =
-            |node: &gauss::Node| (&node.place * i64::from(HALF_PANEL) + &panel.middle).with_precision(2 * precision);
-        nodes.extend(
-            rules[&panel.half]
-                .iter()
-                .map(|node| (placed(node), node.weight.with_precision(precision) * i64::from(HALF_PANEL))),
-        );
+        for gauss::Node { place, weight } in &rules[&panel.half] {
+            let place = (place * i64::from(HALF_PANEL) + &panel.middle).with_precision(2 * precision);
+            nodes.push((place, weight.with_precision(precision) * i64::from(HALF_PANEL)));
+        }
     }
     let points: Vec<_> = nodes.iter().map(|(place, _)| middle(place)).collect();
     let values = evaluate(law, &[Quantity::Cdf], &points, &|x| descent.relative_bits(x, bits), job)?;
     Ok(std::array::from_fn(|power| {
         let term = |((place, weight), value): (&(Ball, Ball), &Vec<Ball>)| {
-            let cdf = value[0].clone().widened(place.radius().times(descent.steepest));
+            let cdf = value[0].clone().widened(place.radius() * descent.steepest);
             (place - centre).pow(power as i64) * weight * cdf
         };
         // The rules are exact for the polynomial, so F errs as 1 − F does.
-        let error =
-            panels.iter().map(|panel| panel.error.times(panel.reach.pow(power as u64))).fold(Mag::ZERO, Mag::plus);
+        let error = panels.iter().map(|panel| panel.error * panel.reach.pow(power as u64)).sum();
         nodes.iter().zip(&values).map(term).sum::<Ball>().widened(error) * (power as i64 + 1)
     }))
 }
 
 /// See [`LimitLaw::enclose_moments`](crate::kpz::LimitLaw::enclose_moments).
-pub fn moments(law: &Parameters, bits: u32, job: &Job) -> Result<[Ball; ORDERS]> {
+pub fn moments(law: &Parameters, bits: u32, job: &Job) -> Result<Moments> {
     // The weight (x − centre)³ is largest at the edges, and the rules' errors add up.
     let bits = bits + 2 * bits.ilog2();
     let centre: Rational = law.drift().square().round() - 1;
@@ -179,13 +166,13 @@ pub fn moments(law: &Parameters, bits: u32, job: &Job) -> Result<[Ball; ORDERS]>
     let end = end_of(panels);
     let right = Tail { size: envelope::at(&lower, &end), edge: end.clone(), rate: Mag::pow2(-1) };
 
-    let mut sums = integrals(&upper, &descent, panels as usize, &centre, bits, job)?;
+    let mut sums = integrals(&upper, &descent, panels as usize, bits, job)?;
     if lower != upper {
-        let area = (&sums[0] - &integrals(&lower, &descent, panels as usize, &centre, bits, job)?[0]).abs_upper();
+        let area = (&sums[0] - &integrals(&lower, &descent, panels as usize, bits, job)?[0]).abs_upper();
         let reach = [&end, &descent.tail.edge].map(|edge| number(&(edge.clone() - &centre)).abs_upper());
         for (power, sum) in sums.iter_mut().enumerate() {
-            let weight = Mag::new(power as f64 + 1.0, 0).times(reach[0].max(reach[1]).pow(power as u64));
-            *sum = sum.clone().widened(area.times(weight));
+            let weight = Mag::new(power as f64 + 1.0, 0) * reach[0].max(reach[1]).pow(power as u64);
+            *sum = sum.clone().widened(area * weight);
         }
     }
     Ok(from_integrals(&sums, &end, &centre, [&descent.tail, &right]))

@@ -26,6 +26,8 @@ struct Circle {
     w: Rational,
     w2: Rational,
     radius: Rational,
+    /// `Ω`, at least the modulus of either parameter.
+    reach: Rational,
     nodes: Nodes,
 }
 
@@ -34,24 +36,20 @@ impl Circle {
         let (w, w2) = (law.w.clone().unwrap_or_default(), law.w2.clone().unwrap_or_default());
         let widest = Rational::from((1, 8));
         let radius = if w.is_zero() { widest } else { w.clone().abs().min(widest) };
+        let reach = w.clone().abs() + &radius;
         let nodes = match w == w2 && w >= 1 {
             true => Nodes { places: Vec::new(), reach: Rational::new() },
-            false => Nodes { places: vec![w.clone(), w2.clone()], reach: w.clone().abs() + &radius },
+            false => Nodes { places: vec![w.clone(), w2.clone()], reach: reach.clone() },
         };
-        Circle { functions: Functions::new(law, BOUND_BITS), w, w2, radius, nodes }
-    }
-
-    /// `Ω`, at least the modulus of either parameter.
-    fn reach(&self) -> Rational {
-        self.w.clone().abs() + &self.radius
+        Circle { functions: Functions::new(law, BOUND_BITS), w, w2, radius, reach, nodes }
     }
 
     /// `M_q`, which bounds the masses near `q` on the disc about `x`.
     fn mass(&self, x: &Rational, q: &Rational) -> Mag {
         let Functions { law: Parameters { u, .. }, balance, .. } = &self.functions;
-        let (reach, shift) = (number(&self.reach()), (x - u.clone().square()).abs());
+        let (reach, shift) = (number(&self.reach), (x - u.clone().square()).abs());
         let moved = (&reach + (reach.pow(2) + &reach * u * 2 + &shift) * &self.radius).exp();
-        let factors = balance + self.functions.growth(&self.reach()) * 2 / (balance * &self.radius);
+        let factors = balance + self.functions.growth(&self.reach) * 2 / (balance * &self.radius);
         (2 * reach * self.functions.f(x, q) * moved * factors).abs_upper()
     }
 
@@ -59,7 +57,7 @@ impl Circle {
     fn bound(&self, x: &Rational) -> Mag {
         let disc = Rectangle { left: x.clone() - 1, length: 2.into(), height: 1.0 };
         let product = envelope::product(self, &disc);
-        product.of_nodes.plus(product.of_lines).times((2 / number(&self.radius) + 1).abs_upper())
+        (product.of_nodes + product.of_lines) * (2 / number(&self.radius) + 1).abs_upper()
     }
 }
 
@@ -69,7 +67,7 @@ impl Bounds for Circle {
         let atoms = [(); 2].map(|()| self.nodes.places.is_empty().then(atom).into_iter().collect());
         let g_bound = |c: &Ball| {
             let distance = (c - &self.w2).abs_lower().minus_down(number(&self.radius).abs_upper());
-            number(&self.reach()).abs_upper().shifted(1).over(distance).plus(Mag::ONE)
+            number(&self.reach).abs_upper().shifted(1) / distance + Mag::ONE
         };
         self.functions.parts(left, &self.nodes, atoms, g_bound).map(|part| Part { blur: self.radius.clone(), ..part })
     }
@@ -80,9 +78,9 @@ impl Bounds for Circle {
 
     fn row_bounds(&self, parts: &[Part; 2], pairs: usize, p: i64, disc: &Rectangle) -> Vec<[RowBound; 2]> {
         let inverse_root = number(&self.radius).recip().abs_upper().sqrt();
-        let rest = number(&self.reach()).abs_upper().shifted(1).sqrt().times(inverse_root);
-        let of_node = |q| [rest, self.mass(&(disc.left.clone() + 1), q).shifted(1).times(inverse_root)];
-        self.nodes.row_bounds(parts, pairs, disc.weight(p), &self.nodes.places.iter().map(of_node).collect::<Vec<_>>())
+        let rest = number(&self.reach).abs_upper().shifted(1).sqrt() * inverse_root;
+        let of_node = |q: &Rational| [rest, self.mass(&(disc.left.clone() + 1), q).shifted(1) * inverse_root];
+        self.nodes.row_bounds(parts, pairs, disc.weight(p), &of_node)
     }
 }
 
@@ -122,15 +120,14 @@ impl Stencil {
     /// Hermite's bound of the error, for a function that is at most 1 on the circle. Every offset is inside that.
     fn error(self) -> Mag {
         let factor = |j: u32| (number(&(Rational::from((1, j)) << self.depth)).pow(2) - 1).recip().abs_upper();
-        (1..=self.count).map(factor).fold(Mag::ONE, Mag::times)
+        (1..=self.count).map(factor).product()
     }
 }
 
 /// The stencil of one attempt, given the largest bound of the group.
 fn stencil(law: &Parameters, group: &Group, bound: Mag, effort: Effort, job: &Job) -> Result<Stencil> {
-    let of_quantities = |x: f64| group.quantities.iter().map(move |&quantity| smallness(law, quantity, x));
-    let smallest = group.ends().into_iter().flat_map(of_quantities).fold(0.0, f64::max);
-    let wanted = f64::from(effort.working(smallest * LOG2_E, job)? - GUARD_BITS / 2) * LN_2;
+    let [left, right] = group.ends().map(|x| smallness(law, group.quantities, x));
+    let wanted = f64::from(effort.working(left.max(right) * LOG2_E, job)? - GUARD_BITS / 2) * LN_2;
     let loss_per_depth = if law.w == law.w2 { 2.0 } else { 0.5 };
     Stencil::new(wanted + nats(bound), f64::from(group.bits) * LN_2 + 20.0, loss_per_depth)
 }
@@ -151,26 +148,14 @@ pub fn values(law: &Parameters, group: &Group, job: &Job) -> Result<Vec<Vec<Ball
     let bounds = job.map(group.points.len(), 1, |index| Ok(circle.bound(&group.points[index])))?;
     refine(Goal::relative(group.bits), job, |effort| {
         let stencil = stencil(law, group, bounds.iter().copied().fold(Mag::ZERO, Mag::max), effort, job)?;
-        interpolate(law, &Group { bits: effort.bits + WEIGHT_BITS, ..*group }, &circle, &bounds, stencil, job)
+        let (terms, sharper) = (stencil.terms(), Group { bits: effort.bits + WEIGHT_BITS, ..*group });
+        let neighbour = |k: usize| law.moved(&(circle.radius.clone() * &terms[k].0));
+        let found = job.map_questions(terms.len(), |k| sharper.values(&neighbour(k), job))?;
+        let value = |point: usize, quantity: usize| {
+            let weighted = found.iter().zip(&terms).map(|(values, (_, weight))| &values[point][quantity] * weight);
+            weighted.sum::<Ball>().widened(bounds[point] * stencil.error())
+        };
+        let row = |point| (0..group.quantities.len()).map(|quantity| value(point, quantity)).collect();
+        Ok((0..bounds.len()).map(row).collect())
     })
-}
-
-fn interpolate(
-    law: &Parameters,
-    group: &Group,
-    circle: &Circle,
-    bounds: &[Mag],
-    stencil: Stencil,
-    job: &Job,
-) -> Result<Vec<Vec<Ball>>> {
-    let terms = stencil.terms();
-    let found =
-        job.map_questions(terms.len(), |k| group.values(&law.moved(&(circle.radius.clone() * &terms[k].0)), job))?;
-    let value = |point: usize, quantity: usize| {
-        let sum: Ball = found.iter().zip(&terms).map(|(values, (_, weight))| &values[point][quantity] * weight).sum();
-        sum.widened(bounds[point].times(stencil.error()))
-    };
-    Ok((0..bounds.len())
-        .map(|point| (0..group.quantities.len()).map(|quantity| value(point, quantity)).collect())
-        .collect())
 }

@@ -22,7 +22,7 @@ mod tests;
 
 use rug::Rational;
 
-use super::series::hull;
+use super::limit_law::{Columns, in_range, refined};
 use super::{Law, LimitLaw, Parameter, Point, Quantity, cache};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::require;
@@ -116,36 +116,31 @@ impl HalfSpace {
 
     /// The quantities on a ball with these ends. They use that `F` increases and that `F′/F` falls.
     fn between(&self, quantities: &[Quantity], ends: &[Rational; 2], bits: u32, job: &Job) -> Result<Vec<Ball>> {
-        let at_ends =
-            |quantities: &[Quantity]| evaluation::evaluate(&self.parameters, quantities, ends, &|_| bits, job);
+        let at_ends = |needed: &[Quantity]| evaluation::evaluate(&self.parameters, needed, ends, &|_| bits, job);
         let on_ball = |&quantity: &Quantity| {
             if quantity != Quantity::Pdf {
-                return at_ends(&[quantity]).map(|ends| hull(&ends[0][0], &ends[1][0]));
+                return at_ends(&[quantity]).map(|ends| ends[0][0].union(&ends[1][0]));
             }
             let ends = at_ends(&[Quantity::Cdf, Quantity::Pdf])?;
             let growth = &ends[1][0] / &ends[0][0];
-            Ok(hull(&(&ends[1][1] / &growth), &(&ends[0][1] * growth)))
+            Ok((&ends[1][1] / &growth).union(&(&ends[0][1] * growth)))
         };
         quantities.iter().map(on_ball).collect()
     }
+}
 
-    /// The quantities at the points, where `law` serves the exact ones.
-    fn tabulated(
-        &self,
-        law: &Parameters,
-        quantities: &[Quantity],
-        points: &[Point],
-        bits: u32,
-        job: &Job,
-    ) -> Result<Vec<Vec<Ball>>> {
+impl LimitLaw for HalfSpace {
+    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns> {
+        if self.is_at_boundary() {
+            return refined(&self.boundary, quantities, points, bits, job);
+        }
+        let law = &self.parameters;
         let ends: Vec<_> = points.iter().map(Point::ends).collect();
         // Far enough to the right the envelope says that F is 1, which the series would be slow to show.
         let edge = self.bulk(2 * bits + 64).1;
         let is_far = |[x, _]: &[Rational; 2]| quantities == [Quantity::Cdf] && *x >= edge;
-        let shortfall = match ends.iter().flatten().any(is_far) && !law.is_singular() {
-            true => envelope::at(law, &edge),
-            false => Mag::INFINITY,
-        };
+        let has_envelope = ends.iter().flatten().any(is_far) && !law.is_singular();
+        let shortfall = if has_envelope { envelope::at(law, &edge) } else { Mag::INFINITY };
         let is_one = |ends: &[Rational; 2]| is_far(ends) && shortfall < Mag::pow2(-i64::from(bits) - 2);
         let is_exact = |ends: &&[Rational; 2]| ends[0] == ends[1] && !is_one(ends);
         let exact: Vec<_> = ends.iter().flatten().filter(is_exact).map(|[x, _]| x.clone()).collect();
@@ -163,31 +158,16 @@ impl HalfSpace {
         }
         Ok(columns)
     }
-}
-
-impl LimitLaw for HalfSpace {
-    fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        if self.is_at_boundary() {
-            return self.boundary.enclose(quantities, points, bits, job);
-        }
-        self.tabulated(&self.parameters, quantities, points, bits, job)
-    }
 
     fn values(&self, quantity: Quantity, points: &[Point], bits: u32, job: &Job) -> Result<Vec<Ball>> {
-        if self.is_at_boundary() {
-            return self.boundary.values(quantity, points, bits, job);
-        }
         // Each group of points refines itself, and spare bits are dear.
-        Ok(self.tabulated(&self.parameters, &[quantity], points, bits, job)?.remove(0))
+        Ok(in_range(&[quantity], self.enclose(&[quantity], points, bits, job)?)?.remove(0))
     }
 
-    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
-        if self.is_at_boundary() {
-            return self.boundary.approximate(quantities, points, bits, job);
-        }
+    fn approximate(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Columns> {
         // A law that floats cannot tell from this one spares the interpolation.
         let nudge = Rational::from(i32::from(evaluation::is_interpolated(&self.parameters))) >> (bits + 2);
-        self.tabulated(&self.parameters.moved(&nudge), quantities, points, bits, job)
+        HalfSpace { parameters: self.parameters.moved(&nudge), ..self.clone() }.enclose(quantities, points, bits, job)
     }
 
     fn enclose_moments(&self, bits: u32, job: &Job) -> Result<[Ball; 4]> {

@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use super::contour::Rule;
-use super::form::{Assembler, Bounds, Cost, Form, Rectangle, RowBound, Sizes};
+use super::form::{Assembler, Bounds, Form, Rectangle, RowBound, Sizes};
 use super::near_matrix::Tables;
 use super::part::{Atom, BOUND_BITS, Part, Weight, choose_rule, nats, number};
 use super::sizes::{cancellation, closeness, drift_depth};
@@ -93,7 +93,7 @@ impl Functions {
         if let Some(w) = &self.law.w {
             rising /= self.ball(&(w.clone() - q)) * &self.balance;
         }
-        [a.abs_upper().plus((b - &rising).abs_upper()), rising.abs_upper()]
+        [a.abs_upper() + (b - &rising).abs_upper(), rising.abs_upper()]
     }
 
     /// The factor `C(c)` of the rising part, without that of `g`.
@@ -104,10 +104,10 @@ impl Functions {
     /// The same for the falling part.
     fn falling(&self, c: &Ball) -> Mag {
         let of_a = match &self.law.w {
-            Some(w) => ((c + w) / c).abs_upper().max(Mag::ONE).times(self.balance.abs_upper()),
+            Some(w) => ((c + w) / c).abs_upper().max(Mag::ONE) * self.balance.abs_upper(),
             None => c.recip().abs_upper(),
         };
-        of_a.shifted(-1).plus((&self.offset / c).abs_upper().plus(Mag::pow2(-1)).times(self.rising(c)))
+        of_a.shifted(-1) + ((&self.offset / c).abs_upper() + Mag::pow2(-1)) * self.rising(c)
     }
 
     /// The falling and the rising part. `g_bound(c)` bounds `g` on a line.
@@ -121,7 +121,7 @@ impl Functions {
         let part = |bend: Rational, factor: fn(&Functions, &Ball) -> Mag, atoms| Part {
             bend,
             shift: x - self.law.u.clone().square(),
-            factor: Box::new(move |c| factor(self, c).times(g_bound(c))),
+            factor: Box::new(move |c| factor(self, c) * g_bound(c)),
             low: nodes.reach.clone() + Rational::from((1, 2)),
             high: None,
             atoms,
@@ -140,6 +140,9 @@ pub struct Nodes {
     pub reach: Rational,
 }
 
+/// For a node, the rest of its partner and the bound of its `δ`.
+type OfNode<'a> = &'a dyn Fn(&Rational) -> [Mag; 2];
+
 impl Nodes {
     /// `Λ`, which bounds `S(Z, q)` for a node `q`.
     pub fn spread(&self) -> Mag {
@@ -148,7 +151,7 @@ impl Nodes {
 
     /// `Λ·μ`.
     pub fn mu(&self, [falling, rising]: &[Part; 2], weight: Weight) -> Mag {
-        self.spread().times(falling.mu(weight).plus(rising.mu(weight)))
+        self.spread() * (falling.mu(weight) + rising.mu(weight))
     }
 
     /// `ε`.
@@ -156,20 +159,13 @@ impl Nodes {
         self.mu(parts, Weight { degree: 2 * pairs, power: 2, ..weight }).pow(2).shifted(-1)
     }
 
-    /// The bounds of all rows, given for each node the rest of its partner and the bound of its `δ`.
-    pub fn row_bounds(
-        &self,
-        parts: &[Part; 2],
-        pairs: usize,
-        weight: Weight,
-        of_nodes: &[[Mag; 2]],
-    ) -> Vec<[RowBound; 2]> {
+    /// The bounds of all rows.
+    pub fn row_bounds(&self, parts: &[Part; 2], pairs: usize, weight: Weight, of_node: OfNode) -> Vec<[RowBound; 2]> {
         let lines = self.mu(parts, weight);
-        let of_nodes = of_nodes.iter().map(|&[rest, mass]| [RowBound { lines, rest }, RowBound::of_node(mass)]);
-        let laguerre = |degree| {
-            let [falling, rising] = parts.each_ref().map(|part| part.mu(Weight { degree, ..weight }));
-            RowBound::of_lines(falling.plus(rising).shifted(1))
-        };
+        let of_nodes = self.places.iter().map(of_node);
+        let of_nodes = of_nodes.map(|[rest, mass]| [RowBound { lines, rest }, RowBound::of_node(mass)]);
+        let mu = |degree| parts.iter().map(|part| part.mu(Weight { degree, ..weight })).sum::<Mag>();
+        let laguerre = |degree| RowBound::of_lines(mu(degree).shifted(1));
         of_nodes.chain((0..pairs).map(|pair| [laguerre(2 * pair), laguerre(2 * pair + 1)])).collect()
     }
 }
@@ -192,8 +188,7 @@ impl Near {
 
     /// `|â| + |b̂|`.
     fn total_mass(&self, x: &Rational, q: &Rational) -> Mag {
-        let [a, b] = self.functions.masses(x, q);
-        a.abs_upper().plus(b.abs_upper())
+        self.functions.masses(x, q).iter().map(Ball::abs_upper).sum()
     }
 }
 
@@ -204,8 +199,8 @@ impl Bounds for Near {
             self.atoms.iter().zip(&masses).map(|(q, masses)| Atom { place: q.clone(), mass: masses[part] }).collect()
         });
         let (w2, one) = (self.functions.law.w2.as_ref(), Mag::ONE);
-        self.functions
-            .parts(x, &self.nodes, atoms, move |c| w2.map_or(one, |w2| ((c + w2) / (c - w2)).abs_upper().max(one)))
+        let g_bound = move |c: &Ball| w2.map_or(one, |w2| ((c + w2) / (c - w2)).abs_upper().max(one));
+        self.functions.parts(x, &self.nodes, atoms, g_bound)
     }
 
     fn omitted(&self, parts: &[Part; 2], pairs: usize, weight: Weight) -> Mag {
@@ -220,9 +215,8 @@ impl Bounds for Near {
             }
             _ => (Mag::ZERO, Mag::ONE),
         };
-        let of_node = |q: &Rational| [rest, self.total_mass(&rectangle.heaviest(q), q).shifted(1).times(divisor)];
-        let of_nodes: Vec<_> = self.nodes.places.iter().map(of_node).collect();
-        self.nodes.row_bounds(parts, pairs, rectangle.weight(p), &of_nodes)
+        let of_node = |q: &Rational| [rest, self.total_mass(&rectangle.heaviest(q), q).shifted(1) * divisor];
+        self.nodes.row_bounds(parts, pairs, rectangle.weight(p), &of_node)
     }
 }
 
@@ -252,19 +246,18 @@ impl Form for Near {
     fn rules(&self, x: &Rational, p: i64, wanted: f64) -> Option<Vec<(Rule, f64)>> {
         // An integral is multiplied by another, or by a node's mass.
         let (parts, masses) = (self.parts(x), self.nodes.places.iter().map(|q| self.total_mass(x, q)));
-        let of_nodes = self.nodes.spread().times(masses.fold(Mag::ONE, Mag::plus));
-        let gain = nats(self.nodes.mu(&parts, Weight { power: 0, ..Weight::square(p) }).plus(of_nodes));
+        let of_nodes = self.nodes.spread() * (Mag::ONE + masses.sum::<Mag>());
+        let gain = nats(self.nodes.mu(&parts, Weight { power: 0, ..Weight::square(p) }) + of_nodes);
         choose_rule(&parts, p, wanted + gain).map(|(rule, size)| vec![(rule, gain + size)])
     }
 
-    fn cost(&self, sizes: &Sizes) -> Cost {
+    fn cost(&self, sizes: &Sizes, values: usize) -> (f64, f64) {
         let (rows, points) = (2.0 * sizes.pairs as f64 + 10.0, sizes.rules[0].count as f64);
-        let (product, heat_terms) = (product_cost(sizes.precision), f64::from(sizes.precision) / 2.0);
-        Cost {
-            bytes: (4.0 * rows * points + 3.0 * rows * rows) * ball_bytes(sizes.precision),
-            shared: points * (8.0 * rows + 8.0 * heat_terms) * product,
-            each: (4.0 * rows * points + rows.powi(3) / 20.0) * product,
-        }
+        let balls = 4.0 * rows * points + 3.0 * rows * rows;
+        // The heat function has a term for every two bits.
+        let shared = points * (8.0 * rows + 4.0 * f64::from(sizes.precision));
+        let each = 4.0 * rows * points + rows.powi(3) / 20.0;
+        (balls * ball_bytes(sizes.precision), (shared + each * values as f64) * product_cost(sizes.precision))
     }
 
     fn assembler(&self, sizes: &Sizes, job: &Job) -> Result<Assembler<'_>> {

@@ -61,10 +61,8 @@ impl<'a> Tables<'a> {
         let node = |q: &Rational| {
             let anchor = contour.points.iter().zip(&powers[if q.is_negative() { 0 } else { n }]);
             let with_node = |other| contour.points.iter().map(|z| (z - q) / ((z + q) * (z + other))).collect();
-            Node {
-                anchor: anchor.map(|(z, power)| power / (z + q)).collect(),
-                with_nodes: places.iter().map(with_node).collect(),
-            }
+            let with_nodes = places.iter().map(with_node).collect();
+            Node { anchor: anchor.map(|(z, power)| power / (z + q)).collect(), with_nodes }
         };
         let nodes = places.iter().map(node).collect();
         Ok(Tables { form, sizes: sizes.clone(), functions, contour, weights, powers, nodes })
@@ -120,18 +118,10 @@ impl<'a> Tables<'a> {
             rows.push(Integrals {
                 borders: [with_s(&plain[0], &over_pole[0]), with_s(&tilted[0], &(&plain[0] - &over_pole[0] * q))],
                 at_nodes: node.with_nodes.iter().map(|values| sum(values).widened(error)).collect(),
-                laguerre: psi
-                    .iter()
-                    .zip(&against_psi(over_pole))
-                    .map(|(whole, divided)| with_s(whole, divided))
-                    .collect(),
+                laguerre: against_psi(over_pole).iter().zip(&psi).map(|(part, whole)| with_s(whole, part)).collect(),
             });
-            let at_node = |other: &Rational| mass / Ball::from_rational(&(q.clone() + other), precision);
-            rows.push(Integrals {
-                borders: [mass.clone(), mass * q],
-                at_nodes: places.iter().map(at_node).collect(),
-                laguerre: Vec::new(),
-            });
+            let at_nodes = places.iter().map(|other| mass / (q.clone() + other)).collect();
+            rows.push(Integrals { borders: [mass.clone(), mass * q], at_nodes, laguerre: Vec::new() });
         }
         Ok(rows)
     }
@@ -139,8 +129,7 @@ impl<'a> Tables<'a> {
     pub fn matrix(&self, x: &Rational, job: &Job) -> Result<Bordered> {
         let (Sizes { pairs, p, precision, .. }, nodes) = (self.sizes.clone(), &self.form.nodes);
         let (n, parts, decays) = (2 * pairs, self.form.parts(x), self.contour.decays(x));
-        let [falling_error, rising_error] = parts.each_ref().map(|part| part.rule_error(p, &self.contour.rule));
-        let error = nodes.spread().times(falling_error.plus(rising_error));
+        let error = nodes.spread() * parts.iter().map(|part| part.rule_error(p, &self.contour.rule)).sum::<Mag>();
         let masses: Vec<_> = nodes.places.iter().map(|q| self.functions.masses(x, q)).collect();
         let integrals = |which: usize| {
             let masses: Vec<_> = masses.iter().map(|masses| &masses[which]).collect();
@@ -184,10 +173,10 @@ impl<'a> Tables<'a> {
             Some(_) => Ball::zero(),
         });
         let reach = |k: usize| match node_of(k) {
-            Some(node) => masses[node][0].abs_upper().plus(masses[node][1].abs_upper()),
+            Some(node) => masses[node][0].abs_upper() + masses[node][1].abs_upper(),
             None => {
                 let sizes = a[k].laguerre.iter().chain(&b[k].laguerre).map(Ball::abs_upper);
-                sizes.fold(Mag::ZERO, |sum, size| sum.plus(size.times(size))).sqrt().plus(beyond)
+                sizes.map(|size| size * size).sum::<Mag>().sqrt() + beyond
             }
         };
         let reaches = (0..size).map(|i| reach(row_at(i))).chain([Mag::ONE; BORDERS]).collect();

@@ -98,18 +98,18 @@ impl Part<'_> {
         }
         let (c, square, degree) = (float(line.c), float(line.ordinate).pow(2), degree as i64);
         let (mut rate, mut exponent) = (&c + &self.bend, ((&c / 3 + &self.bend) * &c - &self.shift) * &c);
-        let mut size = (self.factor)(&c).times((&c + p).pow(power).abs_upper());
+        let mut size = (self.factor)(&c) * (&c + p).pow(power).abs_upper();
         if degree > 0 {
             let (near, far) = ((&c - p).pow(2) + &square, (&c + p).pow(2) + &square);
             let slope = (near.recip() - far.recip()) * degree / 2;
             exponent -= &slope * &square;
             rate -= slope;
-            size = size.times((near / far).abs_upper().sqrt().pow(degree as u64));
+            size *= (near / far).abs_upper().sqrt().pow(degree as u64);
         }
         rate -= (&c + p).pow(-2) * power / 2;
         exponent += float(height).pow(2) / (&rate * 4);
         let width = (Ball::pi(64) * &rate * 4).with_precision(64).sqrt().abs_lower();
-        (size.times(exponent.with_precision(64).exp().abs_upper()).over(width), rate)
+        (size * exponent.with_precision(64).exp().abs_upper() / width, rate)
     }
 
     /// The most promising line between each two atoms.
@@ -154,15 +154,14 @@ impl Part<'_> {
         let of_atom = |Atom { place, mass }: &Atom| {
             let (sum, distance) = (number(place) + weight.p, Rational::from(place - weight.p).abs());
             let zeta = (number(&distance) + &self.blur) / (&sum - &self.blur);
-            let powers = zeta.abs_upper().pow(weight.degree as u64);
-            mass.times(powers).times((sum + &self.blur).pow(weight.power).abs_upper())
+            mass * zeta.abs_upper().pow(weight.degree as u64) * (sum + &self.blur).pow(weight.power).abs_upper()
         };
         let with_atoms = |line: Line| {
             let passed = self.atoms.iter().filter(|atom| atom.place < line.c);
-            passed.map(of_atom).fold(self.on_line(line, weight).0, Mag::plus)
+            self.on_line(line, weight).0 + passed.map(of_atom).sum::<Mag>()
         };
         let lines = self.good_lines(weight).into_iter().filter(|line| self.is_clear(line.c, line.c));
-        lines.map(with_atoms).fold(Mag::INFINITY, |least, bound| if bound < least { bound } else { least })
+        lines.map(with_atoms).fold(Mag::INFINITY, Mag::min)
     }
 
     /// `I` and `R` for a function that is at most `|p + Z|²`.
@@ -176,11 +175,11 @@ impl Part<'_> {
         if !self.is_clear(left, right) || c - left != strip || right - c != strip {
             return Mag::INFINITY;
         }
-        let edges = self.on_plain_line(left, p).0.plus(self.on_plain_line(right, p).0);
+        let edges = self.on_plain_line(left, p).0 + self.on_plain_line(right, p).0;
         let aliasing = (Ball::pi(64) * float(2.0 * strip) / float(step)).exp() - 1;
         let (middle, rate) = self.on_plain_line(c, p);
         let last = float(count as f64 - 0.5) * float(step);
-        edges.over(aliasing.abs_lower()).plus(middle.times((-rate * last.pow(2)).exp().abs_upper()))
+        edges / aliasing.abs_lower() + middle * (-rate * last.pow(2)).exp().abs_upper()
     }
 }
 

@@ -8,17 +8,16 @@ use super::Parameters;
 use super::far::Far;
 use super::form::{Bounds, Form, Sizes};
 use super::near::Near;
-use super::part::{Part, Weight, nats, number};
-use crate::ball::Enclosure;
+use super::part::{Part, Weight, nats};
 use crate::kpz::Quantity;
 use crate::precision::{GUARD_BITS, MOST_BITS};
 use crate::search::least;
-use crate::{Error, Result};
+use crate::{Error, Result, rough};
 
 /// From this `u` on the near form is no rival, unless the far form's line is kept away from its saddle.
 const NEAR_UP_TO: f64 = 5.0;
 /// The two forms are compared at this accuracy.
-const TYPICAL_NATS: f64 = 20.0;
+const TYPICAL_NATS: f64 = 30.0;
 /// What the elimination loses in the bulk.
 const LEAST_LOSS: f64 = 7.0;
 /// The scales `p` that are tried.
@@ -36,7 +35,7 @@ pub fn is_far_cheaper(law: &Parameters) -> bool {
     let x: Rational = law.drift().square() - 3;
     let operations = |form: &dyn Form| {
         let sizes = Sizes::new(form, &x, TYPICAL_NATS + form.loss(x.to_f64()));
-        sizes.map(|sizes| form.cost(&sizes)).map_or(f64::INFINITY, |cost| cost.shared + 4.0 * cost.each)
+        sizes.map_or(f64::INFINITY, |sizes| form.cost(&sizes, 4).1)
     };
     // At w₂ = ±w the near form is evaluated several times, close by.
     let (nudge, times) = if law.is_singular() { (Rational::from(1) >> 20, 4.0) } else { (Rational::new(), 1.0) };
@@ -56,16 +55,16 @@ pub fn form_of(law: &Parameters) -> Box<dyn Form> {
     }
 }
 
-/// About `−log` of the quantity at `x`.
-pub fn smallness(law: &Parameters, quantity: Quantity, x: f64) -> f64 {
+/// About `−log` of the smallest of these quantities at `x`.
+pub fn smallness(law: &Parameters, quantities: &[Quantity], x: f64) -> f64 {
     let (x, drift) = (x.clamp(-1e60, 1e200), law.drift().to_f64());
     let root = x.max(0.0).sqrt();
     let action = |pole: f64| 2.0 / 3.0 * root.powi(3) + pole * x - pole.powi(3) / 3.0;
-    match (quantity, x < drift * drift) {
-        (Quantity::Cdf, false) | (Quantity::Sf, true) => 0.0,
-        (_, true) => action(-drift) + (-x).max(0.0).powi(3) / 12.0,
-        (_, false) => action(law.poles().iter().flatten().map(Rational::to_f64).fold(root, f64::min)),
+    if x < drift * drift {
+        return if quantities == [Quantity::Sf] { 0.0 } else { action(-drift) + (-x).max(0.0).powi(3) / 12.0 };
     }
+    let least_pole = law.poles().iter().flatten().map(Rational::to_f64).fold(root, f64::min);
+    if quantities == [Quantity::Cdf] { 0.0 } else { action(least_pole).max(0.0) }
 }
 
 /// About how many nats lie between the error of an entry and the relative error of these quantities.
@@ -73,8 +72,7 @@ pub fn loss(law: &Parameters, form: &dyn Form, quantities: &[Quantity], x: f64) 
     let x = x.clamp(-1e60, 1e200);
     // A small right tail is the difference of two numbers near 1. A left tail is a product of small pivots.
     let is_right = x >= law.drift().to_f64().powi(2);
-    let of_tail =
-        quantities.iter().filter(|_| is_right).map(|&quantity| smallness(law, quantity, x)).fold(0.0, f64::max);
+    let of_tail = if is_right { smallness(law, quantities, x) } else { 0.0 };
     LEAST_LOSS + form.loss(x) + of_tail
 }
 
@@ -86,12 +84,12 @@ pub fn cancellation(law: &Parameters, x: f64) -> Option<f64> {
 
 /// The nats by which a divisor is below 1. There are none for one that is infinite or 0, as it is then not used.
 pub fn closeness(divisor: Option<Rational>) -> f64 {
-    divisor.filter(|divisor| !divisor.is_zero()).map_or(0.0, |divisor| (-nats(number(&divisor).abs_upper())).max(0.0))
+    divisor.filter(|divisor| !divisor.is_zero()).map_or(0.0, |divisor| (-rough::ln(&divisor)).max(0.0))
 }
 
 /// About `−log F` between 0 and the mass at `W²`, and its value at 0 further left.
 pub fn drift_depth(law: &Parameters, x: f64) -> f64 {
-    smallness(law, Quantity::Cdf, x.max(0.0))
+    smallness(law, &[Quantity::Cdf], x.max(0.0))
 }
 
 /// About the fewest pairs after which `ε` is below `e^(−wanted)`, and the scale `p` for them.
@@ -101,10 +99,8 @@ pub fn least_pairs(form: &(impl Bounds + ?Sized), parts: &[Part; 2], wanted: f64
     // The best scale for the pairs that an ordinary one needs is nearly the best of all.
     let pairs = fewest(4);
     let by_scale = SCALES.into_iter().map(|p| (omitted(pairs, p), p));
-    match by_scale.min_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((_, p)) if p != 4 => (fewest(p) as usize, p),
-        _ => (pairs as usize, 4),
-    }
+    let p = by_scale.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(4, |(_, p)| p);
+    (if p == 4 { pairs } else { fewest(p) } as usize, p)
 }
 
 impl Sizes {

@@ -10,13 +10,14 @@ use rug::Rational;
 use super::formulas::{Ingredients, Pair};
 use super::hastings_mcleod::zeta;
 use super::origins::mean_square;
-use super::piece::log_tilt;
 use super::saddle::Integrals;
 use super::tails::exact_action;
+use super::trajectory::log_tilt;
 use super::{Law, plan};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::kpz::Quantity;
 use crate::kpz::series::Series;
 
 /// Whether what these forms neglect at `x` is below `bits`: it is `e^(−W³/12)` and `e^(−ζ/8)` at worst.
@@ -26,7 +27,7 @@ pub fn applies(law: &Law, x: f64, bits: u32) -> bool {
 }
 
 /// An interval `left + width·τ` of `x ≥ 4`.
-pub struct Interval {
+struct Interval {
     left: Ball,
     width: Ball,
     x: Series,
@@ -35,17 +36,19 @@ pub struct Interval {
     bits: u32,
 }
 
-impl Interval {
-    pub fn new(law: &Law, left: &Ball, width: &Ball, bits: u32) -> Interval {
-        // The formulas of two parameters cancel by powers of x, and the detour around a pole by 0.6 of the bits.
-        let magnitude = left.abs_upper().exponent() as u32;
-        let bits = bits + 16 + if law.parameters.len() == 2 { 2 * magnitude } else { 0 };
-        let precision = bits + bits * 6 / 10 + 48 + magnitude;
-        let (left, width) = (left.with_precision(precision), width.with_precision(precision));
-        let small = (-zeta(&left.with_precision(64))).exp().abs_upper();
-        Interval { x: Series::line(&left, &width), left, width, small, bits }
-    }
+/// The quantity at `left + width·τ`.
+pub fn value(law: &Law, quantity: Quantity, left: &Ball, width: &Ball, bits: u32, job: &Job) -> Result<Series> {
+    // The formulas of two parameters cancel by powers of x, and the detour around a pole by 0.6 of the bits.
+    let magnitude = left.abs_upper().exponent() as u32;
+    let bits = bits + 16 + if law.parameters.len() == 2 { 2 * magnitude } else { 0 };
+    let precision = bits + bits * 6 / 10 + 48 + magnitude;
+    let (left, width) = (left.with_precision(precision), width.with_precision(precision));
+    let small = (-zeta(&left.with_precision(64))).exp().abs_upper();
+    let interval = Interval { x: Series::line(&left, &width), left, width, small, bits };
+    Ok(interval.ingredients(law, job)?.value(law, quantity))
+}
 
+impl Interval {
     fn near(&self, value: i64, error: Mag) -> Series {
         Series::integer(value, self.x.precision()).widened(error)
     }
@@ -59,59 +62,53 @@ impl Interval {
         let room = &w * &w / 4 - &right;
         let exponent =
             if room.is_positive() { exact_action(&w, &(right.sqrt() - &w)) + zeta(&right) } else { w.pow(3) / 4 };
-        right.abs_upper().plus(Mag::ONE).pow(power).times((-exponent).exp().abs_upper())
+        (right.abs_upper() + Mag::ONE).pow(power) * (-exponent).exp().abs_upper()
     }
 
-    /// `v` and `1 − v` at `−W`.
-    fn v(&self, w: &Rational, integrals: &Integrals) -> (Series, Series) {
-        let one = self.near(1, Mag::ZERO);
+    /// The pair at `−W`, given its `u`.
+    fn pair(&self, w: &Rational, u: Series, integrals: &Integrals) -> Pair {
         if integrals.is_past_poles {
             let shortfall = -integrals.pole.clone().perturbed(self.small);
-            return (one - &shortfall, shortfall);
+            return Pair { u, v: 1 - &shortfall, shortfall };
         }
-        let v = integrals.pole.clone().widened(self.nonlinear_part(w, 1).times(Mag::new(3.0, 0)));
-        (v.clone(), one - v)
+        let v = integrals.pole.clone().widened(self.nonlinear_part(w, 1) * Mag::new(3.0, 0));
+        Pair { u, shortfall: 1 - &v, v }
     }
 
     /// The same for the parameter nearer to 0, whose integrals may be too steep for an interval, and negligible.
-    fn second_v(&self, w: &Rational, job: &Job) -> Result<(Series, Series)> {
+    fn second_pair(&self, w: &Rational, u: Series, job: &Job) -> Result<Pair> {
         let modulus = Ball::from_rational(w, self.x.precision());
         let gap = self.left.sqrt() - &modulus;
         let bound = ((-exact_action(&modulus, &gap)).exp() / &gap).abs_upper();
-        if !self.width.is_zero() && gap.mid().is_sign_positive() && bound < Mag::pow2(-i64::from(self.bits)) {
-            return Ok((self.near(1, bound), self.near(0, bound)));
+        if !self.width.is_zero() && gap.is_positive() && bound < Mag::pow2(-i64::from(self.bits)) {
+            return Ok(Pair { u, v: self.near(1, bound), shortfall: self.near(0, bound) });
         }
-        Ok(self.v(w, &Integrals::new(w, &Rational::new(), &self.left, &self.width, self.bits, job)?))
+        Ok(self.pair(w, u, &Integrals::new(w, &Rational::new(), &self.left, &self.width, self.bits, job)?))
     }
 
-    pub fn ingredients(&self, law: &Law, job: &Job) -> Result<Ingredients> {
-        let (w, small, other) = (law.drift(), self.small, law.parameters.get(1));
+    fn ingredients(&self, law: &Law, job: &Job) -> Result<Ingredients> {
+        let (w, small) = (&law.drift(), self.small);
+        let spread = law.parameters.get(1).map(|other| Rational::from(other + w));
         // Two poles within the Gaussian's width of each other are passed together.
-        let close_spread =
-            other.map(|other| Rational::from(other + &w)).filter(|spread| spread.clone().square() * &w <= 1);
-        let spread = close_spread.clone().unwrap_or_default();
-        let integrals = Integrals::new(&w, &spread, &self.left, &self.width, self.bits, job)?;
-        let (gauge, (v, shortfall)) = ((-log_tilt(&self.x, &w)).exp(), self.v(&w, &integrals));
-        let mut pairs = vec![Pair { u: self.near(1, small), v, shortfall }];
-        let mut quotients = None;
-        if let Some(other) = other {
-            let (first, sum, difference) = (&pairs[0], Rational::from(other - &w), Rational::from(other + &w));
+        let is_close = |spread: &Rational| spread.clone().square() * w <= 1;
+        let close_spread = spread.clone().filter(is_close).unwrap_or_default();
+        let integrals = Integrals::new(w, &close_spread, &self.left, &self.width, self.bits, job)?;
+        let gauge = (-log_tilt(&self.x, w)).exp();
+        let (mut pairs, mut quotients) = (vec![self.pair(w, self.near(1, small), &integrals)], None);
+        if let Some(spread) = &spread {
+            let (first, other) = (&pairs[0], &law.parameters[1]);
             let (second, k) = if other.is_negative() {
-                let (v, shortfall) = self.second_v(&-other.clone(), job)?;
-                let u = self.log_ratio(&w, &difference).exp().perturbed(small);
-                let k = (&gauge * &gauge * &first.v * &v - &first.u * &u).scaled(&sum.recip());
-                (Pair { u, v, shortfall }, k)
+                let u = self.log_ratio(w, spread).exp().perturbed(small);
+                let second = self.second_pair(&-other.clone(), u, job)?;
+                let k = (&gauge * &gauge * &first.v * &second.v - &first.u * &second.u) / Rational::from(other - w);
+                (second, k)
             } else {
                 // 0 ≤ U ≤ 1 and 0 ≤ K ≤ (x + 3)·E.
-                let second =
-                    Pair { u: self.near(0, gauge.bound()), v: self.near(1, small), shortfall: self.near(0, small) };
-                (second, self.near(0, gauge.bound().times(self.x.bound().plus(Mag::new(3.0, 0)))))
+                let (u, k) = (self.near(0, gauge.bound()), self.near(0, gauge.bound() * (&self.x + 3).bound()));
+                (Pair { u, v: self.near(1, small), shortfall: self.near(0, small) }, k)
             };
-            let l = match close_spread {
-                Some(spread) => self.close_l(&w, &spread, &integrals),
-                None => (&first.u * &second.v - &first.v * &second.u).scaled(&difference.recip()),
-            };
-            quotients = Some((k, l));
+            let quotient = || (&first.u * &second.v - &first.v * &second.u) / spread;
+            quotients = Some([k, if is_close(spread) { self.close_l(w, spread, &integrals) } else { quotient() }]);
             pairs.push(second);
         }
         let Integrals { airy, slope, theta, .. } = integrals;
@@ -131,24 +128,23 @@ impl Interval {
 
     /// `x − (W² + WW′ + W′²)/3`, for `W′ = W − spread`.
     fn centred(&self, w: &Rational, spread: &Rational) -> Series {
-        let centre = mean_square(w, &Rational::from(w - spread));
-        &self.x - Series::constant(&Ball::from_rational(&centre, self.x.precision()))
+        &self.x - mean_square(w, &Rational::from(w - spread))
     }
 
     /// `log(E′/E)`.
     fn log_ratio(&self, w: &Rational, spread: &Rational) -> Series {
-        -self.centred(w, spread).scaled(spread)
+        -self.centred(w, spread) * spread
     }
 
     /// `L/E` with no division by `W − W′`. Past the poles their residues add `(1 − E′/E)/(W − W′)`.
     fn close_l(&self, w: &Rational, spread: &Rational, integrals: &Integrals) -> Series {
         let (ratio, excess) = self.log_ratio(w, spread).exponentials();
-        let error = self.nonlinear_part(&Rational::from(w - spread), 2).times(Mag::new(5.0, 0));
+        let error = self.nonlinear_part(&Rational::from(w - spread), 2) * Mag::new(5.0, 0);
         let line = (ratio * &integrals.two_poles).widened(error);
         match (integrals.is_past_poles, spread.is_zero()) {
             (false, _) => line,
             (true, true) => line + self.centred(w, spread),
-            (true, false) => line - excess.scaled(&spread.clone().recip()),
+            (true, false) => line - excess / spread,
         }
     }
 }

@@ -31,48 +31,31 @@ pub struct Ingredients {
     /// One for each parameter of the law.
     pub pairs: Vec<Pair>,
     /// `K` and `L`, if there are two.
-    pub quotients: Option<(Series, Series)>,
+    pub quotients: Option<[Series; 2]>,
 }
 
 impl Ingredients {
     pub fn value(&self, law: &Law, quantity: Quantity) -> Series {
-        let (zero, one) = (self.integer(0), self.integer(1));
-        // As w → +∞, (u, v) tends to (0, 1) and wu to q.
-        let at_infinity = Pair { u: zero.clone(), v: one, shortfall: zero };
-        let pair = self.pairs.first().unwrap_or(&at_infinity);
-        match (law.formula, &self.quotients) {
-            // With a parameter at +∞, the second of each pair of laws is the first.
-            (Formula::Flat, None) => self.flat(pair, quantity),
-            (Formula::Flat, Some((k, _))) => self.baik_rains(k, quantity),
-            (Formula::Empty, None) => self.empty(law, pair, quantity),
-            (Formula::Empty, Some((k, l))) => self.bernoulli(law, k, l, quantity),
+        // A parameter that the law lacks is +∞. On the way there (u, v) tends to (0, 1), and K and L to 0.
+        let zero = Series::integer(0, self.q.precision());
+        let at_infinity = Pair { u: zero.clone(), v: &zero + 1, shortfall: zero.clone() };
+        let pairs = [0, 1].map(|which| self.pairs.get(which).unwrap_or(&at_infinity));
+        let [k, l] = self.quotients.as_ref().map_or([&zero; 2], <[Series; 2]>::each_ref);
+        match law.formula {
+            Formula::Flat => self.baik_rains(pairs, k, quantity),
+            Formula::Empty => self.bernoulli(law, pairs, [k, l], quantity),
         }
     }
 
-    fn integer(&self, value: i64) -> Series {
-        Series::integer(value, self.q.precision())
-    }
-
-    /// `F₂·v`.
-    fn flat(&self, Pair { u, v, shortfall }: &Pair, quantity: Quantity) -> Series {
+    /// `(w + w′ + d/dx) F₂·K = F₂·(vV + HK)`, which from the flat start is `F₂·v`.
+    fn baik_rains(&self, [Pair { u, v, shortfall }, second]: [&Pair; 2], k: &Series, quantity: Quantity) -> Series {
         let Ingredients { gauge_squared, q, hazard, root, root_shortfall, .. } = self;
-        match quantity {
-            Quantity::Cdf => root * root * v,
-            Quantity::Sf => root_shortfall * (root + self.integer(1)) + root * root * shortfall,
-            Quantity::Pdf => root * root * (gauge_squared * hazard * v + q * u),
-        }
-    }
-
-    /// `(w + w′ + d/dx) F₂·K = F₂·(vV + HK)`.
-    fn baik_rains(&self, k: &Series, quantity: Quantity) -> Series {
-        let Ingredients { gauge_squared, q, hazard, root, root_shortfall, .. } = self;
-        let (Pair { u, v, shortfall }, second) = (&self.pairs[0], &self.pairs[1]);
         let factor = || v * &second.v + hazard * k;
         match quantity {
             Quantity::Cdf => root * root * factor(),
             Quantity::Sf => {
                 let of_factor = shortfall + v * &second.shortfall - hazard * k;
-                root_shortfall * (root + self.integer(1)) + root * root * of_factor
+                root_shortfall * (root + 1) + root * root * of_factor
             }
             Quantity::Pdf => {
                 let slope = q * (u * &second.v + v * &second.u - q * k) + hazard * u * &second.u;
@@ -81,36 +64,24 @@ impl Ingredients {
         }
     }
 
-    /// `√F₂·(v cosh Θ + u sinh Θ)`.
-    fn empty(&self, law: &Law, Pair { u, v, shortfall }: &Pair, quantity: Quantity) -> Series {
-        let Ingredients { gauge_squared, q, hazard, root, root_shortfall, sinh, cosh_excess, .. } = self;
-        let cosh = cosh_excess + self.integer(1);
-        match quantity {
-            Quantity::Cdf => root * (v * cosh + u * sinh),
-            Quantity::Sf => root_shortfall + root * (shortfall - v * cosh_excess - u * sinh),
-            Quantity::Pdf => {
-                let wu = law.parameters.first().map_or_else(|| q.clone(), |w| u.scaled(w));
-                let of_root = gauge_squared * hazard * (v * &cosh + u * sinh);
-                root * ((of_root + q * (u * cosh + gauge_squared * v * sinh)).halved() - wu * sinh)
-            }
-        }
-    }
-
     /// `(w + w′ + d/dx) √F₂·A = √F₂·(vV cosh Θ + N sinh Θ + (HA − qB)/2)`, where `A = K cosh Θ + L sinh Θ`,
     /// `B = K sinh Θ + L cosh Θ` and `N = uV + wL`. It follows from `K′ = uU` and `L′ = vU − wL`.
-    fn bernoulli(&self, law: &Law, k: &Series, l: &Series, quantity: Quantity) -> Series {
+    /// From the empty line it is `√F₂·(v cosh Θ + u sinh Θ)`.
+    fn bernoulli(&self, law: &Law, [first, second]: [&Pair; 2], [k, l]: [&Series; 2], quantity: Quantity) -> Series {
         let Ingredients { gauge_squared, q, slope, hazard, root, root_shortfall, sinh, cosh_excess, .. } = self;
-        let (w, cosh) = (&law.parameters[0], cosh_excess + self.integer(1));
-        let (Pair { u, v, shortfall }, second) = (&self.pairs[0], &self.pairs[1]);
+        let Pair { u, v, shortfall } = first;
+        let (w, cosh) = (&law.parameters.first().cloned().unwrap_or_default(), cosh_excess + 1);
         let (a, b) = (k * &cosh + gauge_squared * l * sinh, k * sinh + l * &cosh);
-        let (n, both_v) = (u * &second.v + l.scaled(w), v * &second.v);
+        let (n, both_v) = (u * &second.v + l * w, v * &second.v);
         let rest = &n * sinh + (hazard * &a - q * &b).halved();
         match quantity {
             Quantity::Cdf => root * (both_v * cosh + rest),
             Quantity::Sf => root_shortfall + root * (shortfall + v * &second.shortfall - both_v * cosh_excess - rest),
             Quantity::Pdf => {
-                let (dk, dl) = (u * &second.u, v * &second.u - l.scaled(w));
-                let dn = (gauge_squared * q * v - u.scaled(w)) * &second.v + q * &dk + dl.scaled(w);
+                let (dk, dl) = (u * &second.u, v * &second.u - l * w);
+                // As w → +∞, wu tends to q.
+                let wu = if law.parameters.is_empty() { q.clone() } else { u * w };
+                let dn = (gauge_squared * q * v - wu) * &second.v + q * &dk + &dl * w;
                 let da = &dk * &cosh + gauge_squared * (&dl * sinh - (q * &b).halved());
                 let db = dk * sinh + dl * &cosh - (q * &a).halved();
                 let of_root = gauge_squared * hazard * (&both_v * &cosh + rest);

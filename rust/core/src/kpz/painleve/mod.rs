@@ -6,9 +6,9 @@ mod drift;
 mod evaluation;
 mod formulas;
 mod hastings_mcleod;
+mod ingredients;
 mod origins;
 mod outline;
-mod piece;
 mod plan;
 mod relaxation;
 mod saddle;
@@ -19,7 +19,6 @@ mod trajectory;
 use rug::Rational;
 pub use store::Store;
 
-use super::limit_law::in_range;
 use super::moments::Outline;
 use super::{LimitLaw, Parameter, Point, Quantity, cache};
 use crate::ball::Ball;
@@ -28,6 +27,8 @@ use crate::{Job, Result};
 
 /// The least parameter: the plans are made in floats, and need its cube.
 const LEAST_PARAMETER: f64 = -1e100;
+/// A quotient with a denominator below this would lose more than 8 bits, and is found from its own equation.
+const CLOSE: f64 = 1.0 / 256.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Formula {
@@ -102,23 +103,19 @@ impl Law {
         self.parameters.first().map_or_else(Rational::new, |w| Rational::from(-w).max(Rational::new()))
     }
 
-    /// A quotient with a denominator below this would lose more than 8 bits, and is found from its own equation.
-    fn close() -> Rational {
-        Rational::from((1, 256))
-    }
-
     fn has_close_moduli(&self) -> bool {
-        matches!(&self.moduli()[..], [w, other] if Rational::from(w - other).abs() < Law::close())
+        matches!(&self.moduli()[..], [w, other] if Rational::from(w - other).abs() < CLOSE)
     }
 }
 
 impl LimitLaw for Law {
     fn enclose(&self, quantities: &[Quantity], points: &[Point], bits: u32, job: &Job) -> Result<Vec<Vec<Ball>>> {
         let points: Vec<_> = points.iter().map(|x| x.ball(bits)).collect();
-        cache::with_store(|store| {
-            let values = |&quantity| in_range(quantity, self.evaluate(quantity, &points, bits, store, job)?);
-            quantities.iter().map(values).collect()
-        })
+        let column = |&quantity: &Quantity| {
+            let values = cache::with_store(|store| self.evaluate(quantity, &points, bits, store, job))?;
+            Ok(values.into_iter().map(|value| value.unwrap_or_else(|| self.out_of_range(bits))).collect())
+        };
+        quantities.iter().map(column).collect()
     }
 
     fn enclose_moments(&self, bits: u32, job: &Job) -> Result<[Ball; 4]> {

@@ -5,7 +5,6 @@
 use rug::Rational;
 
 use super::hastings_mcleod::zeta;
-use super::plan::Origin;
 use super::tails::exact_action;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
@@ -13,7 +12,10 @@ use crate::kpz::series::exponentials;
 
 /// The point at which an equation starts.
 pub struct Start {
-    pub origin: Origin,
+    /// The step of the grid that begins there.
+    pub step: usize,
+    /// See [`Origin::is_beyond`](super::plan::Origin::is_beyond).
+    pub is_beyond: bool,
     pub x: Ball,
     pub q: Ball,
 }
@@ -29,73 +31,55 @@ pub fn mean_square(w: &Rational, other: &Rational) -> Rational {
 }
 
 impl Start {
-    fn number(&self, value: &Rational) -> Ball {
-        Ball::from_rational(value, self.x.precision())
-    }
-
     fn up_to(&self, bound: Mag) -> Ball {
         Ball::around_zero(bound, self.x.precision())
     }
 
     /// `e^(W³/3 − Wx)`, to which `u` tends.
     fn free_u(&self, w: &Rational) -> Ball {
-        ((self.number(&(w.clone().square() / 3)) - &self.x) * w).exp()
+        (-(&self.x - w.clone().square() / 3u32) * w).exp()
     }
 
     /// `(1 + x)^power·e^(−ζ)`, if `4 ≤ x ≤ W²`.
     fn airy_bound(&self, w: &Rational, power: i64) -> Option<Mag> {
-        let factor = (&self.x + 1).pow(power);
         let applies = *self.x.mid() >= 4 && *self.x.mid() <= w.clone().square();
-        applies.then(|| (factor * (-zeta(&self.x)).exp()).abs_upper())
+        applies.then(|| ((&self.x + 1).pow(power) * (-zeta(&self.x)).exp()).abs_upper())
     }
 
     /// `D = e^(−Φ)·(1 + 1/gap)²` for `√x = W + gap`: it bounds what the closed forms neglect, by (L7).
     fn neglected(&self, w: &Rational) -> Mag {
-        let w = self.number(w);
+        let w = Ball::from_rational(w, self.x.precision());
         let gap = self.x.sqrt() - &w;
         let bound = ((-exact_action(&w, &gap)).exp() * (gap.recip() + 1).pow(2)).abs_upper();
-        let applies = *self.x.mid() >= 4 && gap.mid().is_sign_positive();
-        if applies { bound } else { Mag::INFINITY }
+        if *self.x.mid() >= 4 && gap.is_positive() { bound } else { Mag::INFINITY }
     }
 
     /// A ball around 1 that holds `1/v` and `1/(vV)`, since `2Θ ≤ q/2` for `x ≥ 4`.
     fn inverse_v(&self) -> Ball {
-        Ball::from_int(1, self.x.precision()).widened(self.q.abs_upper().exp_m1())
+        Ball::one().widened(self.q.abs_upper().exp_m1())
     }
 
     pub fn f(&self, w: &Rational) -> Ball {
-        match self.origin {
-            Origin::RunIn(_) => self.up_to(self.airy_bound(w, 1).map_or(Mag::ONE, |bound| bound.shifted(1))),
-            Origin::Beyond(_) => {
-                let u = self.free_u(w);
-                let error = u.abs_upper().times(self.neglected(w));
-                u.widened(error) * self.inverse_v()
-            }
+        if !self.is_beyond {
+            return self.up_to(self.airy_bound(w, 1).map_or(Mag::ONE, |bound| bound.shifted(1)));
         }
+        self.free_u(w) * Ball::one().widened(self.neglected(w)) * self.inverse_v()
     }
 
     pub fn g(&self, smaller: &Rational, larger: &Rational) -> Ball {
-        match self.origin {
-            Origin::RunIn(_) => self.up_to(match self.airy_bound(smaller, 2) {
-                Some(bound) => bound.shifted(3),
-                None => self.q.recip().abs_upper(),
-            }),
-            Origin::Beyond(_) => {
-                let (u, y) = (self.free_u(larger), &self.x - &mean_square(larger, smaller));
-                let factor = growth(&Rational::from(larger - smaller), &y).widened(self.neglected(larger).shifted(1));
-                u * factor * self.inverse_v()
-            }
+        if !self.is_beyond {
+            return self
+                .up_to(self.airy_bound(smaller, 2).map_or(self.q.recip().abs_upper(), |bound| bound.shifted(3)));
         }
+        let free = growth(&Rational::from(larger - smaller), &(&self.x - mean_square(larger, smaller)));
+        self.free_u(larger) * free.widened(self.neglected(larger).shifted(1)) * self.inverse_v()
     }
 
     pub fn k(&self, smaller: &Rational, larger: &Rational) -> Ball {
-        match self.origin {
-            Origin::RunIn(_) => self.up_to(self.q.recip().abs_upper()),
-            Origin::Beyond(_) => {
-                let y = &self.x - &mean_square(larger, &-smaller.clone());
-                let free = growth(&-Rational::from(larger + smaller), &y);
-                free.widened(self.neglected(larger).shifted(1)) * self.inverse_v()
-            }
+        if !self.is_beyond {
+            return self.up_to(self.q.recip().abs_upper());
         }
+        let free = growth(&-Rational::from(larger + smaller), &(&self.x - mean_square(larger, &-smaller.clone())));
+        free.widened(self.neglected(larger).shifted(1)) * self.inverse_v()
     }
 }

@@ -4,11 +4,11 @@ use rug::Rational;
 
 use super::plan::Window;
 use super::{Law, Store, drift};
-use crate::ball::{Ball, Enclosure, Mag, product_cost};
+use crate::ball::{Ball, Mag, product_cost};
 use crate::job::{Job, Result};
 use crate::kpz::Quantity;
 use crate::kpz::moments::{Outline, Stretch};
-use crate::kpz::point::rational;
+use crate::kpz::point::{middle, rational};
 use crate::kpz::series::Series;
 
 impl Law {
@@ -29,37 +29,35 @@ impl Law {
         // The weight (x − centre)³ is largest at the edges.
         let bits = bits + 2 * bits.ilog2();
         let (left, right) = (self.left_tail(bits), self.right_tail(bits));
-        let stretches = if drift::applies(self, left.edge.to_f64(), bits) {
+        let ball = |x: &Rational| Ball::from_rational(x, 4 * bits + 4 * centre.numer().significant_bits());
+        let mut stretches = if drift::applies(self, left.edge.to_f64(), bits) {
             let width = rational((2.0 * w.sqrt()).ceil());
             let count = (Rational::from(&right.edge - &left.edge) / &width).to_f64() as usize + 2;
             job.admit(0.0, 30.0 * count as f64 * f64::from(bits).powi(2) * product_cost(2 * bits))?;
-            let start = |index: usize| Rational::from(index) * &width + &left.edge;
             job.map(count, 1, |index| {
-                let [a, h] = [&start(index), &width]
-                    .map(|x| Ball::from_rational(x, 4 * bits + 4 * centre.numer().significant_bits()));
-                let cdf = drift::Interval::new(self, &a, &h, bits).ingredients(self, job)?.value(self, Quantity::Cdf);
-                Ok(Stretch { left: start(index), width: width.clone(), cdf })
+                let left = Rational::from(index) * &width + &left.edge;
+                let cdf = drift::value(self, Quantity::Cdf, &ball(&left), &ball(&width), bits, job)?;
+                Ok(Stretch { left, width: width.clone(), cdf })
             })?
         } else {
             let (from, reach) = (left.edge.to_f64() - 0.01, right.edge.to_f64() + 0.01);
             let window = Window { from, to: from, reach, bits };
-            let trajectory = store.trajectory(self, &window, window, job)?;
-            let nodes = &trajectory.nodes;
-            let (first, last) = (nodes.partition_point(|&x| x <= from), nodes.partition_point(|&x| x < reach));
-            if first == 0 || last == nodes.len() {
-                // The trajectory broke off.
-                let cdf = Series::constant(&Ball::around_zero(Mag::INFINITY, bits));
-                let unknown = Stretch { left: left.edge.clone(), width: right.edge.clone() - &left.edge, cdf };
-                return Ok(Outline { stretches: vec![unknown], left, right, centre });
-            }
-            job.map(last + 1 - first, 1, |index| {
-                let piece = first - 1 + index;
-                let ingredients = trajectory.pieces[piece].ingredients(self);
+            let trajectory = store.solved(self, window, window, job)?;
+            let grid = &trajectory.grid;
+            let steps = trajectory.steps_under(&ball(&left.edge).union(&ball(&right.edge)));
+            job.map(steps.len(), 1, |index| {
+                let step = steps.end - 1 - index;
+                let ingredients = trajectory.ingredients(self, step, Series::clone);
                 job.check()?;
-                let (left, width) = (rational(nodes[piece]), rational(nodes[piece + 1] - nodes[piece]));
-                Ok(Stretch { left, width, cdf: ingredients.value(self, Quantity::Cdf) })
+                let cdf = ingredients.value(self, Quantity::Cdf);
+                Ok(Stretch { left: middle(&grid.left(step)), width: middle(&grid.width(step)), cdf })
             })?
         };
+        if stretches.is_empty() {
+            // The trajectory broke off.
+            let cdf = Series::integer(0, bits).widened(Mag::INFINITY);
+            stretches.push(Stretch { left: left.edge.clone(), width: right.edge.clone() - &left.edge, cdf });
+        }
         Ok(Outline { stretches, left, right, centre })
     }
 }

@@ -22,29 +22,25 @@ pub struct Window {
 }
 
 impl Window {
-    pub fn covers(&self, other: &Window) -> bool {
-        self.from <= other.from && self.to >= other.to && self.reach >= other.reach && self.bits >= other.bits
+    pub fn serves(self, needed: Window) -> bool {
+        // Many more bits would make each value dear.
+        let has_the_bits = (needed.bits..=4 * needed.bits).contains(&self.bits);
+        has_the_bits && self.from <= needed.from && self.to >= needed.to && self.reach >= needed.reach
     }
 }
 
 /// Where the equation of `f = u/v` is started for one modulus `W`.
 #[derive(Clone, Copy)]
-pub enum Origin {
-    /// From a bound, far enough to the left for the bound to be forgotten.
-    RunIn(f64),
-    /// From the closed form that holds well beyond `W²`.
-    Beyond(f64),
-}
-
-impl Origin {
-    pub fn x(self) -> f64 {
-        let (Origin::RunIn(x) | Origin::Beyond(x)) = self;
-        x
-    }
+pub struct Origin {
+    pub x: f64,
+    /// Whether it starts from the closed form that holds well beyond `W²`. Otherwise it starts from a bound, far
+    /// enough to the left for that to be forgotten.
+    pub is_beyond: bool,
 }
 
 pub struct Plan {
     pub precision: u32,
+    pub start: f64,
     /// The right end, at least 4.
     pub end: f64,
     /// One for each parameter.
@@ -88,22 +84,16 @@ impl Plan {
                 end = end.max((w + gap + further).powi(2));
             }
         }
-        let moduli: Vec<_> = law.moduli().iter().map(planned).collect();
-        let origins = match moduli[..] {
-            [a, b] if law.has_close_moduli() => {
-                let origin = beyond(a.max(b), window, wanted).unwrap_or_else(|| run_in(a.min(b), window, wanted));
-                vec![origin; 2]
-            }
-            _ => moduli.iter().map(|&w| origin_alone(w, window, wanted)).collect(),
+        // At the modulus 0, f is 1 and needs no run-in.
+        let at_window = Origin { x: window.from, is_beyond: false };
+        let alone = |&w: &f64| if w == 0.0 { at_window } else { Origin::new(w, w, window.from, wanted) };
+        let origins = match law.moduli().iter().map(planned).collect::<Vec<_>>()[..] {
+            [a, b] if law.has_close_moduli() => vec![Origin::new(a.min(b), a.max(b), window.from, wanted); 2],
+            ref moduli => moduli.iter().map(alone).collect(),
         };
-        let plan = Plan { precision: precision as u32, end: (end * 64.0).ceil() / 64.0, origins, stride };
-        plan.admit(law, window, job)?;
-        Ok(plan)
-    }
-
-    /// The left end.
-    pub fn start(&self, window: &Window) -> f64 {
-        self.origins.iter().fold(window.from, |least, origin| least.min(origin.x()))
+        let start = origins.iter().fold(window.from, |least, origin| least.min(origin.x));
+        let plan = Plan { precision: precision as u32, start, end: (end * 64.0).ceil() / 64.0, origins, stride };
+        plan.admit(job).map(|()| plan)
     }
 
     /// The width of the step that ends at `x`, where `q` is known to `accuracy` bits. It is a multiple of 2⁻¹⁶.
@@ -116,11 +106,11 @@ impl Plan {
         (width * 65536.0).ceil() / 65536.0
     }
 
-    fn admit(&self, law: &Law, window: &Window, job: &Job) -> Result<()> {
-        let (start, precision) = (self.start(window), f64::from(self.precision));
+    fn admit(&self, job: &Job) -> Result<()> {
+        let (start, precision) = (self.start, f64::from(self.precision));
         let near = 20.0 + 8.0 * (2.0 - start.min(0.0)).ln() + instability(start) / self.stride;
         let far = (zeta(self.end) - zeta(start)) / self.stride;
-        let (series, terms) = (5.0 + 3.0 * law.parameters.len() as f64, precision / 2.5);
+        let (series, terms) = (5.0 + 3.0 * self.origins.len() as f64, precision / 2.5);
         // Steps on the right have fewer terms, and their nonlinear parts few bits.
         let products = (near + far / 8.0) * series * terms * terms;
         let bytes = (near + far / 2.0) * series * terms * ball_bytes(self.precision);
@@ -133,29 +123,22 @@ fn planned(modulus: &Rational) -> f64 {
     if modulus.is_zero() { 0.0 } else { modulus.to_f64().clamp(1e-100, 1e100) }
 }
 
-fn origin_alone(w: f64, window: &Window, wanted: f64) -> Origin {
-    if w == 0.0 {
-        // There f is 1.
-        return Origin::RunIn(window.from);
+impl Origin {
+    /// For moduli from `w` to `largest`, and an error of `e^(−wanted)` from the point `from` on.
+    fn new(w: f64, largest: f64, from: f64, wanted: f64) -> Origin {
+        // The margin is for the step that holds that point, and begins before it.
+        if from > largest * largest && action(largest, from.sqrt() - largest) >= 1.1 * wanted + 8.0 {
+            return Origin { x: from, is_beyond: true };
+        }
+        // The bound at the start exceeds f by about W·x, and by e^ζ(4) where the bound is 1.
+        let mut to_forget = wanted + 8.0 + (1.0 + w).ln();
+        let mut x = from.min(w * w);
+        let step = (to_forget / (1.0 + w) / 64.0).clamp(1.0 / 1024.0, 0.25);
+        while to_forget > 0.0 {
+            // The rate at which a relative error of f decays.
+            to_forget -= step * if x > 0.0 { (w - x.sqrt()).max(0.0) } else { (w * w - 2.0 * x).sqrt() };
+            x -= step;
+        }
+        Origin { x, is_beyond: false }
     }
-    beyond(w, window, wanted).unwrap_or_else(|| run_in(w, window, wanted))
-}
-
-fn beyond(w: f64, window: &Window, wanted: f64) -> Option<Origin> {
-    // The margin is for the step that holds the window's left end, and begins before it.
-    let x = window.from;
-    (x > w * w && action(w, x.sqrt() - w) >= 1.1 * wanted + 8.0).then_some(Origin::Beyond(x))
-}
-
-fn run_in(w: f64, window: &Window, wanted: f64) -> Origin {
-    // The bound at the start exceeds f by about W·x, and by e^ζ(4) where the bound is 1.
-    let mut to_forget = wanted + 8.0 + (1.0 + w).ln();
-    let mut x = window.from.min(w * w);
-    let step = (to_forget / (1.0 + w) / 64.0).clamp(1.0 / 1024.0, 0.25);
-    while to_forget > 0.0 {
-        // The rate at which a relative error of f decays.
-        to_forget -= step * if x > 0.0 { (w - x.sqrt()).max(0.0) } else { (w * w - 2.0 * x).sqrt() };
-        x -= step;
-    }
-    Origin::RunIn(x)
 }

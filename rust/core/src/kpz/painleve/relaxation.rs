@@ -5,7 +5,7 @@
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
 use crate::job::{Job, Result};
-use crate::kpz::series::{Series, convolution, ends, has_converged, most_terms};
+use crate::kpz::series::{Series, convolution, has_converged, most_terms};
 
 pub enum Damping {
     /// The damping is `source·y`, where the true source and the true `y` are positive.
@@ -23,9 +23,8 @@ pub struct Relaxation {
 
 /// Bounds of `e^(−decay)` and of `∫e^(−decay·τ)` over [0, 1].
 fn propagation(decay: &Ball) -> (Mag, Mag) {
-    let (kept, one) = ((-decay).exp().abs_upper(), Mag::ONE);
-    let is_fast = decay.mid().is_sign_positive() && decay.abs_lower() > one;
-    (kept, if is_fast { one.over(decay.abs_lower()) } else { kept.max(one) })
+    let (kept, is_fast) = ((-decay).exp().abs_upper(), decay.is_positive() && decay.abs_lower() > Mag::ONE);
+    (kept, if is_fast { Mag::ONE / decay.abs_lower() } else { kept.max(Mag::ONE) })
 }
 
 impl Relaxation {
@@ -33,48 +32,43 @@ impl Relaxation {
     /// A start with the midpoint 0 is taken as a mere bound, and as no guide to the polynomial.
     pub fn solve(&self, start: &Ball, job: &Job) -> Result<(Series, Ball)> {
         let precision = self.source.precision();
-        let speed = self.rate.abs_upper().plus(Mag::ONE);
-        let size = self.source.bound().over(speed).max(start.midpoint().abs_upper());
-        let tolerance = size.shifted(-i64::from(precision)).max(self.source.error().over(speed).shifted(-8));
+        let speed = self.rate.abs_upper() + Mag::ONE;
+        let size = (self.source.bound() / speed).max(start.midpoint().abs_upper());
+        let tolerance = size.shifted(-i64::from(precision)).max((self.source.error() / speed).shifted(-8));
         let p = self.guess(start, tolerance, job)?;
-        let product_tolerance = tolerance.times(speed);
-        let damping = self.damping_at(&p, product_tolerance.over(p.bound()));
-        job.check()?;
-        let loss = p.times(&self.rate) + damping.product_within(&p, product_tolerance);
-        let residual = (p.polynomial_derivative(1) - &self.source + loss).bound();
+        let (damping, lack) = self.damping_and_lack(&p, tolerance * speed, job)?;
 
-        // The error e = y − P obeys e′ = −decay·e − residual. The decay is rate + damping, and in Riccati's equation
-        // it has the further part source·y ≥ 0.
-        let offset = (start - p.at_left()).abs_upper();
-        let mut decay = ends(&damping.range()).0 + &self.rate;
+        // The error e = y − P obeys e′ = −decay·e + lack. The decay is rate + damping, and in Riccati's equation it
+        // has the further part source·y ≥ 0.
+        let (offset, damping) = ((start - p.at_left()).abs_upper(), damping.range());
+        let mut decay = &damping.ends()[0] + &self.rate;
         let (kept, exposure) = propagation(&decay);
-        let error = offset.times(kept.max(Mag::ONE)).plus(residual.times(exposure));
-        if let Damping::Riccati = self.damping {
-            // Now that y is known to be near P, that part is near source·P.
-            let further = ends(&damping.range().widened(self.source.bound().times(error))).0;
-            if further.mid().is_sign_positive() {
-                decay += further;
-            }
+        let error = offset * kept.max(Mag::ONE) + lack.bound() * exposure;
+        // Now that y is known to be near P, that part is near source·P.
+        let [further, _] = damping.widened(self.source.bound() * error).ends();
+        if matches!(self.damping, Damping::Riccati) && further.is_positive() {
+            decay += further;
         }
         let (kept, exposure) = propagation(&decay);
-        let end = p.at_right().widened(offset.times(kept).plus(residual.times(exposure)));
+        let end = p.at_right().widened(offset * kept + lack.bound() * exposure);
         Ok((p.widened(error), end))
     }
 
-    fn damping_at(&self, y: &Series, tolerance: Mag) -> Series {
-        match &self.damping {
-            Damping::Riccati => self.source.product_within(y, tolerance),
+    /// The damping for a polynomial `y`, and by how much its slope falls short of the equation's.
+    fn damping_and_lack(&self, y: &Series, tolerance: Mag, job: &Job) -> Result<(Series, Series)> {
+        let damping = match &self.damping {
+            Damping::Riccati => self.source.product_within(y, tolerance / y.bound()),
             Damping::Linear(damping) => damping.clone(),
-        }
+        };
+        job.check()?;
+        let lack = &self.source - y * &self.rate - damping.product_within(y, tolerance) - y.polynomial_derivative(1);
+        Ok((damping, lack))
     }
 
     /// The rate at which errors are forgotten near the solution, for coefficients frozen at `τ = 0`.
     fn frozen_rate(&self) -> Ball {
         match &self.damping {
-            Damping::Riccati => {
-                let twice = self.source.term(0).shifted(1);
-                (self.rate.pow(2) + twice.pow(2)).sqrt().midpoint()
-            }
+            Damping::Riccati => (self.rate.pow(2) + 4 * self.source.term(0).pow(2)).sqrt().midpoint(),
             Damping::Linear(damping) => (&self.rate + damping.term(0)).midpoint(),
         }
     }
@@ -87,18 +81,17 @@ impl Relaxation {
         if is_stiff {
             return self.slow_solution(len, &frozen_rate, tolerance, most_terms(self.source.precision()), job);
         }
-        if start.mid().is_zero() && frozen >= 1.0 {
-            // A start far from the slow solution would bring a pole of Riccati's equation close to the interval.
-            let (len, rounds) = (len.min(2 * frozen as usize), 8 + frozen as usize);
-            let seed = self.slow_solution(len, &frozen_rate, tolerance, rounds, job)?.term(0);
-            return self.taylor(seed, tolerance, job);
+        if !start.mid().is_zero() || frozen < 1.0 {
+            return self.taylor(start.midpoint(), tolerance, job);
         }
-        self.taylor(start.midpoint(), tolerance, job)
+        // A start far from the slow solution would bring a pole of Riccati's equation close to the interval.
+        let (len, rounds) = (len.min(2 * frozen as usize), 8 + frozen as usize);
+        self.taylor(self.slow_solution(len, &frozen_rate, tolerance, rounds, job)?.term(0), tolerance, job)
     }
 
     fn taylor(&self, start: Ball, tolerance: Mag, job: &Job) -> Result<Series> {
         let (precision, source) = (self.source.precision(), self.source.terms());
-        let damping_tolerance = tolerance.over(start.abs_upper().plus(self.source.bound()));
+        let damping_tolerance = tolerance / (start.abs_upper() + self.source.bound());
         let (mut terms, mut product) = (vec![start], Vec::new());
         for k in 0..most_terms(precision) {
             job.check()?;
@@ -118,11 +111,10 @@ impl Relaxation {
         Ok(Series::polynomial(&terms, precision))
     }
 
-    /// The solution with no transient, to `len` terms. Each round solves `δ′ + frozen_rate·δ = −residual` from its
+    /// The solution with no transient, to `len` terms. Each round solves `δ′ + frozen_rate·δ = lack` from its
     /// last term down.
     fn slow_solution(&self, len: usize, frozen: &Ball, tolerance: Mag, rounds: usize, job: &Job) -> Result<Series> {
         let (precision, inverse) = (self.source.precision(), frozen.recip().midpoint());
-        let product_tolerance = tolerance.times(frozen.abs_upper());
         let mut terms = vec![Ball::from_int(0, precision); len.max(1)];
         // The root of the frozen equation.
         terms[0] = match self.damping {
@@ -130,17 +122,14 @@ impl Relaxation {
             Damping::Linear(_) => (self.source.term(0) * &inverse).midpoint(),
         };
         for _ in 0..rounds {
-            job.check()?;
             let y = Series::polynomial(&terms, precision);
-            let damping = self.damping_at(&y, product_tolerance.over(y.bound()));
-            let loss = y.times(&self.rate) + damping.product_within(&y, product_tolerance);
-            let lack = &self.source - loss - y.polynomial_derivative(1);
+            let (_, lack) = self.damping_and_lack(&y, tolerance * frozen.abs_upper(), job)?;
             let (mut change, mut largest) = (Ball::from_int(0, precision), Mag::ZERO);
             for (k, term) in terms.iter_mut().enumerate().rev() {
                 change = ((lack.term(k) - change * (k as i64 + 1)) * &inverse).midpoint();
                 (*term, largest) = ((&*term + &change).midpoint(), largest.max(change.abs_upper()));
             }
-            if largest <= tolerance.max(lack.error().times(inverse.abs_upper())).shifted(4) {
+            if largest <= tolerance.max(lack.error() * inverse.abs_upper()).shifted(4) {
                 break;
             }
         }

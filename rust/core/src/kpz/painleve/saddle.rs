@@ -10,7 +10,7 @@ use rug::Rational;
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
 use crate::field::Field;
 use crate::job::{Job, Result};
-use crate::kpz::series::{Series, most_terms};
+use crate::kpz::series::{Series, exp_bound, most_terms};
 
 /// The integrals for `x` in one interval. The poles `W` and `W′` lie on the same side of the line.
 pub struct Integrals {
@@ -65,16 +65,15 @@ impl Rule {
     fn error(&self, w: &Ball, ends: [&Ball; 2]) -> Mag {
         // On Re z = W + s the integrand has the modulus exp(Ψ(s) − (W + s)η²). Ψ is convex in s and linear in y.
         let edges = [&self.offset - &self.strip, &self.offset + &self.strip];
-        let heights = edges
-            .iter()
-            .flat_map(|s| ends.map(|y| exponent(w, &ComplexBall::from_real(s.clone()), y).re.exp().abs_upper()));
-        let (highest, least_c) = (heights.fold(Mag::ZERO, Mag::max), w + &edges[0]);
+        let height = |s: &Ball, y| exponent(w, &ComplexBall::from_real(s.clone()), y).re.exp().abs_upper();
+        let highest = edges.iter().flat_map(|s| ends.map(|y| height(s, y))).fold(Mag::ZERO, Mag::max);
+        let least_c = w + &edges[0];
         // (1/2π)·∫e^(−cη²) ≤ 1/(2√c), and so is what the nodes left out add up to, over e^(−cη²) at the last node.
-        let mass = highest.times(least_c.sqrt().recip().abs_upper()).shifted(-1);
+        let mass = highest.shifted(-1) / least_c.sqrt().abs_lower();
         let aliasing = (2 * Ball::pi(64) * &self.strip / &self.step).exp() - 1;
         let last = &self.step * Ball::from_f64(self.nodes as f64 - 0.5, 64);
         let cut = (-least_c * last.pow(2)).exp();
-        mass.times((2 / aliasing + cut).abs_upper())
+        mass * (2 / aliasing + cut).abs_upper()
     }
 }
 
@@ -93,24 +92,18 @@ struct Node {
 
 /// The Taylor terms in `τ` of the five sums, and a bound of the remainder for `R = 1`.
 fn sums(mut nodes: Vec<Node>, precision: u32, job: &Job) -> Result<([Vec<Ball>; 5], Mag)> {
-    let sum = |parts: &mut dyn Iterator<Item = Mag>| parts.fold(Mag::ZERO, Mag::plus);
-    let tolerance = sum(&mut nodes.iter().map(|node| node.term.abs_upper())).shifted(-i64::from(precision));
+    let tolerance = nodes.iter().map(|node| node.term.abs_upper()).sum::<Mag>().shifted(-i64::from(precision));
     // What is left of e^z after k terms is at most e^|z|·|z|^k/k!.
-    let growths: Vec<_> =
-        nodes.iter().map(|node| Ball::from_bound(node.rate.abs_upper(), 64).exp().abs_upper()).collect();
+    let growths: Vec<_> = nodes.iter().map(|node| exp_bound(node.rate.abs_upper())).collect();
     let (mut series, mut remainder) = (<[Vec<Ball>; 5]>::default(), Mag::INFINITY);
     for k in 1..most_terms(precision) {
         job.check()?;
         for (which, terms) in series.iter_mut().enumerate() {
-            let products = nodes.iter().flat_map(|Node { term, factors, .. }| {
-                [(&term.re, &factors[which].re, false), (&term.im, &factors[which].im, true)]
-            });
-            terms.push(Ball::dot(products, precision));
+            let factors = nodes.iter().map(|node| (&node.term, &node.factors[which]));
+            terms.push(Ball::dot(factors.flat_map(|(a, b)| [(&a.re, &b.re, false), (&a.im, &b.im, true)]), precision));
         }
-        for node in &mut nodes {
-            node.term = &node.term * &node.rate / k as i64;
-        }
-        remainder = sum(&mut nodes.iter().zip(&growths).map(|(node, &growth)| node.term.abs_upper().times(growth)));
+        nodes.iter_mut().for_each(|node| node.term = &node.term * &node.rate / k as i64);
+        remainder = nodes.iter().zip(&growths).map(|(node, growth)| node.term.abs_upper() * growth).sum();
         if remainder <= tolerance {
             break;
         }
@@ -145,15 +138,15 @@ impl Integrals {
 
         // Bounds of |R| in the strip. Under the Gaussian, |z| ≤ Re z + |η| counts as Re z + 1.
         let (strip, c) = (rule.strip.abs_upper(), &w + &rule.offset);
-        let over = |distance: &Ball| Mag::ONE.over(distance.abs_lower().minus_down(strip));
-        let error = rule.error(&w, [&y, &(&y + width)]).plus(remainder);
-        let series = |terms, bound: Mag| Series::new(terms, error.times(bound), precision);
+        let over = |distance: &Ball| Mag::ONE / distance.abs_lower().minus_down(strip);
+        let error = rule.error(&w, [&y, &(&y + width)]) + remainder;
+        let series = |terms, bound: Mag| Series::new(terms, error * bound, precision);
         Ok(Integrals {
             airy: series(airy, Mag::ONE),
-            slope: series(slope, largest_z.plus(strip).plus(Mag::ONE)),
+            slope: series(slope, largest_z + strip + Mag::ONE),
             theta: series(theta, over(&c)),
             pole: series(pole, over(&rule.offset)),
-            two_poles: series(two_poles, over(&rule.offset).times(over(&(&rule.offset + &spread)))),
+            two_poles: series(two_poles, over(&rule.offset) * over(&(&rule.offset + &spread))),
             is_past_poles: rule.offset.mid().is_sign_positive(),
         })
     }

@@ -13,8 +13,8 @@ const MOST_TRAJECTORIES: usize = 64;
 /// The trajectories last used, within [`Store::BYTES`]. A clone shares them.
 #[derive(Clone, Default)]
 pub struct Store {
-    /// From the last used to the first, each with its size.
-    kept: Vec<(Arc<Trajectory>, f64)>,
+    /// From the last used to the first.
+    kept: Vec<Arc<Trajectory>>,
 }
 
 impl Store {
@@ -28,46 +28,33 @@ impl Store {
 
     /// An estimate of the memory held.
     pub fn bytes(&self) -> f64 {
-        self.kept.iter().map(|(_, bytes)| bytes).sum()
+        self.kept.iter().map(|trajectory| trajectory.bytes).sum()
     }
 
     /// Takes in what a clone has solved or used.
     pub fn absorb(&mut self, other: Store) {
-        other.kept.into_iter().rev().for_each(|(trajectory, bytes)| self.keep(trajectory, bytes));
+        other.kept.into_iter().rev().for_each(|trajectory| self.keep(trajectory));
     }
 
-    fn keep(&mut self, trajectory: Arc<Trajectory>, bytes: f64) {
-        if bytes > Store::BYTES {
+    fn keep(&mut self, trajectory: Arc<Trajectory>) {
+        if trajectory.bytes > Store::BYTES {
             return;
         }
-        self.kept.retain(|(old, _)| !Arc::ptr_eq(old, &trajectory));
-        self.kept.insert(0, (trajectory, bytes));
+        self.kept.retain(|old| !Arc::ptr_eq(old, &trajectory));
+        self.kept.insert(0, trajectory);
         while self.kept.len() > MOST_TRAJECTORIES || self.bytes() > Store::BYTES {
             self.kept.pop();
         }
     }
 
-    /// A trajectory that covers `needed`. If none is kept, one is solved for `generous`, which covers it.
-    pub(super) fn trajectory(
-        &mut self,
-        law: &Law,
-        needed: &Window,
-        generous: Window,
-        job: &Job,
-    ) -> Result<Arc<Trajectory>> {
-        // One with many more bits would make each value dear.
-        let serves = |kept: &Trajectory| {
-            kept.parameters == law.parameters && kept.window.covers(needed) && kept.window.bits <= 4 * needed.bits
-        };
-        let (trajectory, bytes) = match self.kept.iter().find(|(kept, _)| serves(kept)) {
+    /// A trajectory that covers `needed`. If none is kept, one is solved for the `wider` window.
+    pub(super) fn solved(&mut self, law: &Law, needed: Window, wider: Window, job: &Job) -> Result<Arc<Trajectory>> {
+        let serves = |kept: &&Arc<Trajectory>| kept.parameters == law.parameters && kept.window.serves(needed);
+        let trajectory = match self.kept.iter().find(serves) {
             Some(found) => found.clone(),
-            None => {
-                let solved = Trajectory::new(law, generous, job)?;
-                let bytes = solved.bytes();
-                (Arc::new(solved), bytes)
-            }
+            None => Arc::new(Trajectory::new(law, wider, job)?),
         };
-        self.keep(trajectory.clone(), bytes);
+        self.keep(trajectory.clone());
         Ok(trajectory)
     }
 }

@@ -1,14 +1,19 @@
-//! Bounds of a law's two tails that need no trajectory: (L9) to (L11) of docs/theory/limit-bounds.md.
+//! Bounds of a law's two tails that need no trajectory: (L9) to (L11) and (L14) of docs/theory/limit-bounds.md.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LOG2_E};
 
 use rug::Rational;
 
 use super::Law;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
+use crate::kpz::RANGE;
 use crate::kpz::moments::Tail;
 use crate::kpz::point::rational;
+use crate::search;
+
+/// Values are found within the bulk of these bits.
+pub const RANGE_BITS: u32 = (RANGE * LOG2_E) as u32;
 
 /// `Φ = (2/3)·x^(3/2) − Wx + W³/3` at `√x = W + gap`, in floats. `e^(−Φ)` bounds `q·e^(Wx − W³/3)`.
 pub fn action(modulus: f64, gap: f64) -> f64 {
@@ -22,10 +27,8 @@ pub fn exact_action(modulus: &Ball, gap: &Ball) -> Ball {
 
 /// A number a little above the least positive one that passes the test, which all larger ones pass too.
 pub fn least(from: f64, passes: impl Fn(f64) -> bool) -> f64 {
-    let mut value = from;
-    while !passes(value) {
-        value *= 1.01;
-    }
+    let candidate = |k: i64| from * 1.01f64.powf(k as f64);
+    let value = candidate(search::least(0, |k| passes(candidate(k))));
     // A short mantissa keeps the numbers made from it short.
     f64::from_bits((value.to_bits() | ((1 << 42) - 1)) + 1)
 }
@@ -40,9 +43,8 @@ impl Law {
         let (modulus, w) = (self.drift(), self.drift().to_f64());
         let gap = rational(least(0.1 / (1.0 + w).sqrt(), |gap| {
             let x = (w + gap).powi(2);
-            x >= 4.1
-                && gap * x >= 2.0
-                && action(w, gap) >= f64::from(bits) * LN_2 + (2.0 / gap + 2.0 * (1.0 + w) * x).ln()
+            let needed = f64::from(bits) * LN_2 + (2.0 / gap + 2.0 * (1.0 + w) * x).ln();
+            x >= 4.1 && gap * x >= 2.0 && action(w, gap) >= needed
         }));
         let edge = Rational::from(&modulus + &gap).square();
         // (L9), with its factor growing by at most e^(d/edge), and Φ convex with the slope `gap`.
@@ -75,5 +77,12 @@ impl Law {
         let tilt = &w * &s + w.pow(3) / 3;
         let size = (s.pow(2) * (w + 1) * (exponent - tilt).exp()).abs_upper();
         Tail { edge: rational(-depth), size, rate: Mag::pow2(-1) }
+    }
+
+    /// A ball that holds the nearer tail and the density wherever they are out of range, by (L14).
+    pub(super) fn out_of_range(&self, precision: u32) -> Ball {
+        let of_w = 500 * (ball(&self.moduli().into_iter().next().unwrap_or_default()) + 1).pow(2);
+        let bound = |Tail { edge, size, .. }| size * (&of_w * (ball(&edge.abs()) + 3).pow(4)).abs_upper();
+        Ball::around_zero(bound(self.left_tail(RANGE_BITS)).max(bound(self.right_tail(RANGE_BITS))), precision)
     }
 }

@@ -3,244 +3,212 @@
 
 use rug::Rational;
 
-use super::Law;
-use super::hastings_mcleod::{State, Step};
+use super::hastings_mcleod::State;
 use super::origins::Start;
-use super::piece::{Mode, Piece, log_tilt};
 use super::plan::{Origin, Plan, Window};
 use super::relaxation::{Damping, Relaxation};
+use super::{CLOSE, Law};
 use crate::ball::{Ball, Enclosure, Mag, ball_bytes};
 use crate::field::Field;
 use crate::job::{Job, Result};
-use crate::kpz::Quantity;
-use crate::kpz::series::{Series, ends, hull};
+use crate::kpz::series::Series;
 
 /// With fewer right bits than this, `q` is followed no further to the left.
 const LEAST_ACCURACY: f64 = 12.0;
 
+/// A function on the steps of a grid, from the right end as far as it is known. On each, `x = left + width·τ`.
+type Track = Vec<Series>;
+
+/// The first pass: `q` and `q′` on at least one step.
+pub struct Grid {
+    /// They decrease. Step `i` has the node `i + 1` on its left, and the node `i` on its right.
+    pub nodes: Vec<f64>,
+    pub q: Track,
+    pub slope: Track,
+    pub precision: u32,
+}
+
+/// What belongs to one parameter, of modulus `W`.
+pub struct Mode {
+    /// `f = u/v` at `w = W`.
+    pub f: Track,
+    /// `−log v = ∫qf` at `w = W`.
+    pub depth: Track,
+    /// `1 − v` at `w = −W`, if the parameter is negative, on the steps that reach beyond `W²`.
+    pub shortfall: Track,
+}
+
+/// Each integral runs from `x` to +∞.
 pub struct Trajectory {
     /// The families share their trajectories.
     pub parameters: Vec<Rational>,
     pub window: Window,
-    precision: u32,
-    /// Piece `i` lies between the nodes `i` and `i + 1`.
-    pub nodes: Vec<f64>,
-    pub pieces: Vec<Piece>,
+    pub bytes: f64,
+    pub grid: Grid,
+    /// `H = ∫q²`.
+    pub hazard: Track,
+    /// `−log F₂ = ∫H`.
+    pub depth: Track,
+    /// `Θ = ½∫q`.
+    pub theta: Track,
+    pub modes: Vec<Mode>,
+    /// `g = (f − F)/(W′ − W)` and `k = (1 − fF)/(W + W′)`, each if its denominator is small.
+    pub g: Track,
+    pub k: Track,
 }
 
-/// The first pass: `q` between increasing nodes.
-struct Grid {
-    nodes: Vec<f64>,
-    steps: Vec<Step>,
-    precision: u32,
+/// `Wx − W³/3`, the logarithm of the factor `E` that leads from the parameter `W` to `−W`.
+pub fn log_tilt(x: &Series, modulus: &Rational) -> Series {
+    (x - modulus.clone().square() / 3u32) * modulus
 }
-
-/// A function on the steps of a grid, from some step on.
-type Track = Vec<Option<Series>>;
 
 impl Grid {
-    fn new(plan: &Plan, window: &Window, job: &Job) -> Result<Grid> {
-        let (precision, start) = (plan.precision, plan.start(window));
-        let (mut x, mut state) = (plan.end, State::far_right(&Ball::from_f64(plan.end, precision), job)?);
-        let (mut nodes, mut steps) = (vec![x], Vec::new());
-        while x > start && state.q.accuracy() >= LEAST_ACCURACY {
-            job.report(((plan.end - x) * 500.0 / (plan.end - start)) as usize, 1000)?;
+    fn new(plan: &Plan, job: &Job) -> Result<Grid> {
+        let mut grid = Grid { nodes: vec![plan.end], q: Vec::new(), slope: Vec::new(), precision: plan.precision };
+        let (mut x, mut state) = (plan.end, State::far_right(&grid.ball(plan.end), job)?);
+        loop {
+            job.report(((plan.end - x) * 500.0 / (plan.end - plan.start)) as usize, 1000)?;
             let width = plan.width(x, state.q.accuracy());
             x -= width;
-            let (step, next) =
-                state.step_left(&Ball::from_f64(x, precision), &Ball::from_f64(width, precision), job)?;
-            if next.q.accuracy() < LEAST_ACCURACY / 2.0 {
-                break;
+            let [q, slope] = state.step_left(&grid.ball(x), &grid.ball(width), job)?;
+            state = State { q: q.at_left(), slope: slope.at_left() };
+            if state.q.accuracy() >= LEAST_ACCURACY / 2.0 || grid.q.is_empty() {
+                grid.nodes.push(x);
+                grid.q.push(q);
+                grid.slope.push(slope);
             }
-            state = next;
-            nodes.push(x);
-            steps.push(step);
+            if x <= plan.start || state.q.accuracy() < LEAST_ACCURACY {
+                return Ok(grid);
+            }
         }
-        nodes.reverse();
-        steps.reverse();
-        Ok(Grid { nodes, steps, precision })
     }
 
-    fn width(&self, step: usize) -> Ball {
-        Ball::from_f64(self.nodes[step + 1] - self.nodes[step], self.precision)
+    pub fn ball(&self, x: f64) -> Ball {
+        Ball::from_f64(x, self.precision)
     }
 
-    fn x(&self, step: usize) -> Series {
-        Series::line(&Ball::from_f64(self.nodes[step], self.precision), &self.width(step))
+    pub fn left(&self, step: usize) -> Ball {
+        self.ball(self.nodes[step + 1])
     }
 
-    /// The last step that begins at or before `x`, or else the first.
+    pub fn width(&self, step: usize) -> Ball {
+        self.ball(self.nodes[step] - self.nodes[step + 1])
+    }
+
+    pub fn x(&self, step: usize) -> Series {
+        Series::line(&self.left(step), &self.width(step))
+    }
+
+    /// The first step that reaches down to `x`, or else the last.
     fn step_at(&self, x: f64) -> usize {
-        self.nodes[..self.steps.len()].partition_point(|&node| node <= x).saturating_sub(1)
+        self.nodes[1..self.q.len()].partition_point(|&left| left > x)
     }
 
-    /// The solution of `y′ = source − (rate + damping)·y`, whose coefficients are given for each step.
+    fn start(&self, Origin { x, is_beyond }: Origin) -> Start {
+        let step = self.step_at(x);
+        Start { step, is_beyond, x: self.left(step), q: self.q[step].at_left() }
+    }
+
+    /// The solution of the equations of the steps, given their widths, from its value at the left end of the `first`.
     fn follow(
         &self,
-        origin: Origin,
-        initial: &dyn Fn(&Start) -> Ball,
-        rate: &Rational,
-        coefficients: &dyn Fn(usize) -> (Series, Option<Series>),
+        first: usize,
+        mut value: Ball,
+        of: impl Fn(usize, &Ball) -> Relaxation,
         job: &Job,
     ) -> Result<Track> {
-        let first = self.step_at(origin.x());
-        let x = Ball::from_f64(self.nodes[first], self.precision);
-        let mut value = initial(&Start { origin, x, q: self.steps[first].q.at_left() });
-        let mut track = vec![None; first];
-        for step in first..self.steps.len() {
-            let (width, (source, damping)) = (self.width(step), coefficients(step));
-            let damping = damping.map_or(Damping::Riccati, |damping| Damping::Linear(damping.times(&width)));
-            let equation = Relaxation { source: source.times(&width), rate: width.scaled(rate), damping };
-            let (solution, end) = equation.solve(&value, job)?;
-            track.push(Some(solution));
+        let mut track = Track::new();
+        for step in (0..=first).rev() {
+            let (solution, end) = of(step, &self.width(step)).solve(&value, job)?;
+            track.push(solution);
             value = end;
+        }
+        Ok(track.into_iter().rev().collect())
+    }
+
+    /// `f′ = q − Wf − qf²`, which `f = 1` solves at `W = 0`.
+    fn f(&self, w: &Rational, start: &Start, job: &Job) -> Result<Track> {
+        if w.is_zero() {
+            return Ok(vec![Series::integer(1, self.precision); self.q.len()]);
+        }
+        let equation =
+            |k: usize, h: &Ball| Relaxation { source: &self.q[k] * h, rate: h * w, damping: Damping::Riccati };
+        self.follow(start.step, start.f(w), equation, job)
+    }
+
+    /// `g′ = f − (W′ + q(f + F))·g` and `k′ = fF − q(f + F)·k`, each where its quotient would cancel.
+    fn g_and_k(&self, law: &Law, origins: &[Origin], ratios: &[Track], job: &Job) -> Result<[Track; 2]> {
+        let ([w, other], [f, second], true) = (&law.moduli()[..], ratios, law.has_close_moduli()) else {
+            return Ok(Default::default());
+        };
+        let (start, smaller, larger) = (self.start(origins[0]), w.min(other), w.max(other));
+        let damping = |k: usize, h: &Ball| Damping::Linear(&self.q[k] * (&f[k] + &second[k]) * h);
+        let of_g = |k: usize, h: &Ball| Relaxation { source: &f[k] * h, rate: h * other, damping: damping(k, h) };
+        let g = self.follow(start.step, start.g(smaller, larger), of_g, job)?;
+        if Rational::from(w + other) >= CLOSE {
+            return Ok([g, Track::new()]);
+        }
+        let of_k = |k: usize, h: &Ball| Relaxation {
+            source: &f[k] * &second[k] * h,
+            rate: Ball::zero(),
+            damping: damping(k, h),
+        };
+        Ok([g, self.follow(start.step, start.k(smaller, larger), of_k, job)?])
+    }
+
+    /// The integral up to +∞ on so many steps, given a bound of what lies `beyond` the right end.
+    fn integral(&self, steps: usize, beyond: Mag, integrand: impl Fn(usize) -> Series, job: &Job) -> Result<Track> {
+        let mut track = Track::new();
+        for step in 0..steps {
+            job.check()?;
+            let end = track.last().map_or(Ball::around_zero(beyond, self.precision), Series::at_left);
+            track.push(integrand(step).integral_to_the_right(&self.width(step), &end));
         }
         Ok(track)
     }
 
-    /// `f′ = q − Wf − qf²`, which `f = 1` solves at `W = 0`.
-    fn f(&self, w: &Rational, origin: Origin, job: &Job) -> Result<Track> {
-        if w.is_zero() {
-            return Ok(vec![Some(Series::integer(1, self.precision)); self.steps.len()]);
-        }
-        self.follow(origin, &|start| start.f(w), w, &|step| (self.steps[step].q.clone(), None), job)
-    }
-
-    /// `g′ = f − (W′ + q(f + F))·g` and `k′ = fF − q(f + F)·k`, each where its quotient would cancel.
-    fn g_and_k(&self, law: &Law, origin: Origin, tracks: &[Track], job: &Job) -> Result<[Option<Track>; 2]> {
-        let [w, other] = &law.moduli()[..] else { unreachable!("close moduli are two") };
-        let (smaller, larger) = (w.min(other), w.max(other));
-        let f = |which: usize, step: usize| tracks[which][step].as_ref().expect("the tracks share their origin");
-        let damping = |step: usize| Some(&self.steps[step].q * (f(0, step) + f(1, step)));
-        let of_g = |step| (f(0, step).clone(), damping(step));
-        let g = self.follow(origin, &|start| start.g(smaller, larger), other, &of_g, job)?;
-        if Rational::from(w + other) >= Law::close() {
-            return Ok([Some(g), None]);
-        }
-        let of_k = |step| (f(0, step) * f(1, step), damping(step));
-        Ok([Some(g), Some(self.follow(origin, &|start| start.k(smaller, larger), &Rational::new(), &of_k, job)?)])
-    }
-}
-
-/// The integrals from one node to +∞.
-struct Integrals {
-    hazard: Ball,
-    depth: Ball,
-    theta: Ball,
-    mode_depths: Vec<Ball>,
-    shortfalls: Vec<Ball>,
-}
-
-impl Integrals {
-    /// Bounds at the right end `x ≥ 4`, beyond which `q` falls at least at the rate `√x ≥ 2`.
-    fn at_end(law: &Law, grid: &Grid, tracks: &[Track]) -> Integrals {
-        let last = grid.steps.len() - 1;
-        let (x, q) = (Series::constant(&grid.x(last).at_right()), grid.steps[last].q.at_right().abs_upper());
-        let up_to = |bound: Mag| Ball::around_zero(bound, grid.precision);
-        // As f′ ≤ q, f never exceeds its value here by more than ∫q.
-        let mode_depth = |track: &Track| track[last].as_ref().map(|f| f.at_right().abs_upper().plus(q).times(q));
+    /// The integrals of one parameter across the window.
+    fn mode(&self, parameter: &Rational, f: Track, window: &Window, job: &Job) -> Result<Mode> {
+        let (w, q, steps) = (&parameter.clone().abs(), &self.q, self.step_at(window.from) + 1);
+        let (end, q_at_end) = (self.ball(self.nodes[0]), q[0].at_right().abs_upper());
+        // As f′ ≤ q, f never exceeds its value at the end by more than ∫q.
+        let depth =
+            self.integral(steps, (f[0].at_right().abs_upper() + q_at_end) * q_at_end, |k| &q[k] * &f[k], job)?;
+        // Below W², v at −W is not near 1.
+        let is_near_one = |&right: &f64| parameter.is_negative() && window.to.min(right) >= w.clone().square();
+        let steps = self.nodes[..steps].partition_point(is_near_one);
         // 1 − v ≤ ∫qE, and qE falls at least at the rate √x − W.
-        let shortfall = |w: &Rational| {
-            let gap = x.at_left().sqrt() - w;
-            let bound = || q.times(log_tilt(&x, w).exp().bound()).over(gap.abs_lower());
-            up_to(if gap.mid().is_sign_positive() { bound() } else { Mag::INFINITY })
-        };
-        Integrals {
-            hazard: up_to(q.pow(2)),
-            depth: up_to(q.pow(2)),
-            theta: up_to(q),
-            mode_depths: tracks.iter().map(|track| up_to(mode_depth(track).unwrap_or(q))).collect(),
-            shortfalls: law.moduli().iter().map(shortfall).collect(),
-        }
+        let (tilt, gap) = (log_tilt(&Series::constant(&end), w).exp(), end.sqrt() - w);
+        let beyond = if gap.is_positive() { q_at_end * tilt.bound() / gap.abs_lower() } else { Mag::INFINITY };
+        let shortfall = self.integral(steps, beyond, |k| &q[k] * (log_tilt(&self.x(k), w) - &depth[k]).exp(), job)?;
+        Ok(Mode { f, depth, shortfall })
     }
-}
-
-/// `∫ integrand` up to +∞, given that from the right end. Leaves in `carried` that from the left end.
-fn integrate(integrand: &Series, width: &Ball, carried: &mut Ball) -> Series {
-    let integral = integrand.integral_to_the_right(width, carried);
-    *carried = integral.at_left();
-    integral
 }
 
 impl Trajectory {
     pub fn new(law: &Law, window: Window, job: &Job) -> Result<Trajectory> {
         let plan = Plan::new(law, &window, job)?;
-        let (grid, moduli) = (Grid::new(&plan, &window, job)?, law.moduli());
-        let mut trajectory = Trajectory {
-            parameters: law.parameters.clone(),
-            window,
-            precision: plan.precision,
-            nodes: Vec::new(),
-            pieces: Vec::new(),
-        };
-        if grid.steps.is_empty() {
-            return Ok(trajectory);
+        let (mut grid, moduli) = (Grid::new(&plan, job)?, law.moduli());
+        let ratios = job.map(moduli.len(), 1, |which| grid.f(&moduli[which], &grid.start(plan.origins[which]), job))?;
+        let [mut g, mut k] = grid.g_and_k(law, &plan.origins, &ratios, job)?;
+        job.report(3, 4)?;
+
+        // Beyond the right end, which is at least 4, q falls at least at the rate 2.
+        let (steps, q_at_end) = (grid.step_at(window.from) + 1, grid.q[0].at_right().abs_upper());
+        let mut hazard = grid.integral(steps, q_at_end.pow(2), |k| &grid.q[k] * &grid.q[k], job)?;
+        let mut depth = grid.integral(steps, q_at_end.pow(2), |k| hazard[k].clone(), job)?;
+        let mut theta = grid.integral(steps, q_at_end, |k| grid.q[k].clone().halved(), job)?;
+        let modes = law.parameters.iter().zip(ratios).map(|(parameter, f)| grid.mode(parameter, f, &window, job));
+        let mut modes = modes.collect::<Result<Vec<_>>>()?;
+
+        // Only the steps of the window are kept.
+        let (first, mut bytes) = (grid.step_at(window.reach), 0.0);
+        grid.nodes = grid.nodes[first..=steps].to_vec();
+        let shared = [&mut grid.q, &mut grid.slope, &mut hazard, &mut depth, &mut theta, &mut g, &mut k];
+        for track in modes.iter_mut().flat_map(|Mode { f, depth, shortfall }| [f, depth, shortfall]).chain(shared) {
+            *track = track.drain(..).take(steps).skip(first).collect();
+            bytes += track.iter().map(|series| series.terms().len() as f64).sum::<f64>() * ball_bytes(plan.precision);
         }
-        let mut tracks = job.map(moduli.len(), 1, |which| grid.f(&moduli[which], plan.origins[which], job))?;
-        let [mut g, mut k] =
-            if law.has_close_moduli() { grid.g_and_k(law, plan.origins[0], &tracks, job)? } else { [None, None] };
-
-        let mut carried = Integrals::at_end(law, &grid, &tracks);
-        let (first, last) = (grid.step_at(window.from), grid.step_at(window.reach));
-        for step in (first..grid.steps.len()).rev() {
-            job.report(2 * grid.steps.len() - first - step, 2 * (grid.steps.len() - first))?;
-            let (x, width, Step { q, slope }) = (grid.x(step), grid.width(step), &grid.steps[step]);
-            let hazard = integrate(&(q * q), &width, &mut carried.hazard);
-            let depth = integrate(&hazard, &width, &mut carried.depth);
-            let theta = integrate(&q.clone().halved(), &width, &mut carried.theta);
-            let mut modes = Vec::new();
-            for (which, w) in moduli.iter().enumerate() {
-                let f = tracks[which][step].take().expect("each origin is at or before the window");
-                let depth = integrate(&(q * &f), &width, &mut carried.mode_depths[which]);
-                // Below W², v at −W is not near 1.
-                let is_near_one = window.to.min(grid.nodes[step + 1]) >= w.clone().square();
-                let shortfall = (law.parameters[which].is_negative() && is_near_one).then(|| {
-                    integrate(&(q * (log_tilt(&x, w) - &depth).exp()), &width, &mut carried.shortfalls[which])
-                });
-                modes.push(Mode { f, depth, shortfall });
-            }
-            if step <= last {
-                let [g, k] = [&mut g, &mut k].map(|track| track.as_mut().and_then(|track| track[step].take()));
-                let (q, slope) = (q.clone(), slope.clone());
-                trajectory.pieces.push(Piece { x, q, slope, hazard, depth, theta, modes, g, k });
-            }
-        }
-        trajectory.pieces.reverse();
-        trajectory.nodes = grid.nodes[first..=last + 1].to_vec();
-        Ok(trajectory)
+        Ok(Trajectory { parameters: law.parameters.clone(), window, bytes, grid, hazard, depth, theta, modes, g, k })
     }
-
-    pub fn bytes(&self) -> f64 {
-        self.pieces.iter().map(Piece::terms).sum::<usize>() as f64 * ball_bytes(self.precision)
-    }
-
-    /// A ball that holds the quantity at every point of `x`. If that is wide, the formulas take the functions on all
-    /// of it, so that what cancels between them does not add to the radius.
-    pub fn evaluate(&self, law: &Law, quantity: Quantity, x: &Ball, is_wide: bool) -> Ball {
-        let x = x.with_precision(self.precision);
-        let past = |node: f64| &x - Ball::from_f64(node, self.precision);
-        // The pieces that x may touch lie between these two nodes.
-        let (below, above) = (
-            self.nodes.partition_point(|&node| past(node).is_positive()),
-            self.nodes.partition_point(|&node| !past(node).is_negative()),
-        );
-        if below == 0 || above == self.nodes.len() {
-            return Ball::around_zero(Mag::INFINITY, self.precision);
-        }
-        let on_piece = |piece: usize| {
-            let [left, right] = [piece, piece + 1].map(|node| Ball::from_f64(self.nodes[node], self.precision));
-            let tau = (&x - &left) / (right - left);
-            let part = if is_wide { self.pieces[piece].on(&clipped(&tau)) } else { self.pieces[piece].at(&tau) };
-            part.ingredients(law).value(law, quantity).range()
-        };
-        (below..above).map(on_piece).fold(on_piece(below - 1), |all, value| hull(&all, &value))
-    }
-}
-
-/// A line that runs through all points of this ball that lie in [0, 1].
-fn clipped(tau: &Ball) -> Series {
-    let ((low, high), end) = (ends(tau), |value| Ball::from_int(value, tau.precision()));
-    let low = if *low.mid() <= 0 { end(0) } else { low };
-    let high = if *high.mid() >= 1 { end(1) } else { high };
-    Series::line(&low, &(high - &low))
 }
