@@ -10,8 +10,8 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::ball::{Ball, Mag};
-use crate::modular::{Prime, Transform};
-use crate::vectors::{Group, Vectors};
+use crate::modular::{Prime, Transform, word_at};
+use crate::vectors::{Group, Vectors, add_product};
 
 pub(super) const DIGIT_BITS: usize = 16;
 const DIGITS_A_LIMB: usize = 64 / DIGIT_BITS;
@@ -22,27 +22,9 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Adds to `sums` the product of the columns `first..first + TERMS` of `left` and those rows of `right`.
 /// The matrices are stored by rows. `left` has `depth` columns, and the other two have `width`.
-fn add_product(sums: &mut [f64], left: &[f64], right: &[f64], (depth, width): (usize, usize), first: usize) {
-    let rows = sums.len() / width;
-    assert!(first < depth && left.len() == rows * depth && right.len() == depth * width);
-    // SAFETY: the assertion covers both factors, and `sums` has `rows` rows of `width`.
-    #[rustfmt::skip]
-    unsafe {
-        gemm::gemm(
-            width, rows, TERMS.min(depth - first),
-            sums.as_mut_ptr(), width as isize, 1, true,
-            right[first * width..].as_ptr(), width as isize, 1,
-            left[first..].as_ptr(), depth as isize, 1,
-            1.0, 1.0, false, false, false, gemm::Parallelism::None,
-        )
-    };
-}
-
-/// The 64 bits of an integer from this one on, at any position.
-#[inline(always)]
-fn word_at(limbs: &[u64], position: i64) -> u64 {
-    let limb = |index: i64| u128::from(limbs.get(index as usize).copied().unwrap_or(0));
-    ((limb((position >> 6) + 1) << 64 | limb(position >> 6)) >> (position & 63)) as u64
+fn add_terms(sums: &mut [f64], left: &[f64], right: &[f64], (depth, width): (usize, usize), first: usize) {
+    let shape = [sums.len() / width, TERMS.min(depth - first), width];
+    add_product((sums, width), (&left[first..], [depth, 1]), (&right[first * width..], [width, 1]), shape);
 }
 
 /// Takes the nearest multiple of its prime from each sum, and gives that plus the prime as an integer.
@@ -109,7 +91,7 @@ impl Residues {
         }
         let (mut sums, mut residues) = (vec![0.0; balls.len() * width], vec![0; balls.len() * width]);
         for first in (0..depth).step_by(TERMS) {
-            add_product(&mut sums, &digits, &self.powers, (depth, width), first);
+            add_terms(&mut sums, &digits, &self.powers, (depth, width), first);
             for (sums, residues) in sums.chunks_exact_mut(width).zip(residues.chunks_exact_mut(width)) {
                 Vectors::new(true).run(
                     #[inline(always)]
@@ -140,7 +122,7 @@ impl Residues {
         }
         let (mut columns, mut sums) = (vec![0i64; rows.len() * width], vec![0.0; rows.len() * width]);
         for first in (0..depth).step_by(TERMS) {
-            add_product(&mut sums, &numerators, &self.fractions, (depth, width), first);
+            add_terms(&mut sums, &numerators, &self.fractions, (depth, width), first);
             for place in 0..sums.len() {
                 columns[place] += std::mem::take(&mut sums[place]) as i64;
             }

@@ -5,22 +5,21 @@ use std::marker::PhantomData;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::rings::{CoprimeFactor, Dots, Ring, SparseRow, Whole};
-use crate::vectors::{Group, Lanes, Vectors, dispatch};
+use super::rings::{Dots, OrSplit, Ring, SparseRow, Whole};
+use crate::vectors::{Group, Lanes};
 
 /// The ring whose elements are the numbers of type `E` below the modulus.
 pub(crate) struct Modulo<E> {
     modulus: Integer,
     /// The modulus, if it fits a word.
     word: u64,
-    vectors: Vectors,
     element: PhantomData<E>,
 }
 
 impl<E> Modulo<E> {
     /// The type `E` must hold the modulus.
-    pub fn new(modulus: &Integer, vectors: Vectors) -> Self {
-        Modulo { modulus: modulus.clone(), word: modulus.to_u64_wrapping(), vectors, element: PhantomData }
+    pub fn new(modulus: &Integer) -> Self {
+        Modulo { modulus: modulus.clone(), word: modulus.to_u64_wrapping(), element: PhantomData }
     }
 
     #[inline]
@@ -43,7 +42,7 @@ pub(crate) trait Residue: Clone + Default + PartialEq + Into<Integer> + Send + S
     /// For a residue other than 0.
     fn complement(&self, ring: &Modulo<Self>) -> Self;
     fn times(&self, other: &Self, ring: &Modulo<Self>) -> Self;
-    fn add_dots(&self, dots: Dots<Self>, ring: &Modulo<Self>) -> Self;
+    fn add_dots<L: Lanes>(&self, dots: Dots<Self>, ring: &Modulo<Self>) -> Self;
 }
 
 impl Residue for u32 {
@@ -59,8 +58,9 @@ impl Residue for u32 {
         (u64::from(*self) * u64::from(*other) % ring.word) as u32
     }
 
-    fn add_dots(&self, dots: Dots<u32>, ring: &Modulo<u32>) -> u32 {
-        let sum = ring.vectors.half_word_dots(dots, ring.word <= 1 << 31) + u128::from(*self);
+    #[inline(always)]
+    fn add_dots<L: Lanes>(&self, dots: Dots<u32>, ring: &Modulo<u32>) -> u32 {
+        let sum = half_word_dots::<L>(dots, ring.word <= 1 << 31) + u128::from(*self);
         // A dot product has fewer than 2³² terms, so the sum is below 2⁹⁶.
         let upper = (sum >> 32) as u64 % ring.word;
         ((upper << 32 | u64::from(sum as u32)) % ring.word) as u32
@@ -71,7 +71,7 @@ impl Residue for u32 {
 #[inline(always)]
 fn half_word_dots<L: Lanes>(dots: Dots<u32>, has_spare_bit: bool) -> u128 {
     // The sum modulo 2⁶⁴ and the sum of the terms' upper halves settle the whole sum, and need no carries.
-    let (mut wrapped, mut upper, mut rest) = (L::splat(0), L::splat(0), 0u128);
+    let (mut wrapped, mut upper, mut rest) = (L::zeroed(), L::zeroed(), 0u128);
     for (x, y) in dots {
         let ((x, x_rest), (y, y_rest)) = (x.as_chunks(), y.as_chunks());
         for (&x, &y) in x.iter().zip(y) {
@@ -87,10 +87,6 @@ fn half_word_dots<L: Lanes>(dots: Dots<u32>, has_spare_bit: bool) -> u128 {
     (u128::from(upper) << 32) + u128::from(wrapped.wrapping_sub(upper << 32)) + rest
 }
 
-impl Vectors {
-    dispatch! { fn half_word_dots(dots: Dots<u32>, has_spare_bit: bool) -> u128 }
-}
-
 impl Residue for u64 {
     fn reduce(ring: &Modulo<u64>, value: &Whole) -> u64 {
         ring.reduce_to_word(value)
@@ -104,7 +100,7 @@ impl Residue for u64 {
         (u128::from(*self) * u128::from(*other) % u128::from(ring.word)) as u64
     }
 
-    fn add_dots(&self, dots: Dots<u64>, ring: &Modulo<u64>) -> u64 {
+    fn add_dots<L: Lanes>(&self, dots: Dots<u64>, ring: &Modulo<u64>) -> u64 {
         let (mut sum, mut overflows) = (u128::from(*self), 0u64);
         for (x, y) in dots {
             for (&x, &y) in x.iter().zip(y) {
@@ -134,7 +130,7 @@ impl Residue for Integer {
         (&Integer::from(self * other) % &ring.modulus).into()
     }
 
-    fn add_dots(&self, dots: Dots<Integer>, ring: &Modulo<Integer>) -> Integer {
+    fn add_dots<L: Lanes>(&self, dots: Dots<Integer>, ring: &Modulo<Integer>) -> Integer {
         let sum = dots.iter().flat_map(|(x, y)| x.iter().zip(*y)).fold(self.clone(), |sum, (x, y)| sum + x * y);
         (&sum % &ring.modulus).into()
     }
@@ -150,69 +146,46 @@ fn coprime_part(mut number: Integer, other: &Integer) -> Integer {
     number
 }
 
-impl<E: Residue> Modulo<E> {
-    fn divide_exactly(&self, row: &mut SparseRow<E>, divisor: &Integer) {
-        for (_, entry) in row {
-            *entry = E::reduce(self, &entry.clone().into().div_exact(divisor).into());
-        }
-    }
-
-    /// The first entry that has an inverse modulo `modulus`, by its position, and that inverse.
-    fn first_unit(&self, row: &SparseRow<E>, modulus: &Integer) -> Option<(usize, E)> {
-        let inverse = |entry: &E| Some(E::reduce(self, &entry.clone().into().invert(modulus).ok()?.into()));
-        row.iter().enumerate().find_map(|(position, (_, entry))| Some((position, inverse(entry)?)))
-    }
-}
-
 impl<E: Residue> Ring for Modulo<E> {
     type Element = E;
-
-    fn vectors(&self) -> Vectors {
-        self.vectors
-    }
-
-    fn zero(&self) -> E {
-        E::default()
-    }
 
     fn reduce(&self, value: &Whole) -> E {
         E::reduce(self, value)
     }
 
-    fn is_zero(&self, a: &E) -> bool {
-        *a == E::default()
-    }
-
     fn neg(&self, a: &E) -> E {
-        if self.is_zero(a) { E::default() } else { a.complement(self) }
+        if *a == E::default() { E::default() } else { a.complement(self) }
     }
 
     fn mul(&self, a: &E, b: &E) -> E {
         a.times(b, self)
     }
 
-    fn add_dots(&self, start: &E, dots: Dots<E>) -> E {
-        start.add_dots(dots, self)
+    #[inline(always)]
+    fn add_dots<L: Lanes>(&self, start: &E, dots: Dots<E>) -> E {
+        start.add_dots::<L>(dots, self)
     }
 
     /// Let g be the greatest common divisor of the row and the modulus m. An entry divides the row if, over g, it is a
     /// unit modulo m/g. If none does, each entry over g has a prime of m/g, yet no such prime divides them all.
     /// So some entry over g has one prime of m and lacks another, which splits m.
-    fn take_pivot(&self, row: &mut SparseRow<E>) -> Result<(usize, E), CoprimeFactor> {
+    fn take_pivot(&self, row: &mut SparseRow<E>) -> OrSplit<(usize, E)> {
+        let lifted = |entry: &E| -> Integer { entry.clone().into() };
         let mut common = self.modulus.clone();
         for (_, entry) in row.iter() {
-            common.gcd_mut(&entry.clone().into());
+            common.gcd_mut(&lifted(entry));
             if common == 1 {
                 break;
             }
         }
         if common > 1 {
-            self.divide_exactly(row, &common);
+            row.iter_mut().for_each(|(_, entry)| *entry = self.reduce(&lifted(entry).div_exact(&common).into()));
         }
         let rest = self.modulus.clone().div_exact(&common);
-        let Some((position, inverse)) = self.first_unit(row, &rest) else {
-            let mut factors = row.iter().map(|(_, x)| coprime_part(self.modulus.clone(), &x.clone().into().gcd(&rest)));
-            return Err(CoprimeFactor(factors.find(|factor| *factor > 1).expect("no prime divides every entry")));
+        let with_inverse = |k: usize| Some((k, self.reduce(&lifted(&row[k].1).invert(&rest).ok()?.into())));
+        let Some((position, inverse)) = (0..row.len()).find_map(with_inverse) else {
+            let mut factors = row.iter().map(|(_, x)| coprime_part(self.modulus.clone(), &lifted(x).gcd(&rest)));
+            return Err(factors.find(|factor| *factor > 1).expect("no prime divides every entry"));
         };
         let (column, unit) = row.remove(position);
         row.iter_mut().for_each(|(_, entry)| *entry = self.mul(entry, &inverse));

@@ -3,16 +3,18 @@
 //! A product of two p-bit numbers costs p/14 word products this way, against (p/64)² by GMP, and the
 //! quadratic cost of converting is paid once for each entry of a matrix.
 
+use std::array::from_fn;
 use std::cell::RefCell;
 use std::sync::{Arc, Mutex};
 
 use rug::Integer;
 use rug::integer::Order;
 
-use super::kernels::{Moduli, Row, Scratch};
-use super::{BITS, primes};
+use super::kernels::{Row, Scratch, decode, encode, row_products};
+use super::moduli::Moduli;
+use super::{BITS, Prime, primes};
 use crate::ball::{Ball, Mag};
-use crate::vectors::{Group, Vectors};
+use crate::vectors::{Group, Vectors, dispatch};
 
 /// Numbers converted together, so that they share one pass over a table.
 pub(crate) const BATCH: usize = 4;
@@ -23,16 +25,19 @@ const HEADROOM: usize = 24;
 const MASK: u32 = (1 << BITS) - 1;
 /// The low half of a product is below the error of its factors, and only this many of its bits are decoded.
 const KEPT_LOW_BITS: usize = 64;
-/// Bases that are kept for later calls; of those with more groups of primes than `SMALL_GROUPS`, only two.
-const CACHED: usize = 12;
-const SMALL_GROUPS: usize = 24;
+/// The latest bases are kept for later calls, as long as their tables take no more bytes than this.
+const CACHED_BYTES: usize = 64 << 20;
 
 /// The primes and conversion tables for integers below `2^bits`.
 pub(crate) struct Basis {
     pub bits: usize,
-    moduli: Vec<Moduli>,
+    pub(super) moduli: Vec<Moduli>,
+    /// 2⁶⁴·(M/p)⁻¹ mod p, for the product M of all primes.
+    pub(super) inverses: Vec<Group>,
+    /// ⌊2⁵²/p⌋.
+    pub(super) reciprocals: Vec<Group>,
     /// `powers[g][d]` is 2^(28d + 32) modulo group `g`.
-    powers: Vec<Vec<Group>>,
+    pub(super) powers: Vec<Vec<Group>>,
     /// `cofactors[g][k]` is digits `8g..8g + 8` of `M/p_k` less its `dropped` lowest bits; the last `k` is −M.
     cofactors: Vec<Vec<Group>>,
     dropped: usize,
@@ -40,6 +45,8 @@ pub(crate) struct Basis {
 
 /// A row to multiply by: the product counts in units of `2^exponent`, and has this radius.
 pub(crate) struct Product<'a> {
+    /// The caller's number for it.
+    pub place: usize,
     pub row: &'a Row,
     pub exponent: i64,
     pub radius: Mag,
@@ -49,13 +56,11 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// The two digits of an integer from this bit on, at any position.
-#[inline]
-fn digit_pair(limbs: &[u64], position: i64) -> [u32; 2] {
+/// The 64 bits of an integer from this one on, at any position.
+#[inline(always)]
+pub(crate) fn word_at(limbs: &[u64], position: i64) -> u64 {
     let limb = |index: i64| u128::from(limbs.get(index as usize).copied().unwrap_or(0));
-    let index = position >> 6;
-    let word = ((limb(index + 1) << 64 | limb(index)) >> (position & 63)) as u64;
-    [word as u32 & MASK, (word >> BITS) as u32 & MASK]
+    ((limb((position >> 6) + 1) << 64 | limb(position >> 6)) >> (position & 63)) as u64
 }
 
 impl Basis {
@@ -70,12 +75,12 @@ impl Basis {
             let basis = Arc::new(Basis::new(groups));
             if let Ok(mut all) = CACHE.try_lock() {
                 all.insert(0, basis.clone());
-                let mut large = 0;
+                // For each group of primes, the two tables together have about as many groups as there are primes.
+                let mut bytes = 0;
                 all.retain(|basis| {
-                    large += usize::from(basis.groups() > SMALL_GROUPS);
-                    basis.groups() <= SMALL_GROUPS || large <= 2
+                    bytes += 8 * basis.groups().pow(2) * size_of::<Group>();
+                    bytes <= CACHED_BYTES
                 });
-                all.truncate(CACHED);
             }
             basis
         })
@@ -86,30 +91,31 @@ impl Basis {
         let modulus: Integer = primes.iter().map(|p| p.value).product();
         let size = modulus.significant_bits() as usize;
         let bits = (size - 1 - HEADROOM) / 2;
-        let mut terms: Vec<Integer> = primes.iter().map(|p| modulus.clone() / p.value).collect();
-        let mut moduli = primes.as_chunks().0.iter().map(Moduli::new).collect::<Vec<_>>();
-        let mut powers = vec![vec![Group::default(); 2 * bits.div_ceil(2 * BITS)]; groups];
-        for (index, (&p, term)) in primes.iter().zip(&terms).enumerate() {
-            let (moduli, lane, radix) = (&mut moduli[index / 8], index % 8, p.reduce(1 << 32));
-            assert!(radix < 1 << 26 && index < 1 << 12);
-            moduli.cofactor.0[lane] = p.mul(p.mul(radix, radix), p.inverse(term.mod_u(p.value)));
-            moduli.reciprocal.0[lane] = ((1u64 << 52) / u64::from(p.value)) as u32;
-            let mut power = radix;
-            for group in &mut powers[index / 8] {
-                group.0[lane] = power;
-                power = p.mul(power, 1 << BITS);
+        assert!(primes.len() <= 1 << 12 && primes.iter().all(|p| p.reduce(1 << 32) < 1 << 26));
+        let eights = primes.as_chunks().0;
+        let by_groups = |value: &dyn Fn(Prime) -> u32| eights.iter().map(|primes| Group(primes.map(value))).collect();
+        let inverses = by_groups(&|p| p.mul(p.pow(2, 64), p.inverse((modulus.clone() / p.value).mod_u(p.value))));
+        let reciprocals = by_groups(&|p| ((1 << 52) / u64::from(p.value)) as u32);
+        let moduli: Vec<_> = eights.iter().map(Moduli::new).collect();
+        let powers_modulo = |(moduli, primes): (&Moduli, &[Prime; 8])| {
+            let mut powers = vec![moduli.radix; 2 * bits.div_ceil(2 * BITS)];
+            for d in 1..powers.len() {
+                powers[d] = Group(from_fn(|k| primes[k].mul(powers[d - 1].0[k], 1 << BITS)));
             }
-        }
+            powers
+        };
+        let powers = moduli.iter().zip(eights).map(powers_modulo).collect();
+
         let digit_groups = (size + 1 - bits.saturating_sub(KEPT_LOW_BITS)).div_ceil(8 * BITS);
         let kept = digit_groups * 8 * BITS;
         let dropped = (size + 1).saturating_sub(kept);
-        terms.push((Integer::from(1) << (kept + dropped)) - modulus);
-        let terms: Vec<Vec<u64>> = terms.iter().map(|term| term.to_digits(Order::Lsf)).collect();
-        let group = |limbs: &[u64], g: usize| {
-            Group(std::array::from_fn(|k| digit_pair(limbs, (dropped + (8 * g + k) * BITS) as i64)[0]))
-        };
-        let cofactors = (0..digit_groups).map(|g| terms.iter().map(|limbs| group(limbs, g)).collect()).collect();
-        Basis { bits, moduli, powers, cofactors, dropped }
+        let minus_modulus = (Integer::from(1) << (kept + dropped)) - &modulus;
+        let terms = primes.iter().map(|p| modulus.clone() / p.value).chain([minus_modulus]);
+        let terms: Vec<Vec<u64>> = terms.map(|term| term.to_digits(Order::Lsf)).collect();
+        let digit = |limbs: &[u64], place: usize| word_at(limbs, (dropped + place * BITS) as i64) as u32 & MASK;
+        let table = |g: usize| terms.iter().map(|limbs| Group(from_fn(|k| digit(limbs, 8 * g + k)))).collect();
+        let cofactors = (0..digit_groups).map(table).collect();
+        Basis { bits, moduli, inverses, reciprocals, powers, cofactors, dropped }
     }
 
     pub fn groups(&self) -> usize {
@@ -118,46 +124,40 @@ impl Basis {
 
     #[inline]
     pub fn negated(&self, group: usize, residues: &Group) -> Group {
-        Group(std::array::from_fn(|k| self.moduli[group].primes.0[k] - residues.0[k]))
+        Group(from_fn(|k| self.moduli[group].primes.0[k] - residues.0[k]))
     }
 
-    /// Calls `store(b, residues)` for each `(ball, ceiling)` of the batch, with the residues of its midpoint, cut toward
-    /// zero to a whole number of units `2^(ceiling − bits)`. Each midpoint must be below its `2^ceiling`.
-    pub fn encode(
-        &self,
-        vectors: Vectors,
-        batch: [Option<(&Ball, i64)>; BATCH],
-        mut store: impl FnMut(usize, &[Group]),
-    ) {
+    /// Calls `store(place, residues)` for each of at most `BATCH` numbers `(place, ball, ceiling)`, with the residues
+    /// of its midpoint, cut toward zero to a whole number of units `2^(ceiling − bits)`. It must be below `2^ceiling`.
+    pub fn encode<P>(&self, vectors: Vectors, batch: &[(P, &Ball, i64)], mut store: impl FnMut(&P, &[Group])) {
         SCRATCH.with_borrow_mut(|scratch| {
             let len = self.powers[0].len();
             scratch.scalars.clear();
             scratch.scalars.resize(BATCH * len, 0);
             // The pairs of digits that are not 0 in every number.
             let (mut first, mut end) = (len / 2, 0);
-            for (number, digits) in batch.iter().zip(scratch.scalars.chunks_exact_mut(len)) {
-                let Some((ball, ceiling)) = number.filter(|(ball, _)| !ball.limbs().is_empty()) else { continue };
+            let numbers = batch.iter().zip(scratch.scalars.chunks_exact_mut(len));
+            for (&(_, ball, ceiling), digits) in numbers.filter(|((_, ball, _), _)| !ball.limbs().is_empty()) {
                 assert!(ball.exponent() <= ceiling);
                 let (limbs, height) = (ball.limbs(), ball.exponent() - ceiling + self.bits as i64);
                 let lowest = height - 64 * limbs.len() as i64;
                 let pairs = lowest.max(0) as usize / (2 * BITS)..(height.max(0) as usize).div_ceil(2 * BITS);
                 (first, end) = (first.min(pairs.start), end.max(pairs.end));
                 for k in pairs {
-                    digits.as_chunks_mut().0[k] = digit_pair(limbs, (2 * k * BITS) as i64 - lowest);
+                    let word = word_at(limbs, (2 * k * BITS) as i64 - lowest);
+                    digits.as_chunks_mut().0[k] = [word as u32 & MASK, (word >> BITS) as u32 & MASK];
                 }
             }
-            let negative = batch.map(|number| number.is_some_and(|(ball, _)| ball.mid_is_negative()));
-            vectors.encode(&self.moduli, &self.powers, 2 * first.min(end)..2 * end, negative, scratch);
-            for (b, residues) in scratch.groups.chunks_exact(self.groups()).enumerate().take(BATCH) {
-                if batch[b].is_some() {
-                    store(b, residues);
-                }
+            let negative = from_fn(|b| batch.get(b).is_some_and(|(_, ball, _)| ball.mid_is_negative()));
+            dispatch!(vectors, L => encode::<L>(self, 2 * first.min(end)..2 * end, negative, scratch));
+            for ((place, ..), residues) in batch.iter().zip(scratch.residues.chunks_exact(self.groups())) {
+                store(place, residues);
             }
         })
     }
 
-    /// Calls `take(b, ball)` with a ball that holds `x·row·2^exponent ± radius`, for each of at most `BATCH` products.
-    /// Rows have `len < 2²⁰` entries.
+    /// Calls `take(place, ball)` with a ball that holds `x·row·2^exponent ± radius`, for each of at most `BATCH`
+    /// products. Rows have `len < 2²⁰` entries.
     pub fn dots(
         &self,
         vectors: Vectors,
@@ -174,18 +174,16 @@ impl Basis {
         let spare = |product: &Product| product.radius.exponent() - product.exponent - self.dropped as i64;
         let spare = products.iter().map(spare).min().unwrap_or(0) - error.exponent() - 12;
         let skipped = (spare.max(0) as usize / (8 * BITS)).min(self.cofactors.len() - 1);
-        let rows = std::array::from_fn(|b| products[b.min(products.len() - 1)].row);
+        let rows = from_fn(|b| products[b.min(products.len() - 1)].row);
         SCRATCH.with_borrow_mut(|scratch| {
-            vectors.row_products(&self.moduli, x, rows, len, scratch);
-            vectors.decode(&self.cofactors[skipped..], scratch);
+            dispatch!(vectors, L => row_products::<L>(self, x, rows, len, scratch));
+            dispatch!(vectors, L => decode::<L>(&self.cofactors[skipped..], scratch));
             let columns = scratch.columns.chunks_exact(scratch.columns.len() / BATCH);
-            for (b, (product, columns)) in products.iter().zip(columns).enumerate() {
+            for (product, columns) in products.iter().zip(columns) {
                 pack(columns, &mut scratch.limbs);
                 let unit = product.exponent + (self.dropped + skipped * 8 * BITS) as i64;
-                take(
-                    b,
-                    Ball::from_limbs(&mut scratch.limbs, unit, product.radius.plus(error.shifted(unit)), precision),
-                );
+                let radius = product.radius + error.shifted(unit);
+                take(product.place, Ball::from_limbs(&mut scratch.limbs, unit, radius, precision));
             }
         })
     }

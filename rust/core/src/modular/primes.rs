@@ -44,10 +44,11 @@ impl Prime {
         self.pow(a, self.value - 2)
     }
 
-    /// A square root of −1, if there is one.
-    pub fn imaginary_unit(self) -> Option<u32> {
-        let roots = (2..self.value).map(|base| self.pow(base, (self.value - 1) / 4));
-        roots.take_while(|_| self.value % 4 == 1).find(|&root| self.mul(root, root) == self.value - 1)
+    /// A primitive root of unity whose order is a power of two that divides `value − 1`.
+    /// Any number that is not a square has one among its powers.
+    pub fn root_of_unity(self, order: u32) -> u32 {
+        let non_square = (2..).find(|&base| self.pow(base, self.value / 2) != 1).expect("half are not squares");
+        self.pow(non_square, (self.value - 1) / order)
     }
 
     /// Miller–Rabin to these four bases has no false positive below 3,215,031,751.

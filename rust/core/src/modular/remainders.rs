@@ -1,49 +1,52 @@
 //! The Chinese remainder theorem, for many integers that share their primes.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::Prime;
 use crate::job::{Job, Result};
 
-/// Integers that are known modulo the product of the primes taken in so far.
-pub(crate) struct Remainders {
-    values: Vec<Integer>,
-    modulus: Integer,
-}
+/// Groups of eight primes that are joined to the result at a time, unless there are more threads.
+const ROUND: usize = 32;
+/// The integers that one thread takes at a time.
+const SHARE: usize = 64;
 
-impl Remainders {
-    pub fn new(count: usize) -> Self {
-        Remainders { values: vec![Integer::new(); count], modulus: 1.into() }
-    }
-
-    /// Takes in new primes. `residue(index, k)` is the integer of this index modulo `primes[k]`.
-    pub fn extend(&mut self, primes: &[Prime], job: &Job, residue: impl Fn(usize, usize) -> u32 + Sync) -> Result<()> {
-        const CHUNK: usize = 64;
-        let added: Integer = primes.iter().map(|p| p.value).product();
+/// The `count` integers of least modulus that have the remainders which `modulo` finds for each group of primes.
+pub(crate) fn from_remainders(
+    count: usize,
+    groups: &[[Prime; 8]],
+    job: &Job,
+    modulo: impl Fn([Prime; 8]) -> Result<Vec<[u32; 8]>> + Sync,
+) -> Result<Vec<Integer>> {
+    // The values are right modulo the product of the primes of earlier rounds.
+    let (mut values, mut modulus) = (vec![Integer::new(); count], Integer::from(1));
+    let started = AtomicUsize::new(0);
+    for round in groups.chunks(ROUND.max(job.threads())) {
+        let remainders = job.map(round.len(), 1, |g| {
+            job.report(started.fetch_add(1, Ordering::Relaxed), groups.len())?;
+            modulo(round[g])
+        })?;
+        let added: Integer = round.iter().flatten().map(|p| p.value).product();
         // The number that is 1 modulo this prime and 0 modulo the other new ones.
         let indicator = |p: &Prime| {
             let others = added.clone().div_exact_u(p.value);
             p.inverse(others.mod_u(p.value)) * others
         };
-        let indicators: Vec<Integer> = primes.iter().map(indicator).collect();
-        let inverse = Integer::from(&self.modulus % &added).invert(&added).expect("the primes are new");
-        job.for_chunks(&mut self.values, CHUNK, |chunk, values| {
-            for (value, index) in values.iter_mut().zip(chunk * CHUNK..) {
-                let terms = indicators.iter().enumerate();
-                let wanted = terms.fold(Integer::new(), |sum, (k, indicator)| sum + indicator * residue(index, k));
+        let indicators: Vec<Integer> = round.iter().flatten().map(indicator).collect();
+        let inverse = Integer::from(&modulus % &added).invert(&added).expect("the primes are new");
+        job.for_chunks(&mut values, SHARE, |share, values| {
+            for (value, index) in values.iter_mut().zip(share * SHARE..) {
+                let terms = (0..indicators.len()).map(|k| &indicators[k] * remainders[k / 8][index][k % 8]);
+                let wanted = terms.fold(Integer::new(), |sum, term| sum + term);
                 let step = ((wanted - &*value) % &added * &inverse).rem_euc(&added);
-                *value += &self.modulus * &step;
+                *value += &modulus * &step;
             }
             Ok(())
         })?;
-        self.modulus *= added;
-        Ok(())
+        modulus *= added;
     }
-
-    /// The integers of least modulus that have these remainders.
-    pub fn into_signed(self) -> Vec<Integer> {
-        let half = Integer::from(&self.modulus >> 1);
-        self.values.into_iter().map(|value| if value > half { value - &self.modulus } else { value }).collect()
-    }
+    let half = Integer::from(&modulus >> 1);
+    Ok(values.into_iter().map(|value| if value > half { value - &modulus } else { value }).collect())
 }

@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-use crate::vectors::Vectors;
+use crate::vectors::Lanes;
 
 /// An integer that needs no allocation when it fits a word.
 #[derive(Clone, Debug)]
@@ -45,30 +45,23 @@ pub(crate) type SparseRow<E> = Vec<(usize, E)>;
 /// Two pairs of vectors. Those of a pair have one length.
 pub(crate) type Dots<'a, E> = [(&'a [E], &'a [E]); 2];
 
-/// A factor of the modulus, other than 1 and the modulus, that is coprime to its cofactor.
-pub(crate) struct CoprimeFactor(pub Integer);
+/// A result, or a factor of the modulus, other than 1 and the modulus, that is coprime to its cofactor.
+pub(crate) type OrSplit<T> = Result<T, Integer>;
 
 pub(crate) trait Ring: Sync {
-    type Element: Clone + Send + Sync;
+    /// Its default is 0.
+    type Element: Clone + Default + PartialEq + Send + Sync;
 
-    /// The instruction set of its products. A loop that runs on it has them inlined.
-    fn vectors(&self) -> Vectors;
-    fn zero(&self) -> Self::Element;
     fn reduce(&self, value: &Whole) -> Self::Element;
-    fn is_zero(&self, a: &Self::Element) -> bool;
     fn neg(&self, a: &Self::Element) -> Self::Element;
     fn mul(&self, a: &Self::Element, b: &Self::Element) -> Self::Element;
     /// `start` plus both dot products, reduced once.
-    fn add_dots(&self, start: &Self::Element, dots: Dots<Self::Element>) -> Self::Element;
+    fn add_dots<L: Lanes>(&self, start: &Self::Element, dots: Dots<Self::Element>) -> Self::Element;
     /// Takes out of a row that is not empty the first entry that divides the others, and divides them by it.
     /// If there is none, the row has shown how to split the modulus.
-    fn take_pivot(&self, row: &mut SparseRow<Self::Element>) -> Result<(usize, Self::Element), CoprimeFactor>;
+    fn take_pivot(&self, row: &mut SparseRow<Self::Element>) -> OrSplit<(usize, Self::Element)>;
     /// The bytes that an element takes.
     fn element_bytes(&self) -> usize {
         size_of::<Self::Element>()
-    }
-
-    fn one(&self) -> Self::Element {
-        self.reduce(&Whole::Word(1))
     }
 }

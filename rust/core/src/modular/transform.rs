@@ -3,69 +3,25 @@
 //! Each prime has one place in a [`Group`], so every butterfly is the same for all eight and nothing is shuffled.
 //! Products are Montgomery's: they carry a factor `2⁻³²`.
 
-use super::primes::Prime;
-use crate::vectors::{Group, Lanes, Vectors, dispatch};
-
-/// The group with this value in each place. Unlike a closure, it is sure to be compiled for its caller's vectors.
-macro_rules! group {
-    ($place:ident => $value:expr) => {{
-        let mut group = Group([0; 8]);
-        for $place in 0..8 {
-            group.0[$place] = $value;
-        }
-        group
-    }};
-}
+use super::Prime;
+use super::moduli::Moduli;
+use crate::vectors::{Group, Lanes, Vectors, dispatch, eight};
 
 /// `value·2³²`, by which Montgomery's product multiplies by `value`.
 fn montgomery_form(value: u32, prime: Prime) -> u32 {
     prime.reduce(u64::from(value) << 32)
 }
 
-/// A primitive root of unity of this order. Any number that is not a square has one among its powers.
-fn root_of_unity(order: usize, prime: Prime) -> u32 {
-    let non_square = (2..).find(|&base| prime.pow(base, prime.value / 2) != 1).expect("half are not squares");
-    prime.pow(non_square, (prime.value - 1) / order as u32)
+/// From below `2p` to below `p`.
+#[inline(always)]
+fn reduced<L: Lanes>(moduli: &Moduli, values: &Group) -> Group {
+    L::interleave_reduced(L::load(values), L::load(values).high(), &moduli.primes)
 }
 
-#[derive(Clone, Copy)]
-struct Moduli {
-    primes: Group,
-    /// `−1/p` modulo `2³²`.
-    inverses: Group,
-}
-
-impl Moduli {
-    /// `a·b·2⁻³²`, below `p`, for any `a` and for `b < p`.
-    #[inline(always)]
-    fn times<L: Lanes>(&self, a: &Group, b: &Group) -> Group {
-        // A multiple of p makes the low half of the product 0.
-        #[inline(always)]
-        fn half<L: Lanes>(a: L, b: L, prime: L, inverse: L) -> L {
-            a.mul(b).add(a.mul(b.mul(inverse)).mul(prime)).high()
-        }
-        let (a, b, primes, inverses) = (L::load(a), L::load(b), L::load(&self.primes), L::load(&self.inverses));
-        let odd = half(a.high(), b.high(), primes.high(), inverses.high());
-        L::interleave_reduced(half(a, b, primes, inverses), odd, &self.primes)
-    }
-
-    /// `a + b`, below `p`, for `a` and `b` below `p`.
-    #[inline(always)]
-    fn plus<L: Lanes>(&self, a: &Group, b: &Group) -> Group {
-        self.reduced::<L>(&group!(k => a.0[k] + b.0[k]))
-    }
-
-    /// `a − b`, below `2p`, likewise.
-    #[inline(always)]
-    fn minus(&self, a: &Group, b: &Group) -> Group {
-        group!(k => a.0[k] + self.primes.0[k] - b.0[k])
-    }
-
-    /// From below `2p` to below `p`.
-    #[inline(always)]
-    fn reduced<L: Lanes>(&self, values: &Group) -> Group {
-        L::interleave_reduced(L::load(values), L::load(values).high(), &self.primes)
-    }
+/// `a + b` and `a − b`, below `2p`, for `a` and `b` below `p`.
+#[inline(always)]
+fn butterfly(moduli: &Moduli, a: &Group, b: &Group) -> (Group, Group) {
+    (Group(eight!(k => a.0[k] + b.0[k])), Group(eight!(k => a.0[k] + moduli.primes.0[k] - b.0[k])))
 }
 
 /// The two halves, of `2^level` values each, of one block.
@@ -84,8 +40,8 @@ fn forward<L: Lanes>(transform: &Transform, values: &mut [Group]) {
         for block in 0..values.len() >> (level + 1) {
             let (twiddle, (lows, highs)) = (transform.twiddles[block], halves(values, block, level));
             for place in 0..lows.len() {
-                let (low, high) = (moduli.reduced::<L>(&lows[place]), moduli.times::<L>(&highs[place], &twiddle));
-                (lows[place], highs[place]) = (group!(k => low.0[k] + high.0[k]), moduli.minus(&low, &high));
+                let (low, high) = (reduced::<L>(&moduli, &lows[place]), moduli.times::<L>(&highs[place], &twiddle));
+                (lows[place], highs[place]) = butterfly(&moduli, &low, &high);
             }
         }
     }
@@ -103,17 +59,12 @@ fn backward<L: Lanes>(transform: &Transform, values: &mut [Group], spectrum: &[G
         for block in 0..values.len() >> (level + 1) {
             let (twiddle, (lows, highs)) = (transform.twiddles[block], halves(values, block, level));
             for place in 0..lows.len() {
-                let (low, high) = (lows[place], highs[place]);
-                lows[place] = moduli.plus::<L>(&low, &high);
-                highs[place] = moduli.times::<L>(&moduli.minus(&low, &high), &twiddle);
+                let (sum, difference) = butterfly(&moduli, &lows[place], &highs[place]);
+                lows[place] = reduced::<L>(&moduli, &sum);
+                highs[place] = moduli.times::<L>(&difference, &twiddle);
             }
         }
     }
-}
-
-impl Vectors {
-    dispatch! { fn forward(transform: &Transform, values: &mut [Group]) }
-    dispatch! { fn backward(transform: &Transform, values: &mut [Group], spectrum: &[Group]) }
 }
 
 /// Cyclic products of polynomials of one length, modulo eight primes. Coefficients go in below `2p`.
@@ -134,14 +85,12 @@ impl Transform {
     }
 
     pub fn new(primes: [Prime; 8], len: usize) -> Transform {
-        // The odd residues modulo 2³² form a group of order 2³¹.
-        let inverses = group!(k => primes[k].value.wrapping_neg().wrapping_pow((1 << 31) - 1));
-        let moduli = Moduli { primes: group!(k => primes[k].value), inverses };
-        let roots = primes.map(|prime| root_of_unity(len, prime));
-        let root_to = |power: usize| group!(k => montgomery_form(primes[k].pow(roots[k], power as u32), primes[k]));
+        let moduli = Moduli::new(&primes);
+        let roots = primes.map(|prime| prime.root_of_unity(len as u32));
+        let root_to = |power: u32| Group(eight!(k => montgomery_form(primes[k].pow(roots[k], power), primes[k])));
         let mut twiddles = vec![root_to(0)];
         while twiddles.len() < len / 2 {
-            let step = root_to(len / (4 * twiddles.len()));
+            let step = root_to((len / (4 * twiddles.len())) as u32);
             for index in 0..twiddles.len() {
                 twiddles.push(moduli.times::<[u64; 4]>(&twiddles[index], &step));
             }
@@ -151,7 +100,7 @@ impl Transform {
 
     fn transformed(&self, mut coefficients: Vec<Group>) -> Vec<Group> {
         coefficients.resize(2 * self.twiddles.len(), Group::default());
-        Vectors::new(true).forward(self, &mut coefficients);
+        dispatch!(Vectors::new(true), L => forward::<L>(self, &mut coefficients));
         coefficients
     }
 
@@ -170,7 +119,7 @@ impl Transform {
     /// The coefficients of these degrees, below `p`, of the cyclic product with a fixed factor.
     pub fn product(&self, coefficients: Vec<Group>, spectrum: &[Group], degrees: std::ops::Range<usize>) -> Vec<Group> {
         let mut values = self.transformed(coefficients);
-        Vectors::new(true).backward(self, &mut values, spectrum);
+        dispatch!(Vectors::new(true), L => backward::<L>(self, &mut values, spectrum));
         degrees.map(|degree| values[degree.wrapping_neg() & (values.len() - 1)]).collect()
     }
 }

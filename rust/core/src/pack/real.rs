@@ -6,6 +6,7 @@
 use super::LANES;
 use super::bounds::Bounds;
 use crate::ball::{Ball, Enclosure, Mag};
+use crate::modular::word_at;
 use crate::vectors::{Lanes, Vectors, dispatch};
 
 pub(super) const DIGIT_BITS: i64 = 28;
@@ -54,22 +55,10 @@ pub(super) fn carry(columns: &mut [Column]) {
     (0..LANES).for_each(|lane| last[lane] += carried[lane]);
 }
 
-#[inline(always)]
-fn add_products<'a, L: Lanes>(sum: &mut Pack, terms: impl Terms<'a>, scratch: &mut Scratch) {
-    sum.sum::<L>(terms, scratch);
-}
-
-impl Vectors {
-    dispatch! { fn add_products<'a>(sum: &mut Pack, terms: impl Terms<'a>, scratch: &mut Scratch) }
-}
-
 /// The digit of the modulus of a midpoint that starts at the bit of weight `2^position`.
 fn digit_of(ball: &Ball, position: i64) -> i64 {
-    let limbs = ball.limbs();
-    let bit = position - (ball.exponent() - 64 * limbs.len() as i64);
-    let limb = |index: i64| usize::try_from(index).ok().and_then(|index| limbs.get(index)).map_or(0, |&x| x.into());
-    let window: u128 = limb(bit >> 6) | limb((bit >> 6) + 1) << 64;
-    (window >> (bit & 63)) as i64 & ((1 << DIGIT_BITS) - 1)
+    let bit = position - (ball.exponent() - 64 * ball.limbs().len() as i64);
+    word_at(ball.limbs(), bit) as i64 & ((1 << DIGIT_BITS) - 1)
 }
 
 impl Pack {
@@ -200,7 +189,7 @@ impl Pack {
 
     /// `self += Σ a·b`, lane by lane. The result is the same on every CPU.
     pub fn add_products<'a>(&mut self, terms: impl Terms<'a>, scratch: &mut Scratch) {
-        Vectors::new(true).add_products(self, terms, scratch);
+        dispatch!(Vectors::new(true), L => self.sum::<L>(terms, scratch));
     }
 
     /// One past the place of the first digit.
@@ -281,7 +270,7 @@ mod tests {
             let terms: Vec<_> = packs[1..].chunks(2).map(|pair| (&pair[0], &pair[1])).collect();
             let (mut fast, mut plain) = (packs[0].clone(), packs[0].clone());
             fast.add_products(terms.iter().copied(), &mut Scratch::default());
-            Vectors::new(false).add_products(&mut plain, terms.iter().copied(), &mut Scratch::default());
+            plain.sum::<[u64; 4]>(terms.iter().copied(), &mut Scratch::default());
             assert_eq!(fast.digits, plain.digits);
             let top = terms.iter().map(|(a, b)| a.size.exponent() + b.size.exponent()).max().unwrap();
             let allowed = top.max(packs[0].size.exponent()) - i64::from(precision) + 12;

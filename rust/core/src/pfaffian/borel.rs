@@ -24,7 +24,7 @@ pub fn skew_borel<T: Field>(matrix: &Skew<T>, inverted: bool, job: &Job) -> Resu
         for (i, row) in factor[..a].iter_mut().enumerate() {
             (row[a], row[b]) = (rest.upper(i, b).clone(), rest.upper(i, a).mul(&inverse).neg());
         }
-        (factor[a][a], factor[b][b]) = (pivot.clone(), T::from_int(1, 0));
+        (factor[a][a], factor[b][b]) = (pivot.clone(), T::one());
         let update = |x: &[T], y: &[T]| x[a].mul(&y[b]).sub(&x[b].mul(&y[a]));
         rest = Skew::compute(a, job, |i, j| rest.upper(i, j).sub(&update(&factor[i], &factor[j])))?;
     }

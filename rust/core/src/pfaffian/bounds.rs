@@ -37,12 +37,12 @@ fn relative(bound: Mag, scale: i64) -> f64 {
 impl RowBounds {
     /// Takes in the last two balls of the row.
     #[inline]
-    pub fn extend(&mut self, balls: &[Ball], with_radii: bool) {
+    pub fn extend(&mut self, balls: &[Ball]) {
         let bounds = |pair: &[Ball; 2]| [pair[0].abs_upper(), pair[0].radius(), pair[1].abs_upper(), pair[1].radius()];
         let (last, earlier) = balls.as_chunks().0.split_last().expect("the row has a new pair");
         let new = bounds(last);
-        self.norm = self.norm.plus(new[0].plus(new[2]));
-        if !with_radii || !self.norm.is_finite() {
+        self.norm += new[0] + new[2];
+        if !self.norm.is_finite() {
             return;
         }
         let exponents = [0, 1].map(|k| new[k].exponent().max(new[k + 2].exponent()));
@@ -79,7 +79,7 @@ impl RowBounds {
         // A term meets one rounding in its product, and at most one for each pair and three more in additions.
         let margin = 1.0 + (self.pairs.len() + 6) as f64 * f64::EPSILON;
         let total = |k: usize| Mag::new(totals[k] * margin, self.scales[k] + other.scales[k]);
-        (total(0).plus(total(1)), is_tight)
+        (total(0) + total(1), is_tight)
     }
 }
 

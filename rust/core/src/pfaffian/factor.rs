@@ -4,10 +4,10 @@
 //! `S[i,j] = A[i,j] + Σ (v_i·l_j − l_i·v_j)` over all pairs eliminated so far.
 
 use super::Tuning;
-use super::fixed::{FixedPoint, FixedRow, Radii, RowView};
+use super::fixed::{FixedPoint, FixedRow, RowView};
 use crate::ball::{Ball, ComplexBall, Enclosure, Mag, ball_bytes, product_cost};
-use crate::field::Field;
 use crate::job::{Job, Result};
+use crate::matrix::Skew;
 use crate::modular::BATCH;
 
 /// A matrix as the function that gives its entry at `i < j`.
@@ -26,18 +26,26 @@ pub(super) struct Setting<'a> {
     pub precision: u32,
     pub tuning: &'a Tuning,
     pub job: &'a Job,
+    /// Whether the elimination is the job's whole stage, and so tells its progress.
+    pub reports: bool,
 }
 
-impl Setting<'_> {
-    /// Refuses an elimination of `block` of the `size` indices that is past the job's limits.
-    pub fn admit(&self, size: usize, block: usize) -> Result<()> {
-        let fixed = FixedPoint::entry_bytes(block, self.precision, self.tuning);
+impl<'a> Setting<'a> {
+    /// For an elimination of `block` of the `size` indices, which is refused if it is past the job's limits.
+    pub fn admitted(size: usize, block: usize, precision: u32, tuning: &'a Tuning, job: &'a Job) -> Result<Self> {
+        let fixed = FixedPoint::entry_bytes(block, precision, tuning);
         let (n, k) = (size as f64, block as f64);
         let live = if 2.0 * k < n { k * (n - k) } else { n * n / 4.0 };
         let balls = (n * n + (n - k).powi(2)) / 2.0 + live;
-        let bytes = balls * ball_bytes(self.precision) + live * fixed.unwrap_or(0.0) + 8.0 * k * k;
-        let product = fixed.map_or(product_cost(self.precision), |bytes| bytes / 16.0);
-        self.job.admit(bytes, (n.powi(3) - (n - k).powi(3)) / 6.0 * product + n * n * product_cost(self.precision))
+        let bytes = balls * ball_bytes(precision) + live * fixed.unwrap_or(0.0) + 8.0 * k * k;
+        let product = fixed.map_or(product_cost(precision), |bytes| bytes / 16.0);
+        job.admit(bytes, (n.powi(3) - (n - k).powi(3)) / 6.0 * product + n * n * product_cost(precision))?;
+        Ok(Setting { precision, tuning, job, reports: true })
+    }
+
+    /// Tells the progress of an elimination that has `left` of its `size` rows still to do.
+    pub fn report(&self, left: usize, size: usize) -> Result<()> {
+        if self.reports { self.job.report(size.pow(2) - left.pow(2), size.pow(2)) } else { Ok(()) }
     }
 }
 
@@ -76,7 +84,7 @@ impl<T: Enclosure> Row<T> {
 
     /// At least the sum of the entries' moduli, if they are in fixed point.
     fn norm(&self) -> Mag {
-        self.fixed[0].bounds.norm.plus(self.fixed[1].bounds.norm)
+        self.fixed[0].bounds.norm + self.fixed[1].bounds.norm
     }
 }
 
@@ -90,7 +98,7 @@ struct EarlyRow<T> {
 
 pub(super) struct Factor<'a, 'b, T> {
     upper: Upper<'a, 'b, T>,
-    setting: Setting<'a>,
+    pub setting: Setting<'a>,
     rows: Vec<Row<T>>,
     eliminated: usize,
     fixed: Option<FixedPoint>,
@@ -99,12 +107,16 @@ pub(super) struct Factor<'a, 'b, T> {
 
 impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
     /// A factor with nothing eliminated yet, of which about `block` indices will be.
-    pub fn new(upper: Upper<'a, 'b, T>, size: usize, block: usize, radii: Radii, setting: Setting<'a>) -> Self {
+    pub fn new(upper: Upper<'a, 'b, T>, size: usize, block: usize, setting: Setting<'a>) -> Self {
         let Setting { precision, tuning, .. } = setting;
         let has_parts = real_parts(&T::zero()).next().is_some();
         let suits = has_parts && FixedPoint::entry_bytes(block, precision, tuning).is_some();
-        let fixed = suits.then(|| FixedPoint::new(precision, radii, tuning));
+        let fixed = suits.then(|| FixedPoint::new(precision, tuning));
         Factor { upper, setting, rows: (0..size).map(|_| Row::empty()).collect(), eliminated: 0, fixed, early: None }
+    }
+
+    pub fn size(&self) -> usize {
+        self.rows.len()
     }
 
     /// How many of `count` items, which cost this many products each, to hand to a thread at a time.
@@ -119,43 +131,32 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
         T::dot((first..self.eliminated).map(|k| (&x[k ^ 1], &y[k], k % 2 == 1)), self.setting.precision)
     }
 
-    /// Calls `take(k, sum)` with what all pairs add to `S[i, columns[k]]`, or with `None` where fixed point would lose
-    /// accuracy. `twisted` are the parts of row `i`, and there are at most [`TURN`] columns.
-    fn fixed_dots(
-        &self,
-        fixed: &FixedPoint,
-        i: usize,
-        twisted: &[FixedRow; 2],
-        columns: &[usize],
-        mut take: impl FnMut(usize, Option<T>),
-    ) {
+    /// What all pairs add to `S[i,j]` for each `j` of `columns`, or `None` where fixed point would lose accuracy.
+    /// `twisted` are the parts of row `i`.
+    fn fixed_dots(&self, fixed: &FixedPoint, i: usize, twisted: &[FixedRow; 2], columns: &[usize]) -> Vec<Option<T>> {
         let given_radius = |j: usize| (self.upper)(i.min(j), i.max(j)).radius();
-        let of_parts = |own: usize, other: usize, take: &mut dyn FnMut(usize, Option<Ball>)| {
+        let of_parts = |own: usize, other: usize| {
             let x = RowView { fixed: &twisted[own], ..self.rows[i].view(own) };
-            fixed.dots(x, columns.len(), &|k| (self.rows[columns[k]].view(other), given_radius(columns[k])), take);
+            fixed.dots(x, columns.iter().map(|&j| (self.rows[j].view(other), given_radius(j))))
         };
         if T::as_reals(&[]).is_some() {
-            return of_parts(0, 0, &mut |k, sum| take(k, sum.map(T::from_real)));
+            return of_parts(0, 0).into_iter().map(|sum| sum.map(T::from_real)).collect();
         }
-        let mut products: [[Option<Ball>; 4]; TURN] = Default::default();
-        for (place, (own, other)) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().enumerate() {
-            of_parts(own, other, &mut |k, sum| products[k][place] = sum);
-        }
-        for (k, products) in products[..columns.len()].iter().enumerate() {
-            let [Some(re_re), Some(im_im), Some(re_im), Some(im_re)] = products else {
-                take(k, None);
-                continue;
-            };
-            take(k, T::from_complex(ComplexBall { re: re_re.sub(im_im), im: re_im.add(im_re) }));
-        }
+        let (re_re, im_im, re_im, im_re) = (of_parts(0, 0), of_parts(1, 1), of_parts(0, 1), of_parts(1, 0));
+        let re = |k: usize| Some(re_re[k].as_ref()? - im_im[k].as_ref()?);
+        let im = |k: usize| Some(re_im[k].as_ref()? + im_re[k].as_ref()?);
+        (0..columns.len()).map(|k| T::from_complex(ComplexBall { re: re(k)?, im: im(k)? })).collect()
     }
 
     /// `S[i,j]` for each `j` of `columns` and each `i` of `rows`, which must differ from those.
     fn reduce_rows<const N: usize>(&self, rows: [usize; N], columns: &[usize]) -> Result<Vec<[T; N]>> {
         let given = |i: usize, j: usize| (self.upper)(i.min(j), i.max(j));
-        let entry = |i, j, sum: T| if i < j { sum.add(given(i, j)) } else { sum.sub(given(i, j)) };
+        let entry = |i, j, sum: Option<T>| {
+            let sum = sum.unwrap_or_else(|| self.direct_dot(i, j, 0));
+            if i < j { sum.add(given(i, j)) } else { sum.sub(given(i, j)) }
+        };
         let Some(fixed) = self.fixed.as_ref().filter(|_| self.eliminated > 0 && !columns.is_empty()) else {
-            let entries = |k: usize| Ok(rows.map(|i| entry(i, columns[k], self.direct_dot(i, columns[k], 0))));
+            let entries = |k: usize| Ok(rows.map(|i| entry(i, columns[k], None)));
             return self.setting.job.map(columns.len(), self.run_length(0, 1 + self.eliminated), entries);
         };
         let twisted = rows.map(|i| self.rows[i].fixed.each_ref().map(|part| fixed.twisted(part)));
@@ -165,12 +166,10 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
         let turn = if N > 1 { BATCH } else { TURN };
         self.setting.job.for_chunks(&mut reduced, run, |index, reduced| {
             for (reduced, columns) in reduced.chunks_mut(turn).zip(columns[index * run..].chunks(turn)) {
-                let columns = &columns[..reduced.len()];
                 for (place, (i, twisted)) in rows.into_iter().zip(&twisted).enumerate() {
-                    self.fixed_dots(fixed, i, twisted, columns, |k, sum| {
-                        let sum = sum.unwrap_or_else(|| self.direct_dot(i, columns[k], 0));
+                    for (k, sum) in self.fixed_dots(fixed, i, twisted, columns).into_iter().enumerate() {
                         reduced[k][place] = entry(i, columns[k], sum);
-                    });
+                    }
                 }
             }
             Ok(())
@@ -244,15 +243,14 @@ impl<'a, 'b, T: Enclosure> Factor<'a, 'b, T> {
                 row.entries.push(second[k].clone().shifted(-shift));
             }
             if let Some(fixed) = &self.fixed {
-                let mut parts: Vec<_> = rows.iter_mut().flat_map(|row| row.parts_to_convert()).collect();
-                parts.chunks_mut(BATCH / 2).for_each(|parts| fixed.extend(parts));
+                fixed.extend(&mut rows.iter_mut().flat_map(|row| row.parts_to_convert()).collect::<Vec<_>>());
             }
             Ok(())
         })
     }
 
-    /// The rows above the diagonal of the Schur complement on `indices`.
-    pub fn complement(&self, indices: &[usize]) -> Result<Vec<Vec<T>>> {
-        self.setting.job.map(indices.len(), 4, |k| self.reduce(indices[k], &indices[k + 1..]))
+    /// The Schur complement on `indices`.
+    pub fn complement(&self, indices: &[usize]) -> Result<Skew<T>> {
+        Skew::from_upper_rows(self.setting.job.map(indices.len(), 4, |k| self.reduce(indices[k], &indices[k + 1..]))?)
     }
 }

@@ -32,19 +32,10 @@ pub(super) struct RowView<'a> {
     pub fixed: &'a FixedRow,
 }
 
-/// Whether the radii of the factor's entries go into the products.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Radii {
-    Propagated,
-    /// A product holds that of the midpoints.
-    Ignored,
-}
-
 pub(super) struct FixedPoint {
     basis: Arc<Basis>,
     vectors: Vectors,
     precision: u32,
-    radii: Radii,
     /// Bits that a row may grow before it is converted again.
     slack: i64,
 }
@@ -62,44 +53,35 @@ impl FixedPoint {
         (size >= tuning.residue_size && bits <= MAX_BITS).then_some(bits as f64 * 2.0 / 7.0 + 48.0)
     }
 
-    pub fn new(precision: u32, radii: Radii, tuning: &Tuning) -> Self {
-        let needed = if radii == Radii::Ignored { precision as usize + EXTRA_BITS } else { Self::bits(precision) };
-        let basis = Basis::shared(needed);
-        let spare = (basis.bits - needed) as i64;
+    pub fn new(precision: u32, tuning: &Tuning) -> Self {
+        let basis = Basis::shared(Self::bits(precision));
+        let spare = (basis.bits - Self::bits(precision)) as i64;
         let slack = EXTRA_BITS as i64 - RESERVED_BITS + spare / 2;
-        FixedPoint { basis, vectors: Vectors::new(tuning.vectors), precision, radii, slack }
+        FixedPoint { basis, vectors: Vectors::new(tuning.vectors), precision, slack }
     }
 
-    /// Takes in the last two balls of each of one or two rows.
+    /// Takes in the last two balls of each row.
     pub fn extend(&self, rows: &mut [(&mut FixedRow, &[Ball])]) {
-        let mut new = [None; BATCH];
+        let mut pending = Vec::with_capacity(2 * rows.len());
         for (index, (row, balls)) in rows.iter_mut().enumerate() {
-            row.bounds.extend(balls, self.radii == Radii::Propagated);
+            row.bounds.extend(balls);
             if !row.bounds.norm.is_finite() {
                 continue;
             }
             row.chunks.resize_with(balls.len().div_ceil(CHUNK), || vec![Group::default(); CHUNK * self.basis.groups()]);
-            let (earlier, pair) = balls.split_at(balls.len() - 2);
-            let exponent = pair[0].exponent().max(pair[1].exponent());
-            if exponent > row.ceiling.unwrap_or(Mag::ZERO.exponent()) {
-                self.raise_ceiling(row, earlier, exponent + self.slack);
+            let mut first = balls.len() - 2;
+            let exponent = balls[first].exponent().max(balls[first + 1].exponent());
+            let is_outgrown = exponent > row.ceiling.unwrap_or(Mag::ZERO.exponent());
+            // Under a higher ceiling the earlier balls are converted again, unless they were all 0.
+            if is_outgrown && row.ceiling.replace(exponent + self.slack).is_some() {
+                first = 0;
             }
-            for (k, ball) in pair.iter().enumerate() {
-                new[2 * index + k] = row.ceiling.map(|ceiling| (ball, ceiling));
+            if let Some(ceiling) = row.ceiling {
+                pending.extend((first..).zip(&balls[first..]).map(|(k, ball)| ((index, k), ball, ceiling)));
             }
         }
-        self.basis.encode(self.vectors, new, |b, residues| {
-            let (row, balls) = &mut rows[b / 2];
-            row.store(balls.len() - 2 + b % 2, residues);
-        });
-    }
-
-    /// Converts the row's balls again, for a higher ceiling.
-    fn raise_ceiling(&self, row: &mut FixedRow, balls: &[Ball], ceiling: i64) {
-        let were_all_zero = row.ceiling.replace(ceiling).is_none();
-        for (index, batch) in balls.chunks(BATCH).enumerate().filter(|_| !were_all_zero) {
-            let numbers = std::array::from_fn(|b| batch.get(b).map(|ball| (ball, ceiling)));
-            self.basis.encode(self.vectors, numbers, |b, residues| row.store(index * BATCH + b, residues));
+        for batch in pending.chunks(BATCH) {
+            self.basis.encode(self.vectors, batch, |&(index, k), residues| rows[index].0.store(k, residues));
         }
     }
 
@@ -123,48 +105,34 @@ impl FixedPoint {
         }
         let (x_unit, y_unit) = (x.fixed.ceiling? - self.basis.bits as i64, y.fixed.ceiling? - self.basis.bits as i64);
         // Cutting toward zero moves an entry by less than its row's unit and never enlarges it.
-        let cut = x_bounds.norm.shifted(y_unit).plus(y_bounds.norm.shifted(x_unit));
-        if self.radii == Radii::Ignored {
-            return Some((x_unit + y_unit, cut));
-        }
+        let cut = x_bounds.norm.shifted(y_unit) + y_bounds.norm.shifted(x_unit);
         let hides_the_cut = |radius: Mag| cut.exponent() <= radius.max(tolerated).exponent();
         let (bound, is_tight) = x_bounds.product_radius(y_bounds);
         // The tight radius is slow to find, and cannot hide a cut that a larger bound does not.
         let radius = if is_tight || !hides_the_cut(bound) { bound } else { product_radius(x.balls, y.balls) };
-        hides_the_cut(radius).then(|| (x_unit + y_unit, radius.plus(cut)))
+        hides_the_cut(radius).then(|| (x_unit + y_unit, radius + cut))
     }
 
-    /// Calls `take(k, product)` with the dot product of the twisted `x` and each of `count` rows, in any order.
-    /// `row(k)` is the row, and a radius that the product will get anyway. The product is `None` where fixed point
-    /// would lose accuracy.
-    pub fn dots<'a>(
-        &self,
-        x: RowView,
-        count: usize,
-        row: &dyn Fn(usize) -> (RowView<'a>, Mag),
-        take: &mut dyn FnMut(usize, Option<Ball>),
-    ) {
-        let (mut places, mut batch) = ([0; BATCH], Vec::with_capacity(BATCH));
-        for k in 0..count {
-            let (y, tolerated) = row(k);
+    /// The dot product of the twisted `x` and each row, or `None` where fixed point would lose accuracy.
+    /// A row comes with a radius that its product will get anyway.
+    pub fn dots<'a>(&self, x: RowView, rows: impl ExactSizeIterator<Item = (RowView<'a>, Mag)>) -> Vec<Option<Ball>> {
+        let (mut balls, mut products) = (Vec::with_capacity(rows.len()), Vec::with_capacity(rows.len()));
+        for (place, (y, tolerated)) in rows.enumerate() {
             let scale = self.vectors.run(
                 #[inline(always)]
                 || self.scale(x, y, tolerated),
             );
-            match scale {
-                Some((exponent, radius)) => {
-                    places[batch.len()] = k;
-                    batch.push(Product { row: &y.fixed.chunks, exponent, radius });
-                }
-                None if x.fixed.bounds.norm.is_zero() || y.fixed.bounds.norm.is_zero() => take(k, Some(Ball::zero())),
-                None => take(k, None),
+            if let Some((exponent, radius)) = scale {
+                products.push(Product { place, row: &y.fixed.chunks, exponent, radius });
             }
-            if batch.len() == BATCH || (k + 1 == count && !batch.is_empty()) {
-                let take = |b: usize, ball| take(places[b], Some(ball));
-                self.basis.dots(self.vectors, &x.fixed.chunks, &batch, x.balls.len(), self.precision, take);
-                batch.clear();
-            }
+            let is_zero = x.fixed.bounds.norm.is_zero() || y.fixed.bounds.norm.is_zero();
+            balls.push(is_zero.then(Ball::zero));
         }
+        for batch in products.chunks(BATCH) {
+            let take = |place: usize, ball| balls[place] = Some(ball);
+            self.basis.dots(self.vectors, &x.fixed.chunks, batch, x.balls.len(), self.precision, take);
+        }
+        balls
     }
 }
 

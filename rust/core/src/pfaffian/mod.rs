@@ -22,6 +22,15 @@ pub use minors::minors;
 pub use pivoted::{admit, inverse, pfaffian, pfaffian_of_measured, schur_complement};
 pub use sensitivity::relative_change;
 
+/// What an elimination is for. That decides about a row that has no pivot.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    /// A Pfaffian or a Schur complement, which is settled by such a row. The elimination stops there.
+    Value,
+    /// It needs the later rows too.
+    Gradient,
+}
+
 /// Where one algorithm gives way to another. Tests lower these so that small cases take the fast paths.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {

@@ -16,6 +16,7 @@ use super::symmetry::Symmetry;
 use crate::ball::{Enclosure, Mag};
 use crate::job::{Error, Job, Result, require};
 use crate::matrix::Skew;
+use crate::vectors::add_product;
 
 /// The bound is given only if its first term exceeds the rest by this power of two.
 const LOG2_DOMINANCE: i64 = 3;
@@ -32,13 +33,9 @@ fn modulus(z: c64) -> Mag {
     if bound.is_finite() { Mag::new(bound, 0) } else { Mag::INFINITY }
 }
 
-fn sum(terms: impl Iterator<Item = Mag>) -> Mag {
-    terms.fold(Mag::ZERO, Mag::plus)
-}
-
 /// At least the largest row sum of a matrix that is stored by rows.
 fn norm(matrix: &[c64], size: usize) -> Mag {
-    matrix.chunks(size).map(|row| sum(row.iter().copied().map(modulus))).fold(Mag::ZERO, Mag::max)
+    matrix.chunks(size).map(|row| row.iter().copied().map(modulus).sum()).fold(Mag::ZERO, Mag::max)
 }
 
 /// About the inverse, with no bound. `None` if the matrix is singular in doubles.
@@ -57,21 +54,10 @@ fn rough_inverse(matrix: &[c64], size: usize, tuning: &Tuning, job: &Job) -> Res
 
 /// At least the norm of `XA − I` as doubles compute it.
 fn residual(x: &[c64], a: &[c64], size: usize, job: &Job) -> Result<Mag> {
-    assert!(x.len() == size * size && a.len() == size * size);
     let strips: Vec<_> = x.chunks(STRIP_ROWS * size).collect();
     let norms = job.map(strips.len(), 1, |k| {
-        let (rows, stride, mut product) = (strips[k].len() / size, size as isize, vec![c64::ZERO; strips[k].len()]);
-        // SAFETY: the strip and the product have `rows` rows of `size` entries, and `a` has `size` such rows.
-        #[rustfmt::skip]
-        unsafe {
-            gemm::gemm(
-                rows, size, size,
-                product.as_mut_ptr(), 1, stride, false,
-                strips[k].as_ptr(), 1, stride,
-                a.as_ptr(), 1, stride,
-                c64::ZERO, c64::ONE, false, false, false, gemm::Parallelism::None,
-            )
-        };
+        let (rows, mut product) = (strips[k].len() / size, vec![c64::ZERO; strips[k].len()]);
+        add_product((&mut product, size), (strips[k], [size, 1]), (a, [size, 1]), [rows, size, size]);
         (0..rows).for_each(|i| product[i * size + k * STRIP_ROWS + i] -= 1.0);
         Ok(norm(&product, size))
     })?;
@@ -111,7 +97,7 @@ pub fn relative_change<T: Enclosure>(
         let mut parts = real_parts(&entry).map(|part| part.mid().to_f64());
         let double = c64::new(parts.next().unwrap_or(0.0), parts.next().unwrap_or(0.0));
         (matrix[i * size + j], matrix[j * size + i]) = (double, -double);
-        (row_radii[i], row_radii[j]) = (row_radii[i].plus(entry.radius()), row_radii[j].plus(entry.radius()));
+        (row_radii[i], row_radii[j]) = (row_radii[i] + entry.radius(), row_radii[j] + entry.radius());
     }
     let inverse = match rough_inverse(&matrix, size, tuning, job) {
         Ok(Some(inverse)) => inverse,
@@ -123,19 +109,19 @@ pub fn relative_change<T: Enclosure>(
     // |X||A|. Rounding M to doubles and subtracting I add less than 2ε of that, or of the residual itself.
     let rounding = Mag::new(2.0 * (size + 2) as f64 * f64::EPSILON, 0);
     let (inverse_norm, computed) = (norm(&inverse, size), residual(&inverse, &matrix, size, job)?);
-    let unseen = norm(&matrix, size).times(rounding).plus(row_radii.into_iter().fold(Mag::ZERO, Mag::max));
-    let delta = computed.plus(computed.times(rounding)).plus(inverse_norm.times(unseen));
+    let unseen = norm(&matrix, size) * rounding + row_radii.into_iter().fold(Mag::ZERO, Mag::max);
+    let delta = computed + computed * rounding + inverse_norm * unseen;
     if !inverse_norm.is_finite() || delta > Mag::pow2(-1) || !radii.entries().all(|radius| radius.is_finite()) {
         return Ok(None);
     }
-    let inverse_error = delta.times(inverse_norm).shifted(1);
+    let inverse_error = (delta * inverse_norm).shifted(1);
 
     let scaled_radii = || radii.places().map(|(i, j)| (i * size + j, radii.upper(i, j).shifted(shift(i, j))));
-    let first_order = sum(scaled_radii().map(|(place, radius)| modulus(inverse[place]).times(radius)));
-    let frobenius = sum(scaled_radii().map(|(_, radius)| radius.times(radius))).shifted(1).sqrt();
+    let first_order: Mag = scaled_radii().map(|(place, radius)| modulus(inverse[place]) * radius).sum();
+    let frobenius = scaled_radii().map(|(_, radius)| radius * radius).sum::<Mag>().shifted(1).sqrt();
     // A skew matrix has the same sums in its columns as in its rows, so these bound its spectral norm.
-    let beta = inverse_norm.plus(inverse_error).times(frobenius);
-    let rest = inverse_error.times(sum(scaled_radii().map(|(_, radius)| radius))).plus(beta.times(beta).shifted(-1));
+    let beta = (inverse_norm + inverse_error) * frobenius;
+    let rest = inverse_error * scaled_radii().map(|(_, radius)| radius).sum::<Mag>() + (beta * beta).shifted(-1);
     let is_sharp = beta <= Mag::pow2(-1) && rest.shifted(LOG2_DOMINANCE) <= first_order;
-    Ok(is_sharp.then(|| first_order.plus(rest).exp_m1()))
+    Ok(is_sharp.then(|| (first_order + rest).exp_m1()))
 }

@@ -1,12 +1,14 @@
-//! The one place that chooses vector instructions, at run time. Every CPU gets the same results.
+//! The one place that chooses vector instructions, at run time. Our own loops give the same results on every CPU.
 //!
 //! Integer kernels are written once over [`Lanes`], and called through [`dispatch!`]. Loops that the compiler can put
 //! on vectors by itself go through [`Vectors::run`] or [`Vectors::run_widest`]. A CPU that is not x86 takes the plain
 //! Rust of each. Only what is inlined gets the instructions, so hot loops are `for` loops, and not folds.
 
 mod lanes;
+mod product;
 
 pub(crate) use lanes::{Group, Lanes};
+pub(crate) use product::add_product;
 
 /// A hint that this address will be read soon. It need not be valid.
 #[inline(always)]
@@ -18,37 +20,44 @@ pub(crate) fn prefetch<T>(_address: *const T) {
     }
 }
 
+/// The array with this value in each place. Unlike a closure, it is sure to be compiled for its caller's vectors.
+macro_rules! eight {
+    ($lane:ident => $value:expr) => {{
+        let mut all = [bytemuck::Zeroable::zeroed(); 8];
+        for $lane in 0..8 {
+            all[$lane] = $value;
+        }
+        all
+    }};
+}
+
+/// An expression, with this name for the [`Lanes`] of the instruction set that may be used, and compiled for that set.
+macro_rules! dispatch {
+    ($vectors:expr, $lanes:ident => $work:expr) => {
+        match $vectors {
+            #[cfg(target_arch = "x86_64")]
+            vectors if vectors.has_avx2() => {
+                type $lanes = std::arch::x86_64::__m256i;
+                vectors.run(
+                    #[inline(always)]
+                    || $work,
+                )
+            }
+            _ => {
+                type $lanes = [u64; 4];
+                $work
+            }
+        }
+    };
+}
+pub(crate) use {dispatch, eight};
+
 /// The instruction sets that may be used.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Vectors {
     avx2: bool,
     avx512: bool,
 }
-
-/// A method of [`Vectors`] that calls the function of the same name, with the lanes of its instruction set.
-macro_rules! dispatch {
-    (
-        $(#[$doc:meta])*
-        $visibility:vis fn $name:ident $(<$life:lifetime>)? ($($argument:ident: $kind:ty),*) $(-> $result:ty)?
-    ) => {
-        $(#[$doc])*
-        #[inline(always)]
-        $visibility fn $name $(<$life>)? (self, $($argument: $kind),*) $(-> $result)? {
-            #[cfg(target_arch = "x86_64")]
-            if self.has_avx2() {
-                #[inline]
-                #[target_feature(enable = "avx2")]
-                fn on_avx2 $(<$life>)? ($($argument: $kind),*) $(-> $result)? {
-                    $name::<std::arch::x86_64::__m256i>($($argument),*)
-                }
-                // SAFETY: the CPU has AVX2.
-                return unsafe { on_avx2($($argument),*) };
-            }
-            $name::<[u64; 4]>($($argument),*)
-        }
-    };
-}
-pub(crate) use dispatch;
 
 impl Vectors {
     /// All that the CPU has, or if they are not `allowed`, none.
@@ -71,10 +80,11 @@ impl Vectors {
     }
 
     /// Runs `work`, and all that is inlined into it, as compiled for AVX2 if that may be used.
-    #[inline]
+    #[inline(always)]
     pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
         #[cfg(target_arch = "x86_64")]
         if self.avx2 {
+            #[inline]
             #[target_feature(enable = "avx2")]
             fn on_avx2<R>(work: impl FnOnce() -> R) -> R {
                 work()

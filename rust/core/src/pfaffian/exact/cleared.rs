@@ -10,7 +10,7 @@ use crate::modular::Whole;
 use crate::sparse::Sparse;
 
 /// What the entries were multiplied by.
-enum Scale {
+pub(super) enum Scale {
     /// One number for all.
     Common(Integer),
     /// Entry `[i, j]` by the numbers of both `i` and `j`.
@@ -39,7 +39,15 @@ impl Scale {
         Ok(Scale::Common(common))
     }
 
-    fn of_entry(&self, i: usize, j: usize) -> Integer {
+    /// What the Pfaffian was multiplied by.
+    pub fn of_pfaffian(&self, size: usize) -> Integer {
+        match self {
+            Scale::Common(common) => rug::ops::Pow::pow(common.clone(), (size / 2) as u32),
+            Scale::ByRows(rows) => product(rows),
+        }
+    }
+
+    pub fn of_entry(&self, i: usize, j: usize) -> Integer {
         match self {
             Scale::Common(common) => common.clone(),
             Scale::ByRows(rows) => (&rows[i] * &rows[j]).into(),
@@ -61,7 +69,7 @@ pub(super) struct Cleared {
     pub is_complex: bool,
     /// The moduli of its Pfaffian and of all its principal minors' are below `2^bits`.
     pub bits: i64,
-    scale: Scale,
+    pub scale: Scale,
 }
 
 impl Cleared {
@@ -75,26 +83,13 @@ impl Cleared {
         };
         let mut row_squares = vec![Mag::ZERO; matrix.size()];
         for (i, j, [re, im]) in matrix.entries() {
-            let square = square(re).plus(square(im));
-            (row_squares[i], row_squares[j]) = (row_squares[i].plus(square), row_squares[j].plus(square));
+            let square = square(re) + square(im);
+            (row_squares[i], row_squares[j]) = (row_squares[i] + square, row_squares[j] + square);
         }
         // Hadamard: |Pf|⁴ = |det|² ≤ Π ‖row‖². With each factor at least 1, the product holds for every minor too.
-        let fourth_power = row_squares.into_iter().map(|row| row.max(Mag::pow2(0))).fold(Mag::pow2(0), Mag::times);
+        let fourth_power: Mag = row_squares.into_iter().map(|row| row.max(Mag::ONE)).product();
         let is_complex = given.entries().any(|(_, _, entry)| !entry.im.is_zero());
         Ok(Cleared { matrix, is_complex, bits: fourth_power.sqrt().sqrt().exponent(), scale })
-    }
-
-    /// This matrix's Pfaffian over the given one's.
-    pub fn pfaffian_scale(&self) -> Integer {
-        match &self.scale {
-            Scale::Common(common) => rug::ops::Pow::pow(common.clone(), (self.matrix.size() / 2) as u32),
-            Scale::ByRows(rows) => product(rows),
-        }
-    }
-
-    /// This matrix's entry over the given one's.
-    pub fn entry_scale(&self, i: usize, j: usize) -> Integer {
-        self.scale.of_entry(i, j)
     }
 }
 

@@ -6,8 +6,10 @@
 //! so a matrix with `b` diagonals takes O(n·b²).
 
 use crate::job::{Job, Result};
-use crate::modular::{CoprimeFactor, Ring, SparseRow};
+use crate::modular::{OrSplit, Ring, SparseRow, Whole};
+use crate::pfaffian::Wanted;
 use crate::sparse::{Sparse, is_odd};
+use crate::vectors::{Lanes, Vectors, dispatch};
 
 /// Products that make handing work to another thread worth while.
 const GRAIN: usize = 200_000;
@@ -33,18 +35,15 @@ impl<'a, T> Graph<'a, T> {
             neighbours[i].push((j, value));
             neighbours[j].push((i, value));
         }
-        let (mut sides, mut waiting) = (vec![None; matrix.size()], Vec::new());
-        for root in 0..matrix.size() {
-            if sides[root].is_none() {
-                sides[root] = Some(false);
-                waiting.push(root);
-            }
-            while let Some(i) = waiting.pop() {
-                for &(j, _) in &neighbours[i] {
-                    if sides[j].is_none() {
-                        sides[j] = sides[i].map(|side| !side);
-                        waiting.push(j);
-                    }
+        // Every index waits below the search, to start a new one if none has reached it.
+        let mut waiting: Vec<_> = (0..matrix.size()).rev().collect();
+        let mut sides = vec![None; matrix.size()];
+        while let Some(i) = waiting.pop() {
+            let side = *sides[i].get_or_insert(false);
+            for &(j, _) in &neighbours[i] {
+                if sides[j].is_none() {
+                    sides[j] = Some(!side);
+                    waiting.push(j);
                 }
             }
         }
@@ -70,15 +69,13 @@ impl<'a, T> Graph<'a, T> {
 }
 
 /// The `l` or the `v` of one index, from the first step at which it was not 0 to the last.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Strand<E> {
     start: usize,
     values: Vec<E>,
 }
 
 impl<E> Strand<E> {
-    const EMPTY: Self = Strand { start: 0, values: Vec::new() };
-
     /// The parts of two strands that belong to the same steps.
     #[inline]
     fn overlap<'a>(&'a self, other: &'a Self) -> (&'a [E], &'a [E]) {
@@ -89,6 +86,9 @@ impl<E> Strand<E> {
     }
 }
 
+/// The `l` and the `v` of one index.
+type Strands<R> = [Strand<<R as Ring>::Element>; 2];
+
 /// One eliminated pair `(a, b)`.
 pub(super) struct Pair<E> {
     pub pivot: E,
@@ -96,58 +96,44 @@ pub(super) struct Pair<E> {
     pub v: SparseRow<E>,
 }
 
-pub(super) enum Step<E> {
-    Pair(Pair<E>),
-    /// The first row left was 0, and has been set aside.
-    ZeroRow,
-    Split(CoprimeFactor),
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Untouched,
-    InFront,
-    Gone,
-}
-
-/// A ring, and the way from a matrix's entries into it.
-pub(super) struct Reduction<'a, R: Ring, T> {
-    pub ring: &'a R,
-    pub element: &'a (dyn Fn(&T) -> R::Element + Sync),
-}
+/// The way from a matrix's entries into a ring.
+type Reduction<'a, R, T> = &'a (dyn Fn(&T) -> <R as Ring>::Element + Sync);
 
 pub(super) struct Elimination<'a, R: Ring, T> {
     graph: &'a Graph<'a, T>,
-    reduction: Reduction<'a, R, T>,
+    ring: &'a R,
+    element: Reduction<'a, R, T>,
+    vectors: Vectors,
     job: &'a Job,
-    states: Vec<State>,
+    /// Whether each index has been in the front, or is gone.
+    is_met: Vec<bool>,
     /// In increasing order.
     front: Vec<usize>,
-    /// No index below this one is left.
-    first: usize,
-    strands: Vec<[Strand<R::Element>; 2]>,
+    strands: Vec<Strands<R>>,
     stored: usize,
-    /// The eliminated pairs, one after another.
-    order: Vec<usize>,
-    zero_rows: Vec<usize>,
+    /// The eliminated pairs, one after another, and in the end the rows of zeros.
+    pub order: Vec<usize>,
+    /// Kept only for the gradient.
+    pub pairs: Vec<Pair<R::Element>>,
     /// The product of the pivots so far.
     pub product: R::Element,
 }
 
 impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
-    pub fn new(graph: &'a Graph<T>, reduction: Reduction<'a, R, T>, job: &'a Job) -> Self {
+    pub fn new(graph: &'a Graph<T>, ring: &'a R, element: Reduction<'a, R, T>, vectors: Vectors, job: &'a Job) -> Self {
         Elimination {
             graph,
+            ring,
+            element,
+            vectors,
             job,
-            states: vec![State::Untouched; graph.size()],
+            is_met: vec![false; graph.size()],
             front: Vec::new(),
-            first: 0,
-            strands: vec![[Strand::EMPTY, Strand::EMPTY]; graph.size()],
+            strands: vec![Default::default(); graph.size()],
             stored: 0,
             order: Vec::new(),
-            zero_rows: Vec::new(),
-            product: reduction.ring.one(),
-            reduction,
+            pairs: Vec::new(),
+            product: ring.reduce(&Whole::Word(1)),
         }
     }
 
@@ -156,11 +142,10 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
         if let Ok(position) = self.front.binary_search(&i) {
             self.front.remove(position);
         }
-        self.states[i] = State::Gone;
+        self.is_met[i] = true;
         let known = self.front.len();
         for &(j, _) in &self.graph.neighbours[i] {
-            if self.states[j] == State::Untouched {
-                self.states[j] = State::InFront;
+            if !std::mem::replace(&mut self.is_met[j], true) {
                 self.front.push(j);
             }
         }
@@ -171,8 +156,8 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
 
     /// Fills in some entries of row `i` of the Schur complement, from that row's strands.
     #[inline(always)]
-    fn reduce_entries(&self, i: usize, [minus_l, v]: [&Strand<R::Element>; 2], entries: &mut [(usize, R::Element)]) {
-        let (Reduction { ring, element }, neighbours) = (&self.reduction, &self.graph.neighbours[i]);
+    fn reduce_entries<L: Lanes>(&self, i: usize, [minus_l, v]: &Strands<R>, entries: &mut [(usize, R::Element)]) {
+        let (ring, element, neighbours) = (self.ring, self.element, &self.graph.neighbours[i]);
         let mut next = neighbours.partition_point(|&(j, _)| j < entries[0].0);
         for (j, entry) in entries {
             while neighbours.get(next).is_some_and(|(neighbour, _)| neighbour < j) {
@@ -183,7 +168,7 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
             }
             let dots = [v.overlap(&self.strands[*j][0]), minus_l.overlap(&self.strands[*j][1])];
             if dots.iter().any(|(x, _)| !x.is_empty()) {
-                *entry = ring.add_dots(entry, dots);
+                *entry = ring.add_dots::<L>(entry, dots);
             }
         }
     }
@@ -191,89 +176,81 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
     /// Removes the index `i`, and gives its row of the Schur complement.
     fn take_row(&mut self, i: usize) -> Result<SparseRow<R::Element>> {
         self.advance_front(i);
-        let ring = self.reduction.ring;
-        let [mut minus_l, v] = std::mem::replace(&mut self.strands[i], [Strand::EMPTY, Strand::EMPTY]);
-        minus_l.values.iter_mut().for_each(|value| *value = ring.neg(value));
+        let [mut minus_l, v] = std::mem::take(&mut self.strands[i]);
+        minus_l.values.iter_mut().for_each(|value| *value = self.ring.neg(value));
         let products = minus_l.values.len() + v.values.len();
         self.stored -= products;
+        let twisted = [minus_l, v];
 
-        let mut row: SparseRow<_> = self.front.iter().map(|&j| (j, ring.zero())).collect();
+        let mut row: SparseRow<_> = self.front.iter().map(|&j| (j, Default::default())).collect();
         let run = GRAIN / (products + ENTRY_COST) + 1;
         self.job.for_chunks(&mut row, run, |_, entries| {
-            ring.vectors().run(
-                #[inline(always)]
-                || self.reduce_entries(i, [&minus_l, &v], entries),
-            );
+            dispatch!(self.vectors, L => self.reduce_entries::<L>(i, &twisted, entries));
             Ok(())
         })?;
-        row.retain(|(_, entry)| !ring.is_zero(entry));
+        row.retain(|(_, entry)| *entry != Default::default());
         Ok(row)
     }
 
-    /// Appends this step's numbers to the first or the second strand of their indices.
-    fn store(&mut self, which: usize, row: impl Iterator<Item = (usize, R::Element)>) {
+    /// Appends the numbers of the step on row `a` to the first or the second strand of their indices.
+    fn store(&mut self, a: usize, which: usize, row: impl Iterator<Item = (usize, R::Element)>) {
         let step = self.order.len() / 2;
         for (i, value) in row {
             let strand = &mut self.strands[i][which];
             if strand.values.is_empty() {
                 strand.start = step;
                 // An index waits for about half as many steps as there are indices before it.
-                strand.values.reserve(((i - self.first) / 2 + 1).min(MOST_RESERVED));
+                strand.values.reserve(((i - a) / 2 + 1).min(MOST_RESERVED));
             }
             self.stored += step + 1 - strand.start - strand.values.len();
-            strand.values.resize_with(step - strand.start, || self.reduction.ring.zero());
+            strand.values.resize_with(step - strand.start, Default::default);
             strand.values.push(value);
         }
     }
 
-    /// Eliminates the first index left and its pivot's. `None` says that no index is left.
-    pub fn step(&mut self) -> Result<Option<Step<R::Element>>> {
-        let ring = self.reduction.ring;
-        let Some(a) = (self.first..self.graph.size()).find(|&i| self.states[i] != State::Gone) else { return Ok(None) };
-        self.first = a;
-        let mut l = self.take_row(a)?;
-        if l.is_empty() {
-            self.zero_rows.push(a);
-            return Ok(Some(Step::ZeroRow));
-        }
-        let (b, pivot) = match ring.take_pivot(&mut l) {
-            Ok(found) => found,
-            Err(factor) => return Ok(Some(Step::Split(factor))),
-        };
-        let v = self.take_row(b)?;
-        // `(v, −l)` serves as well as `(l, v)`. In a bipartite graph this choice leaves each index one empty strand,
-        // which saves three quarters of the products.
-        if self.graph.sides[a] {
-            self.store(0, v.iter().cloned());
-            self.store(1, l.iter().map(|(i, value)| (*i, ring.neg(value))));
-        } else {
-            self.store(0, l.iter().cloned());
-            self.store(1, v.iter().cloned());
-        }
-        // Pivots decide how the front grows, so its memory is watched here. A growing vector reserves up to double.
-        self.job.admit(2.0 * self.stored as f64 * ring.element_bytes() as f64, 0.0)?;
-        self.order.extend([a, b]);
-        self.product = ring.mul(&self.product, &pivot);
-        Ok(Some(Step::Pair(Pair { pivot, l, v })))
-    }
-
-    /// The indices as they were eliminated, and then those of the zero rows.
-    pub fn order(&self) -> Vec<usize> {
-        [&self.order[..], &self.zero_rows].concat()
-    }
-
-    /// Runs the elimination as far as the Pfaffian needs. `progress` hears the number of rows done.
-    pub fn pfaffian(
-        &mut self,
-        progress: impl Fn(usize) -> Result<()>,
-    ) -> Result<std::result::Result<R::Element, CoprimeFactor>> {
-        let ring = self.reduction.ring;
-        while let Some(step) = self.step()? {
-            match step {
-                Step::Pair(_) => progress(self.order.len())?,
-                Step::ZeroRow => return Ok(Ok(ring.zero())),
-                Step::Split(factor) => return Ok(Err(factor)),
+    /// Eliminates as far as is needed, and gives the Pfaffian, unless a row splits the modulus.
+    /// `progress` hears the number of rows done.
+    pub fn run(&mut self, wanted: Wanted, progress: impl Fn(usize) -> Result<()>) -> Result<OrSplit<R::Element>> {
+        let (ring, mut zero_rows) = (self.ring, Vec::new());
+        for a in 0..self.graph.size() {
+            let is_gone = self.is_met[a] && self.front.first() != Some(&a);
+            if is_gone {
+                continue;
             }
+            let mut l = self.take_row(a)?;
+            if l.is_empty() {
+                zero_rows.push(a);
+                match wanted {
+                    Wanted::Value => break,
+                    Wanted::Gradient => continue,
+                }
+            }
+            let (b, pivot) = match ring.take_pivot(&mut l) {
+                Ok(found) => found,
+                Err(factor) => return Ok(Err(factor)),
+            };
+            let v = self.take_row(b)?;
+            // `(v, −l)` serves as well as `(l, v)`. In a bipartite graph this choice leaves each index one empty
+            // strand, which saves three quarters of the products.
+            if self.graph.sides[a] {
+                self.store(a, 0, v.iter().cloned());
+                self.store(a, 1, l.iter().map(|(i, value)| (*i, ring.neg(value))));
+            } else {
+                self.store(a, 0, l.iter().cloned());
+                self.store(a, 1, v.iter().cloned());
+            }
+            // Pivots decide how the front grows, so its memory is watched here. A growing vector reserves up to double.
+            self.job.admit(2.0 * self.stored as f64 * ring.element_bytes() as f64, 0.0)?;
+            self.order.extend([a, b]);
+            self.product = ring.mul(&self.product, &pivot);
+            if wanted == Wanted::Gradient {
+                self.pairs.push(Pair { pivot, l, v });
+            }
+            progress(self.order.len())?;
+        }
+        if !zero_rows.is_empty() {
+            self.order.extend(zero_rows);
+            return Ok(Ok(Default::default()));
         }
         Ok(Ok(if is_odd(&self.order) { ring.neg(&self.product) } else { self.product.clone() }))
     }

@@ -4,54 +4,43 @@
 //! `−H·v` in row a, `p·H·l` in row b, and `Pf S + l·H·v` at `[a, b]`. Nothing is divided, so singular matrices are no
 //! special case.
 
-use super::elimination::{Elimination, Pair, Step};
+use super::elimination::Pair;
 use crate::job::{Job, Result};
-use crate::modular::{EightPrimes, Ring, SparseRow};
+use crate::modular::{EightPrimes, Ring, SparseRow, Whole};
 use crate::sparse::{is_odd, places};
 use crate::vectors::Group;
 
-/// The entries of the gradient above the diagonal, by rows, for a matrix of even size.
-pub(super) fn gradient<T: Sync>(
-    elimination: &mut Elimination<EightPrimes, T>,
-    ring: &EightPrimes,
-    job: &Job,
-) -> Result<Vec<Group>> {
-    let mut pairs = Vec::new();
-    while let Some(step) = elimination.step()? {
-        if let Step::Pair(pair) = step {
-            pairs.push(pair);
-        }
-    }
-    let order = elimination.order();
-    let (size, places) = (order.len(), places(&order));
+/// The entries of the gradient above the diagonal, by rows, from the whole elimination of a matrix of even size.
+pub(super) fn gradient(pairs: &[Pair<Group>], order: &[usize], ring: &EightPrimes, job: &Job) -> Result<Vec<Group>> {
+    let (size, places) = (order.len(), places(order));
+    let (zero, one) = (Group::default(), ring.reduce(&Whole::Word(1)));
     let zero_rows = size - 2 * pairs.len();
 
     // The gradient in the order of elimination. The zero rows are a last block, whose own gradient is 0 unless it is 2×2.
-    let mut h = vec![vec![ring.zero(); size]; size];
-    let mut pfaffian = if zero_rows == 0 { ring.one() } else { ring.zero() };
+    let mut h = vec![vec![zero; size]; size];
+    let mut pfaffian = if zero_rows == 0 { one } else { zero };
     if zero_rows == 2 {
-        (h[size - 2][size - 1], h[size - 1][size - 2]) = (ring.one(), ring.neg(&ring.one()));
+        (h[size - 2][size - 1], h[size - 1][size - 2]) = (one, ring.neg(&one));
     }
     for (step, Pair { pivot, l, v }) in pairs.iter().enumerate().rev() {
         let (a, b, rest) = (2 * step, 2 * step + 1, 2 * step + 2);
         let dense = |row: &SparseRow<Group>| {
-            let mut dense = vec![ring.zero(); size - rest];
+            let mut dense = vec![zero; size - rest];
             row.iter().for_each(|&(i, value)| dense[places[i] - rest] = value);
             dense
         };
-        let dot = |x: &[Group], y: &[Group]| ring.add_dots(&ring.zero(), [(x, y), (&[], &[])]);
         let (l, v, mut corner) = (dense(l), dense(v), pfaffian);
         for i in rest..size {
             job.check()?;
-            let hv = dot(&h[i][rest..], &v);
-            h[i][rest..].iter_mut().for_each(|entry| *entry = ring.mul(entry, pivot));
-            let phl = dot(&h[i][rest..], &l);
+            let hv = ring.add_dot(&zero, &h[i][rest..], &v);
+            ring.scale(h[i][rest..].iter_mut(), *pivot);
+            let phl = ring.add_dot(&zero, &h[i][rest..], &l);
             (h[a][i], h[i][a], h[b][i], h[i][b]) = (ring.neg(&hv), hv, phl, ring.neg(&phl));
-            corner = ring.add_product(&corner, l[i - rest], hv);
+            corner = ring.add_dot(&corner, &[l[i - rest]], &[hv]);
         }
         (h[a][b], h[b][a], pfaffian) = (corner, ring.neg(&corner), ring.mul(&pfaffian, pivot));
     }
-    let is_odd = is_odd(&order);
+    let is_odd = is_odd(order);
     let entry = |i: usize, j: usize| if is_odd { h[places[j]][places[i]] } else { h[places[i]][places[j]] };
     Ok((0..size).flat_map(|i| (i + 1..size).map(move |j| entry(i, j))).collect())
 }

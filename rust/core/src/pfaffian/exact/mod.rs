@@ -12,7 +12,7 @@ mod multimodular;
 pub use modulus::pfaffian_modulo;
 use rug::{Integer, Rational};
 
-use super::Tuning;
+use super::{Tuning, Wanted};
 use crate::field::{Field, Gaussian};
 use crate::job::{Job, Result, require};
 use crate::matrix::Skew;
@@ -20,7 +20,7 @@ pub use crate::modular::Whole;
 use crate::sparse::Sparse;
 use crate::vectors::Vectors;
 use cleared::Cleared;
-use multimodular::{Multimodular, Wanted};
+use multimodular::Multimodular;
 
 /// Plain elimination over the field: the route for small sizes, and the modular route's slow twin.
 fn by_fractions(sparse: &Sparse<Gaussian>, job: &Job) -> Result<Gaussian> {
@@ -60,8 +60,8 @@ pub fn sparse_pfaffian(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) ->
         return by_fractions(matrix, job);
     }
     let cleared = Cleared::new(matrix, job)?;
-    let parts = Multimodular::new(&cleared, Wanted::Pfaffian, Vectors::new(tuning.vectors), job).solve()?;
-    Ok(scaled(&parts, 0, Integer::ONE, &cleared.pfaffian_scale()))
+    let parts = Multimodular::new(&cleared, Wanted::Value, Vectors::new(tuning.vectors), job).solve()?;
+    Ok(scaled(&parts, 0, Integer::ONE, &cleared.scale.of_pfaffian(matrix.size())))
 }
 
 /// Whether the Pfaffian is 0. The first primes nearly always settle a no.
@@ -74,7 +74,7 @@ pub fn is_sparse_singular(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job)
         return Ok(true);
     }
     let cleared = Cleared::new(matrix, job)?;
-    let problem = Multimodular::new(&cleared, Wanted::Pfaffian, Vectors::new(tuning.vectors), job);
+    let problem = Multimodular::new(&cleared, Wanted::Value, Vectors::new(tuning.vectors), job);
     if problem.is_surely_nonzero()? {
         return Ok(false);
     }
@@ -93,8 +93,9 @@ pub fn gradient(matrix: &Sparse<Gaussian>, tuning: &Tuning, job: &Job) -> Result
     }
     let cleared = Cleared::new(matrix, job)?;
     let parts = Multimodular::new(&cleared, Wanted::Gradient, Vectors::new(tuning.vectors), job).solve()?;
-    let (denominator, row_start) = (cleared.pfaffian_scale(), |i: usize| i * (2 * size - i - 1) / 2);
-    Skew::compute(size, job, |i, j| scaled(&parts, row_start(i) + j - i - 1, &cleared.entry_scale(i, j), &denominator))
+    let denominator = cleared.scale.of_pfaffian(size);
+    let place = |i: usize, j: usize| i * (2 * size - i - 1) / 2 + j - i - 1;
+    Skew::compute(size, job, |i, j| scaled(&parts, place(i, j), &cleared.scale.of_entry(i, j), &denominator))
 }
 
 fn joined(re: &Skew<Rational>, im: Option<&Skew<Rational>>) -> Result<Sparse<Gaussian>> {

@@ -6,26 +6,24 @@
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::elimination::{Elimination, Graph, Reduction};
+use super::elimination::{Elimination, Graph};
 use crate::job::{Job, Result, require};
-use crate::modular::{CoprimeFactor, Modulo, Residue, Ring, Whole};
-use crate::pfaffian::Tuning;
+use crate::modular::{Modulo, Residue, Ring, Whole};
+use crate::pfaffian::{Tuning, Wanted};
 use crate::sparse::Sparse;
 use crate::vectors::Vectors;
 
 fn in_ring<E: Residue>(graph: &Graph<Whole>, modulus: &Integer, vectors: Vectors, job: &Job) -> Result<Integer> {
-    let ring = &Modulo::<E>::new(modulus, vectors);
-    let reduction = Reduction { ring, element: &|value| ring.reduce(value) };
-    let outcome = Elimination::new(graph, reduction, job).pfaffian(|done| job.report(done, graph.size()))?;
-    match outcome {
-        Ok(value) => Ok(value.into()),
-        Err(CoprimeFactor(first)) => {
-            let second = modulus.clone().div_exact(&first);
-            let (x, y) = (modulo(graph, &first, vectors, job)?, modulo(graph, &second, vectors, job)?);
-            let inverse = first.clone().invert(&second).expect("the factors are coprime");
-            Ok(((y - &x) * inverse).rem_euc(&second) * first + x)
-        }
-    }
+    let (ring, progress) = (&Modulo::<E>::new(modulus), |done| job.report(done, graph.size()));
+    let outcome = Elimination::new(graph, ring, &|x| ring.reduce(x), vectors, job).run(Wanted::Value, progress)?;
+    let first = match outcome {
+        Ok(value) => return Ok(value.into()),
+        Err(factor) => factor,
+    };
+    let second = modulus.clone().div_exact(&first);
+    let (x, y) = (modulo(graph, &first, vectors, job)?, modulo(graph, &second, vectors, job)?);
+    let inverse = first.clone().invert(&second).expect("the factors are coprime");
+    Ok(((y - &x) * inverse).rem_euc(&second) * first + x)
 }
 
 fn modulo(graph: &Graph<Whole>, modulus: &Integer, vectors: Vectors, job: &Job) -> Result<Integer> {

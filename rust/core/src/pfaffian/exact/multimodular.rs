@@ -5,27 +5,20 @@
 use rug::Integer;
 
 use super::cleared::Cleared;
-use super::elimination::{Elimination, Graph, Reduction};
+use super::elimination::{Elimination, Graph};
 use super::gradient::gradient;
 use crate::job::{Job, Result, require};
-use crate::modular::{EightPrimes, Prime, Remainders, Ring, Whole, primes};
+use crate::modular::{EightPrimes, Prime, Ring, Whole, from_remainders, primes};
+use crate::pfaffian::Wanted;
 use crate::vectors::{Group, Vectors};
 
 /// There are some seven million primes of 28 bits, half of them with a root of −1.
 const MAX_BITS: i64 = 80_000_000;
-/// Groups of eight primes that are joined to the result at a time, unless there are more threads.
-const ROUND: usize = 32;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
-    Pfaffian,
-    /// The entries above its diagonal, by rows.
-    Gradient,
-}
 
 pub(super) struct Multimodular<'a> {
     cleared: &'a Cleared,
     graph: Graph<'a, [Whole; 2]>,
+    /// A gradient is the entries above its diagonal, by rows.
     wanted: Wanted,
     vectors: Vectors,
     job: &'a Job,
@@ -39,7 +32,7 @@ impl<'a> Multimodular<'a> {
     /// The number of integers in the answer, counting real and imaginary parts.
     fn count(&self) -> usize {
         let size = self.graph.size();
-        let values = if self.wanted == Wanted::Pfaffian { 1 } else { size * size.saturating_sub(1) / 2 };
+        let values = if self.wanted == Wanted::Value { 1 } else { size * size.saturating_sub(1) / 2 };
         values * (1 + usize::from(self.cleared.is_complex))
     }
 
@@ -52,13 +45,14 @@ impl<'a> Multimodular<'a> {
     /// The answer with `root` for the imaginary unit, and the product of the pivots.
     fn eliminate(&self, ring: &EightPrimes, root: Option<Group>) -> Result<(Vec<Group>, Group)> {
         let element = |[re, im]: &[Whole; 2]| match root {
-            Some(root) => ring.add_product(&ring.reduce(re), root, ring.reduce(im)),
+            Some(root) => ring.add_dot(&ring.reduce(re), &[root], &[ring.reduce(im)]),
             None => ring.reduce(re),
         };
-        let mut elimination = Elimination::new(&self.graph, Reduction { ring, element: &element }, self.job);
+        let mut elimination = Elimination::new(&self.graph, ring, &element, self.vectors, self.job);
+        let pfaffian = elimination.run(self.wanted, |_| Ok(()))?.expect("this ring takes every pivot");
         let values = match self.wanted {
-            Wanted::Pfaffian => elimination.pfaffian(|_| Ok(()))?.into_iter().collect(),
-            Wanted::Gradient => gradient(&mut elimination, ring, self.job)?,
+            Wanted::Value => vec![pfaffian],
+            Wanted::Gradient => gradient(&elimination.pairs, &elimination.order, ring, self.job)?,
         };
         Ok((values, elimination.product))
     }
@@ -68,7 +62,7 @@ impl<'a> Multimodular<'a> {
         if !self.cleared.is_complex {
             return self.eliminate(ring, None);
         }
-        let root = ring.element(ring.primes.map(|p| p.imaginary_unit().expect("the prime is 1 modulo 4")));
+        let root = ring.element(ring.primes.map(|p| p.root_of_unity(4)));
         let (plus, plus_pivots) = self.eliminate(ring, Some(root))?;
         let (minus, minus_pivots) = self.eliminate(ring, Some(ring.neg(&root)))?;
         let half = ring.inverse(&ring.reduce(&Whole::Word(2)));
@@ -77,7 +71,7 @@ impl<'a> Multimodular<'a> {
         let weights = [[half, half], [ring.neg(&half_root), half_root]];
         let part = |weights: [Group; 2]| {
             let both = plus.iter().zip(&minus);
-            both.map(move |(&plus, &minus)| ring.add_product(&ring.mul(&plus, &weights[0]), minus, weights[1]))
+            both.map(move |(&plus, &minus)| ring.add_dot(&Group::default(), &[plus, minus], &weights))
         };
         Ok((weights.into_iter().flat_map(part).collect(), ring.mul(&plus_pivots, &minus_pivots)))
     }
@@ -131,15 +125,7 @@ impl<'a> Multimodular<'a> {
                 break;
             }
         }
-        let (mut remainders, started) = (Remainders::new(self.count()), std::sync::atomic::AtomicUsize::new(0));
-        for round in groups.chunks(ROUND.max(self.job.threads())) {
-            let residues = self.job.map(round.len(), 1, |k| {
-                self.job.report(started.fetch_add(1, std::sync::atomic::Ordering::Relaxed), groups.len())?;
-                self.residues(round[k])
-            })?;
-            remainders.extend(round.as_flattened(), self.job, |index, k| residues[k / 8][index][k % 8])?;
-        }
-        let mut real = remainders.into_signed();
+        let mut real = from_remainders(self.count(), &groups, self.job, |primes| self.residues(primes))?;
         let imaginary = if self.cleared.is_complex { real.split_off(real.len() / 2) } else { Vec::new() };
         Ok((real, imaginary))
     }

@@ -10,13 +10,13 @@ use std::hint::{black_box, select_unpredictable};
 
 use num_complex::Complex64 as c64;
 
-use super::room::{Room, Upcoming};
+use super::room::{Upcoming, room};
 use super::scalar::is_complex;
 use super::stack::larger;
 use super::{Scalar, Scaled, Stack, average};
 use crate::pfaffian::Tuning;
 use crate::pfaffian::symmetry::Symmetry;
-use crate::vectors::Vectors;
+use crate::vectors::{Vectors, eight};
 
 /// The matrices that go together.
 pub(super) const LANES: usize = 8;
@@ -25,17 +25,6 @@ const LARGEST_SIZE: usize = 48;
 
 /// One entry of each matrix: the real parts, and if `PARTS` is 2, the imaginary ones.
 type Entries<R, const PARTS: usize> = [[R; LANES]; PARTS];
-
-/// The array with this value in each lane. Unlike a closure, it is sure to be compiled for its caller's vectors.
-macro_rules! lanes {
-    ($lane:ident => $value:expr) => {{
-        let mut all = [bytemuck::Zeroable::zeroed(); LANES];
-        for $lane in 0..LANES {
-            all[$lane] = $value;
-        }
-        all
-    }};
-}
 
 #[inline(always)]
 fn from_parts<R: Scalar, const PARTS: usize>(re: [R; LANES], im: [R; LANES]) -> Entries<R, PARTS> {
@@ -47,22 +36,22 @@ fn from_parts<R: Scalar, const PARTS: usize>(re: [R; LANES], im: [R; LANES]) -> 
 #[inline(always)]
 fn product<R: Scalar, const PARTS: usize>(x: &Entries<R, PARTS>, y: &Entries<R, PARTS>) -> Entries<R, PARTS> {
     match (&x[..], &y[..]) {
-        ([a, b], [c, d]) => from_parts(lanes!(k => a[k] * c[k] - b[k] * d[k]), lanes!(k => a[k] * d[k] + b[k] * c[k])),
-        _ => [lanes!(k => x[0][k] * y[0][k]); PARTS],
+        ([a, b], [c, d]) => from_parts(eight!(k => a[k] * c[k] - b[k] * d[k]), eight!(k => a[k] * d[k] + b[k] * c[k])),
+        _ => [eight!(k => x[0][k] * y[0][k]); PARTS],
     }
 }
 
 /// For numbers whose squares are in range.
 #[inline(always)]
 fn inverse<R: Scalar, const PARTS: usize>(x: &Entries<R, PARTS>) -> Entries<R, PARTS> {
-    let [re, im] = &x[..] else { return [lanes!(k => R::ONE / x[0][k]); PARTS] };
-    let factor: [R; LANES] = lanes!(k => R::ONE / (re[k] * re[k] + im[k] * im[k]));
-    from_parts(lanes!(k => re[k] * factor[k]), lanes!(k => -im[k] * factor[k]))
+    let [re, im] = &x[..] else { return [eight!(k => R::ONE / x[0][k]); PARTS] };
+    let factor: [R; LANES] = eight!(k => R::ONE / (re[k] * re[k] + im[k] * im[k]));
+    from_parts(eight!(k => re[k] * factor[k]), eight!(k => -im[k] * factor[k]))
 }
 
 #[inline(always)]
 fn sizes<R: Scalar, const PARTS: usize>(x: &Entries<R, PARTS>) -> [f64; LANES] {
-    lanes!(k => larger(x[0][k].size(), x[PARTS - 1][k].size()))
+    eight!(k => larger(x[0][k].size(), x[PARTS - 1][k].size()))
 }
 
 /// The entries above the diagonals, row `i` starting at `i · stride`. The diagonals are spare room.
@@ -81,7 +70,7 @@ impl<R: Scalar, const PARTS: usize> Abreast<'_, R, PARTS> {
         assert!(i < n && j < n && matrices.len() == LANES * n * n);
         // SAFETY: by the assertion, which unlike eight checks of bounds is taken out of the loops.
         let entry = |k: usize| unsafe { matrices.get_unchecked(k * n * n + i * n + j) }.widen();
-        from_parts(lanes!(k => part(entry(k).re)), lanes!(k => part(entry(k).im)))
+        from_parts(eight!(k => part(entry(k).re)), eight!(k => part(entry(k).im)))
     }
 
     /// Reads the matrices from `first` on. Tells of each whether it is plainly in range, and as skew as was asked.
@@ -95,14 +84,14 @@ impl<R: Scalar, const PARTS: usize> Abreast<'_, R, PARTS> {
             for j in i + usize::from(symmetry == Symmetry::Upper)..n {
                 let mut above = self.read(matrices, i, j);
                 let size = sizes(&above);
-                largest = lanes!(k => larger(size[k], largest[k]));
+                largest = eight!(k => larger(size[k], largest[k]));
                 if symmetry != Symmetry::Upper {
                     for (above, below) in above.iter_mut().zip(self.read(matrices, j, i)) {
-                        let sum: [f64; LANES] = lanes!(k => (above[k] + below[k]).size());
+                        let sum: [f64; LANES] = eight!(k => (above[k] + below[k]).size());
                         (asymmetry, total) =
-                            (lanes!(k => larger(sum[k], asymmetry[k])), lanes!(k => total[k] + sum[k]));
+                            (eight!(k => larger(sum[k], asymmetry[k])), eight!(k => total[k] + sum[k]));
                         if symmetry == Symmetry::Average {
-                            *above = lanes!(k => average(above[k], below[k]));
+                            *above = eight!(k => average(above[k], below[k]));
                         }
                     }
                 }
@@ -115,7 +104,7 @@ impl<R: Scalar, const PARTS: usize> Abreast<'_, R, PARTS> {
         // Both tests leave a factor of 2, so that whatever passes them would pass those of a matrix alone.
         let negligible = stack.epsilon.sqrt() * stack.epsilon.sqrt().sqrt() / 2.0;
         let is_skew = |k: usize| symmetry != Symmetry::Check || asymmetry[k] <= negligible * largest[k];
-        lanes!(k => is_skew(k) && largest[k] + total[k] < T::SAFE / 2.0)
+        eight!(k => is_skew(k) && largest[k] + total[k] < T::SAFE / 2.0)
     }
 
     /// The first of the largest entries of row `a`, for each matrix.
@@ -124,8 +113,8 @@ impl<R: Scalar, const PARTS: usize> Abreast<'_, R, PARTS> {
         let (mut largest, mut partners) = ([0.0; LANES], [a + 1; LANES]);
         for j in a + 1..self.size {
             let size = sizes(&self.data[a * self.stride + j]);
-            partners = lanes!(k => select_unpredictable(size[k] > largest[k], j, partners[k]));
-            largest = lanes!(k => larger(size[k], largest[k]));
+            partners = eight!(k => select_unpredictable(size[k] > largest[k], j, partners[k]));
+            largest = eight!(k => larger(size[k], largest[k]));
         }
         black_box(partners)
     }
@@ -168,7 +157,7 @@ impl<R: Scalar, const PARTS: usize> Abreast<'_, R, PARTS> {
             for j in i + 1..size {
                 let (plus, minus, mut entries) = (product(&v_i, &l[j]), product(&l_i, &v[j]), row[j]);
                 for part in 0..PARTS {
-                    entries[part] = lanes!(k => entries[part][k] + (plus[part][k] - minus[part][k]));
+                    entries[part] = eight!(k => entries[part][k] + (plus[part][k] - minus[part][k]));
                 }
                 row[j] = entries;
                 keep_lanes();
@@ -215,17 +204,12 @@ fn in_parts<T: Scalar, R: Scalar, const PARTS: usize>(
     vectors: Vectors,
 ) {
     // An odd stride spreads a column over the sets of the cache.
-    let (size, stride, mut room) = (stack.size, stack.size + 1, Room::<R>::default());
-    room.resize(size * stride * PARTS * LANES);
+    let (size, stride, mut memory) = (stack.size, stack.size + 1, Vec::<R>::new());
+    let data = room(&mut memory, size * stride * PARTS * LANES).as_chunks_mut().0.as_chunks_mut::<PARTS>().0;
     vectors.run_widest(
         #[inline(always)]
         |_| {
-            let mut matrices = Abreast {
-                data: room.as_chunks_mut().0.as_chunks_mut::<PARTS>().0,
-                size,
-                stride,
-                upcoming: Upcoming::default(),
-            };
+            let mut matrices = Abreast { data, size, stride, upcoming: Upcoming::default() };
             for (values, first) in values.iter_mut().zip((first..).step_by(LANES)) {
                 *values = matrices.pfaffians(stack, first);
             }

@@ -1,52 +1,29 @@
 //! The elimination itself: in panels of rows, each of which updates the later rows at once.
 
-use super::panel::{GROUP, Panel};
-use super::room::{Room, Upcoming};
+use super::panel::{GROUP, Panel, copies};
+use super::room::{Upcoming, room};
 use super::stack::largest_size;
 use super::{Scalar, Scaled};
 use crate::job::{Job, Result};
-use crate::pfaffian::Tuning;
+use crate::pfaffian::{Tuning, Wanted};
 use crate::vectors::Vectors;
-
-/// What the elimination does at a pivot of 0.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum AtZero {
-    /// The Pfaffian is then known.
-    Stop,
-    /// The gradient needs every step.
-    Continue,
-}
 
 /// The entries above the diagonal, row `i` starting at `i · stride`.
 ///
 /// Eliminating `(a, b)` leaves the pivot and the multipliers `l` in row a, and `v` in row b.
-pub(super) struct Triangle<T> {
-    data: Room<T>,
+pub(super) struct Triangle<'a, T> {
+    pub data: &'a mut [T],
     size: usize,
-    stride: usize,
+    pub stride: usize,
     /// For each step, the index that was exchanged with b.
     partners: Vec<usize>,
-    /// Kept for its memory, which the next matrix of a stack uses again.
-    panel: Panel<T>,
+    panel: Panel<'a, T>,
     /// The signed product of the pivots so far.
     pub product: Scaled,
     pub smallest_pivot: f64,
     pub upcoming: Upcoming,
-}
-
-impl<T> Default for Triangle<T> {
-    fn default() -> Self {
-        Triangle {
-            data: Room::default(),
-            size: 0,
-            stride: 0,
-            partners: Vec::new(),
-            panel: Panel::default(),
-            product: Scaled::ONE,
-            smallest_pivot: f64::INFINITY,
-            upcoming: Upcoming::default(),
-        }
-    }
+    pub tuning: &'a Tuning,
+    pub job: &'a Job,
 }
 
 /// The entries that one thread fills at a time. Fresh memory is slow to touch, so a large matrix shares that work.
@@ -60,20 +37,42 @@ fn position_of_largest<T: Scalar>(row: &[T]) -> usize {
     row.iter().position(|entry| entry.size().to_bits() == largest).unwrap_or(0)
 }
 
-impl<T: Scalar> Triangle<T> {
+/// The most rows of a panel whose updates are matrix products.
+fn widest_panel(size: usize, tuning: &Tuning) -> usize {
+    (size / 16).clamp(tuning.panel_rows, 2 * tuning.panel_rows).next_multiple_of(2).max(2)
+}
+
+impl<'a, T: Scalar> Triangle<'a, T> {
     /// The bytes of the next matrix that are fetched for each pair of rows that is updated: n² entries in all.
     const FETCHED: usize = 4 * NARROW_PANEL * size_of::<T>();
 
-    /// Starts on a new matrix; `write(i, row)` sets the entries to the right of the diagonal.
-    pub fn fill(&mut self, size: usize, job: &Job, write: impl Fn(usize, &mut [T]) + Sync) -> Result<()> {
+    /// Room for one matrix of this size after another, which is kept in `memory`.
+    pub fn new(memory: &'a mut Vec<T>, size: usize, tuning: &'a Tuning, job: &'a Job) -> Self {
         // A stride of a power of two would put a whole column in one cache set.
         let stride = if size < 64 { size.next_multiple_of(GROUP) } else { size.next_multiple_of(2 * GROUP) + GROUP };
-        self.data.resize(size * stride);
-        (self.size, self.stride, self.product, self.smallest_pivot) = (size, stride, Scaled::ONE, f64::INFINITY);
+        let columns = widest_panel(size, tuning).max(NARROW_PANEL).min(size) * copies::<T>();
+        let (data, columns) = room(memory, (size + columns) * stride).split_at_mut(size * stride);
+        Triangle {
+            data,
+            size,
+            stride,
+            partners: Vec::with_capacity(size / 2),
+            panel: Panel::new(columns, size, stride),
+            product: Scaled::ONE,
+            smallest_pivot: f64::INFINITY,
+            upcoming: Upcoming::default(),
+            tuning,
+            job,
+        }
+    }
+
+    /// Starts on a new matrix; `write(i, row)` sets the entries to the right of the diagonal.
+    pub fn fill(&mut self, write: impl Fn(usize, &mut [T]) + Sync) -> Result<()> {
+        let (size, stride) = (self.size, self.stride);
+        (self.product, self.smallest_pivot) = (Scaled::ONE, f64::INFINITY);
         self.partners.clear();
-        self.partners.reserve(size / 2);
         let height = FILLED_AT_ONCE / stride.max(1) + 1;
-        job.for_chunks(&mut self.data, height * stride.max(1), |k, rows| {
+        self.job.for_chunks(self.data, height * stride.max(1), |k, rows| {
             rows.chunks_exact_mut(stride).zip(k * height..).for_each(|(row, i)| write(i, &mut row[i + 1..size]));
             Ok(())
         })
@@ -121,55 +120,51 @@ impl<T: Scalar> Triangle<T> {
         partner
     }
 
-    /// Eliminates the rows `start..end`, and leaves in `panel` what the later rows are owed.
+    /// Eliminates the rows `start..end`, and leaves in the panel what the later rows are owed.
     #[inline(always)]
-    fn gather(&mut self, start: usize, end: usize, panel: &mut Panel<T>, register_bytes: usize) {
+    fn gather(&mut self, start: usize, end: usize, register_bytes: usize) {
         let stride = self.stride;
-        panel.clear();
+        self.panel.clear();
         for a in (start..end).step_by(2) {
-            panel.update_rows::<1>(&mut self.data[a * stride..], a, register_bytes);
-            panel.exchange(a + 1, self.pivot(a));
-            panel.update_rows::<1>(&mut self.data[(a + 1) * stride..], a + 1, register_bytes);
+            self.panel.update_rows::<1>(&mut self.data[a * stride..], a, register_bytes);
+            let partner = self.pivot(a);
+            self.panel.exchange(a + 1, partner);
+            self.panel.update_rows::<1>(&mut self.data[(a + 1) * stride..], a + 1, register_bytes);
             self.upcoming.fetch(Self::FETCHED);
-            panel.push(&self.data[a * stride..], a + 2);
-            panel.push(&self.data[(a + 1) * stride..], a + 2);
+            self.panel.push(&self.data[a * stride..], a + 2);
+            self.panel.push(&self.data[(a + 1) * stride..], a + 2);
         }
     }
 
     /// Eliminates the matrix, of even size. Its Pfaffian is then `product`.
-    pub fn eliminate(&mut self, at_zero: AtZero, tuning: &Tuning, job: &Job) -> Result<()> {
+    pub fn eliminate(&mut self, wanted: Wanted) -> Result<()> {
         let (size, stride, mut start) = (self.size, self.stride, 0);
-        let widest = (size / 16).clamp(tuning.panel_rows, 2 * tuning.panel_rows).next_multiple_of(2).max(2);
-        let (mut panel, vectors) = (std::mem::take(&mut self.panel), Vectors::new(tuning.vectors));
-        panel.prepare(size, stride, widest.max(NARROW_PANEL).min(size));
         while start < size {
-            job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
+            self.job.report(size.pow(3) - (size - start).pow(3), size.pow(3))?;
             let left = size - start;
-            let is_small = left <= tuning.blocked_size;
-            let width =
-                if is_small { NARROW_PANEL.min(left) } else { widest.min((left / 4).next_multiple_of(2).max(2)) };
-            let end = start + width;
-            vectors.run_widest(
+            let is_small = left <= self.tuning.blocked_size;
+            let wide = widest_panel(size, self.tuning).min((left / 4).next_multiple_of(2).max(2));
+            let end = start + if is_small { NARROW_PANEL.min(left) } else { wide };
+            Vectors::new(self.tuning.vectors).run_widest(
                 #[inline(always)]
                 |register_bytes| {
-                    self.gather(start, end, &mut panel, register_bytes);
+                    self.gather(start, end, register_bytes);
                     if is_small {
                         for i in (end..size).step_by(2) {
-                            panel.update_rows::<2>(&mut self.data[i * stride..], i, register_bytes);
+                            self.panel.update_rows::<2>(&mut self.data[i * stride..], i, register_bytes);
                             self.upcoming.fetch(Self::FETCHED);
                         }
                     }
                 },
             );
-            if at_zero == AtZero::Stop && self.product.is_zero() {
+            if wanted == Wanted::Value && self.product.is_zero() {
                 break;
             }
             if !is_small && end < size {
-                panel.update(&mut self.data[end * stride..], end, job)?;
+                self.panel.update(&mut self.data[end * stride..], end, self.job)?;
             }
             start = end;
         }
-        self.panel = panel;
         Ok(())
     }
 
@@ -187,10 +182,5 @@ impl<T: Scalar> Triangle<T> {
     /// Row `i`, whose entries up to the diagonal mean nothing.
     pub fn row(&self, i: usize) -> &[T] {
         &self.data[i * self.stride..][..self.size]
-    }
-
-    /// The rows from `i` on, and the distance between them.
-    pub fn rows_from(&self, i: usize) -> (&[T], usize) {
-        (&self.data[i * self.stride..], self.stride)
     }
 }

@@ -11,17 +11,16 @@ use super::elimination::Triangle;
 use super::scaled::shifted;
 use super::stack::largest_size;
 use super::{Scalar, require_no_overflow};
-use crate::job::{Job, Result};
-use crate::pfaffian::Tuning;
+use crate::job::Result;
 use crate::sparse::{is_odd, places};
-use crate::vectors::Vectors;
+use crate::vectors::{Vectors, add_product};
 
 /// The rows of H in one matrix product.
 const STRIP_ROWS: usize = 192;
 
 /// The gradient of the trailing block that has been reached, in the order of elimination and over `2^exponent`.
 struct Backward<'a, T> {
-    factor: &'a Triangle<T>,
+    factor: &'a Triangle<'a, T>,
     size: usize,
     h: Vec<T>,
     /// The trailing block's Pfaffian, on the same scale.
@@ -44,25 +43,14 @@ fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
 
 impl<T: Scalar> Backward<'_, T> {
     /// The finished block of H times the panel's rows of the factor: one number for each of these, for each later index.
-    fn finished_products(&self, panel: Range<usize>, job: &Job) -> Result<Vec<T>> {
+    fn finished_products(&self, panel: Range<usize>) -> Result<Vec<T>> {
         let (size, width, later) = (self.size, panel.len(), self.size - panel.end);
         let mut products = vec![T::ZERO; later * width];
-        job.for_chunks(&mut products, STRIP_ROWS * width, |strip, products| {
+        self.factor.job.for_chunks(&mut products, STRIP_ROWS * width, |strip, products| {
             let h = &self.h[(panel.end + strip * STRIP_ROWS) * size + panel.end..];
-            let (rows, stride) = self.factor.rows_from(panel.start);
-            let (count, rows) = (products.len() / width, &rows[panel.end..]);
-            assert!((count - 1) * size + later <= h.len() && (width - 1) * stride + later <= rows.len());
-            // SAFETY: the assertion covers both factors, and `products` has `count` rows of `width`.
-            #[rustfmt::skip]
-            unsafe {
-                gemm::gemm(
-                    count, width, later,
-                    products.as_mut_ptr(), 1, width as isize, false,
-                    h.as_ptr(), 1, size as isize,
-                    rows.as_ptr(), stride as isize, 1,
-                    T::ZERO, T::ONE, false, false, false, gemm::Parallelism::None,
-                )
-            };
+            let rows = &self.factor.data[panel.start * self.factor.stride + panel.end..];
+            let shape = [products.len() / width, later, width];
+            add_product((products, width), (h, [size, 1]), (rows, [1, self.factor.stride]), shape);
             Ok(())
         })?;
         Ok(products)
@@ -112,13 +100,13 @@ impl<T: Scalar> Backward<'_, T> {
     }
 
     /// Pays the finished block its factor, and mirrors the panel's rows below the diagonal.
-    fn finish_panel(&mut self, panel: Range<usize>, owed: T, job: &Job) -> Result<()> {
+    fn finish_panel(&mut self, panel: Range<usize>, owed: T) -> Result<()> {
         let size = self.size;
         let (earlier, later) = self.h.split_at_mut(panel.end * size);
         for i in panel.clone() {
             (i + 1..panel.end).for_each(|j| earlier[j * size + i] = -earlier[i * size + j]);
         }
-        job.for_chunks(later, STRIP_ROWS * size, |strip, rows| {
+        self.factor.job.for_chunks(later, STRIP_ROWS * size, |strip, rows| {
             for (row, j) in rows.chunks_exact_mut(size).zip(panel.end + strip * STRIP_ROWS..) {
                 panel.clone().for_each(|i| row[i] = -earlier[i * size + j]);
                 row[panel.end..].iter_mut().for_each(|entry| *entry *= owed);
@@ -130,13 +118,8 @@ impl<T: Scalar> Backward<'_, T> {
 
 /// Writes the gradient of a matrix that was eliminated to its end, with row and column `i` divided by `2^scales[i]`.
 /// Tells whether its largest entry is outside the range of its type.
-pub(super) fn write<T: Scalar>(
-    factor: &mut Triangle<T>,
-    scales: &[i64],
-    target: &mut [T],
-    tuning: &Tuning,
-    job: &Job,
-) -> Result<bool> {
+pub(super) fn write<T: Scalar>(factor: &mut Triangle<T>, scales: &[i64], target: &mut [T]) -> Result<bool> {
+    let (tuning, job) = (factor.tuning, factor.job);
     let order = factor.settle_order();
     let (size, vectors) = (order.len(), Vectors::new(tuning.vectors));
     let sign = if is_odd(&order) { -T::ONE } else { T::ONE };
@@ -146,12 +129,12 @@ pub(super) fn write<T: Scalar>(
     for start in (0..size).step_by(width).rev() {
         job.report((size - start).pow(3), size.pow(3))?;
         let panel = start..size.min(start + width);
-        let products = state.finished_products(panel.clone(), job)?;
+        let products = state.finished_products(panel.clone())?;
         let owed = vectors.run(
             #[inline(always)]
             || state.take_steps(panel.clone(), &products),
         );
-        state.finish_panel(panel, owed, job)?;
+        state.finish_panel(panel, owed)?;
     }
     let largest = largest_size(&state.h);
     require_no_overflow(largest)?;

@@ -17,11 +17,12 @@ pub use scalar::Scalar;
 pub use scaled::Scaled;
 pub use stack::{Stack, average, not_finite};
 
-use super::Tuning;
 use super::balance::{ABSENT, balance};
 use super::symmetry::Symmetry;
+use super::{Tuning, Wanted};
 use crate::job::{Job, Result, require};
-use elimination::{AtZero, Triangle};
+use crate::vectors::Vectors;
+use elimination::Triangle;
 use room::Upcoming;
 use scaled::shifted;
 use stack::Checked;
@@ -50,74 +51,59 @@ fn row_scales<T: Scalar>(matrix: &Checked<T>) -> Vec<i64> {
     (0..matrix.size).map(|i| scale(row(i).map(T::size).fold(0.0, f64::max))).collect()
 }
 
-/// Eliminates the matrix as it is, and tells whether that stayed far inside the range of floats.
-fn eliminate_unscaled<T: Scalar>(
-    matrix: &Checked<T>,
-    work: &mut Triangle<T>,
-    tuning: &Tuning,
-    job: &Job,
-) -> Result<bool> {
-    if matrix.largest >= T::SAFE {
-        return Ok(false);
-    }
-    work.fill(matrix.size, job, |i, row| matrix.copy_row(i, row))?;
-    work.eliminate(AtZero::Stop, tuning, job)?;
-    Ok(work.smallest_pivot > 1.0 / T::SAFE && work.product.mantissa.is_finite())
-}
-
 fn require_no_overflow(size: f64) -> Result<()> {
     require(size.is_finite(), || "the elimination overflows; pass digits= for a certified value".into())
 }
 
-fn eliminate_scaled<T: Scalar>(
-    matrix: &Checked<T>,
-    scales: &[i64],
-    work: &mut Triangle<T>,
-    at_zero: AtZero,
-    tuning: &Tuning,
-    job: &Job,
-) -> Result<()> {
-    work.fill(matrix.size, job, |i, row| {
+/// Eliminates a matrix of even size, and gives its Pfaffian and the scales that it was divided by.
+/// It is taken as it is if the work then stays far inside the range of floats.
+fn eliminate<T: Scalar>(matrix: &Checked<T>, work: &mut Triangle<T>, wanted: Wanted) -> Result<(Scaled, Vec<i64>)> {
+    if matrix.largest < T::SAFE {
+        work.fill(|i, row| matrix.copy_row(i, row))?;
+        work.eliminate(Wanted::Value)?;
+        if work.smallest_pivot > 1.0 / T::SAFE && work.product.mantissa.is_finite() {
+            return Ok((work.product, vec![0; matrix.size]));
+        }
+    }
+    let scales = match balancing_scales(matrix, work.job)? {
+        Some(scales) => scales,
+        None if wanted == Wanted::Gradient => row_scales(matrix),
+        None => return Ok((Scaled::ZERO, Vec::new())),
+    };
+    work.fill(|i, row| {
         for (j, entry) in (i + 1..).zip(row) {
             *entry = T::narrow(shifted(matrix.upper(i, j).widen(), -scales[i] - scales[j]));
         }
     })?;
-    work.eliminate(at_zero, tuning, job)?;
-    require_no_overflow(work.product.mantissa.size())
-}
-
-fn pfaffian<T: Scalar>(matrix: &Checked<T>, work: &mut Triangle<T>, tuning: &Tuning, job: &Job) -> Result<Scaled> {
-    if matrix.size % 2 == 1 {
-        return Ok(Scaled::ZERO);
-    }
-    if eliminate_unscaled(matrix, work, tuning, job)? {
-        return Ok(work.product);
-    }
-    let Some(scales) = balancing_scales(matrix, job)? else { return Ok(Scaled::ZERO) };
-    eliminate_scaled(matrix, &scales, work, AtZero::Stop, tuning, job)?;
-    Ok(Scaled { exponent: work.product.exponent + scales.iter().sum::<i64>(), ..work.product })
-}
-
-/// Writes the gradient over zeros, and tells whether its largest entry is outside the range of its type.
-fn gradient<T: Scalar>(
-    matrix: &Checked<T>,
-    work: &mut Triangle<T>,
-    target: &mut [T],
-    tuning: &Tuning,
-    job: &Job,
-) -> Result<bool> {
-    if matrix.size % 2 == 1 {
-        return Ok(false);
-    }
-    let mut scales = vec![0; matrix.size];
-    if !eliminate_unscaled(matrix, work, tuning, job)? {
-        scales = balancing_scales(matrix, job)?.unwrap_or_else(|| row_scales(matrix));
-        eliminate_scaled(matrix, &scales, work, AtZero::Continue, tuning, job)?;
-    }
-    gradient::write(work, &scales, target, tuning, job)
+    work.eliminate(wanted)?;
+    require_no_overflow(work.product.mantissa.size())?;
+    Ok((Scaled { exponent: work.product.exponent + scales.iter().sum::<i64>(), ..work.product }, scales))
 }
 
 impl<T: Scalar> Stack<'_, T> {
+    /// The Pfaffian of matrix `k`, by itself.
+    fn pfaffian(&self, k: usize, work: &mut Triangle<T>) -> Result<Scaled> {
+        work.upcoming = Upcoming::new(self.matrices(k + 1, 1));
+        match self.checked(k, Vectors::new(work.tuning.vectors), work.job)? {
+            None => Ok(Scaled::NAN),
+            Some(_) if self.size % 2 == 1 => Ok(Scaled::ZERO),
+            Some(matrix) => Ok(eliminate(&matrix, work, Wanted::Value)?.0),
+        }
+    }
+
+    /// Writes the gradient of matrix `k` over zeros, and tells whether its largest entry is outside the type's range.
+    fn gradient(&self, k: usize, work: &mut Triangle<T>, target: &mut [T]) -> Result<bool> {
+        let Some(matrix) = self.checked(k, Vectors::new(work.tuning.vectors), work.job)? else {
+            target.fill(Scaled::NAN.value());
+            return Ok(false);
+        };
+        if self.size % 2 == 1 {
+            return Ok(false);
+        }
+        let (_, scales) = eliminate(&matrix, work, Wanted::Gradient)?;
+        gradient::write(work, &scales, target)
+    }
+
     /// Refuses work of this many eliminations for each matrix, on this many copies of it, past the job's limits.
     fn admit(&self, eliminations: f64, copies: usize, result_bytes: usize, job: &Job) -> Result<()> {
         let at_once = self.count.div_ceil(self.run_length()).min(job.threads());
@@ -143,16 +129,13 @@ impl<T: Scalar> Stack<'_, T> {
         self.admit(1.0, 1, 64, job)?;
         let (mut values, run) = (vec![Scaled::ZERO; self.count], self.run_length());
         job.for_chunks(&mut values, run, |index, values| {
-            let mut work = Triangle::default();
+            let mut memory = Vec::new();
+            let mut work = Triangle::new(&mut memory, self.size, tuning, job);
             let mut found = abreast::pfaffians(self, index * run, values.len(), tuning).into_iter();
             for (value, k) in values.iter_mut().zip(index * run..) {
                 *value = match found.next().flatten() {
                     Some(value) => value,
-                    None => {
-                        work.upcoming = Upcoming::new(self.matrices(k + 1, 1));
-                        let alone = self.with(k, tuning, job, |matrix| pfaffian(&matrix, &mut work, tuning, job))?;
-                        alone.unwrap_or(Scaled::NAN)
-                    }
+                    None => self.pfaffian(k, &mut work).map_err(|error| self.naming(k, error))?,
                 };
             }
             Ok(())
@@ -171,12 +154,11 @@ impl<T: Scalar> Stack<'_, T> {
         self.admit(3.0, 2, area * size_of::<T>(), job)?;
         let (mut gradients, has_escaped) = (vec![T::ZERO; self.count * area], AtomicBool::new(false));
         job.for_chunks(&mut gradients, run * area.max(1), |index, gradients| {
-            let mut work = Triangle::default();
+            let mut memory = Vec::new();
+            let mut work = Triangle::new(&mut memory, self.size, tuning, job);
             for (target, k) in gradients.chunks_exact_mut(area).zip(index * run..) {
-                match self.with(k, tuning, job, |matrix| gradient(&matrix, &mut work, target, tuning, job))? {
-                    Some(true) => has_escaped.store(true, Ordering::Relaxed),
-                    Some(false) => {}
-                    None => target.fill(Scaled::NAN.value()),
+                if self.gradient(k, &mut work, target).map_err(|error| self.naming(k, error))? {
+                    has_escaped.store(true, Ordering::Relaxed);
                 }
             }
             Ok(())

@@ -6,9 +6,9 @@
 use num_complex::Complex64 as c64;
 
 use super::Scalar;
-use super::room::Room;
 use super::scalar::is_complex;
 use crate::job::{Job, Result};
+use crate::vectors::add_product;
 
 /// Rows are updated in groups of this many entries, which leaves the vector loops no remainder.
 pub(super) const GROUP: usize = 8;
@@ -20,31 +20,24 @@ const STRIP_ROWS: usize = 96;
 /// The copies that are kept of a column of Y. A complex one is followed by i times itself, so that a product with it is
 /// two real multiples, and no part of a number changes its place in a vector.
 #[inline(always)]
-const fn copies<T: Scalar>() -> usize {
+pub(super) const fn copies<T: Scalar>() -> usize {
     if is_complex::<T>() { 2 } else { 1 }
 }
 
 /// X and Y by columns, each as long as the matrix's stride. X is made from Y when a product needs it.
-pub(super) struct Panel<T> {
+pub(super) struct Panel<'a, T> {
     x: Vec<T>,
-    y: Room<T>,
+    y: &'a mut [T],
     /// The part of `y` that is in use.
     used: usize,
     size: usize,
     stride: usize,
 }
 
-impl<T> Default for Panel<T> {
-    fn default() -> Self {
-        Panel { x: Vec::new(), y: Room::default(), used: 0, size: 0, stride: 0 }
-    }
-}
-
-impl<T: Scalar> Panel<T> {
-    /// Makes room for a matrix, whose stride must be a multiple of [`GROUP`].
-    pub fn prepare(&mut self, size: usize, stride: usize, widest: usize) {
-        (self.size, self.stride) = (size, stride);
-        self.y.resize(stride * widest * copies::<T>());
+impl<'a, T: Scalar> Panel<'a, T> {
+    /// For a matrix whose stride is a multiple of [`GROUP`], with room in `y` for the widest panel's columns.
+    pub fn new(y: &'a mut [T], size: usize, stride: usize) -> Self {
+        Panel { x: Vec::new(), y, used: 0, size, stride }
     }
 
     pub fn clear(&mut self) {
@@ -116,24 +109,6 @@ impl<T: Scalar> Panel<T> {
         }
     }
 
-    /// Updates whole rows from `first` on, in the columns to the right of `first`.
-    fn update_strip(&self, rows: &mut [T], first: usize) {
-        let (count, depth, stride) = (rows.len() / self.stride, self.x.len() / self.stride, self.stride as isize);
-        assert!(first + count <= self.size && first < self.size && self.size <= self.stride);
-        let (target, y, x) = (rows[first + 1..].as_mut_ptr(), self.y[first + 1..].as_ptr(), self.x[first..].as_ptr());
-        // SAFETY: by the assertion no row of `rows` and no column of X or Y is used past its first `size` entries.
-        #[rustfmt::skip]
-        unsafe {
-            gemm::gemm(
-                self.size - first - 1, count, depth,
-                target, stride, 1, true,
-                y, stride * copies::<T>() as isize, 1,
-                x, 1, stride,
-                T::ONE, T::ONE, false, false, false, gemm::Parallelism::None,
-            )
-        };
-    }
-
     /// Updates the rows from `first` to the last, by matrix products.
     pub fn update(&mut self, rows: &mut [T], first: usize, job: &Job) -> Result<()> {
         self.x.clear();
@@ -143,13 +118,14 @@ impl<T: Scalar> Panel<T> {
             self.x.extend(l.iter().map(|&entry| -entry));
         }
         let height = ((self.size - first) / 48 * 6).clamp(12, STRIP_ROWS);
-        if self.size - first < PARALLEL_SIZE {
-            let strips = rows.chunks_mut(height * self.stride).enumerate();
-            strips.for_each(|(k, strip)| self.update_strip(strip, first + k * height));
-            return Ok(());
-        }
-        job.for_chunks(rows, height * self.stride, |k, strip| {
-            self.update_strip(strip, first + k * height);
+        let (stride, depth) = (self.stride, self.x.len() / self.stride);
+        let share = if self.size - first < PARALLEL_SIZE { self.size } else { height };
+        job.for_chunks(rows, share * stride, |k, rows| {
+            for (strip, top) in rows.chunks_mut(height * stride).zip((first + k * share..).step_by(height)) {
+                let shape = [strip.len() / stride, depth, self.size - top - 1];
+                let (x, y) = ((&self.x[top..], [1, stride]), (&self.y[top + 1..], [stride * copies::<T>(), 1]));
+                add_product((&mut strip[top + 1..], stride), x, y, shape);
+            }
             Ok(())
         })
     }

@@ -1,6 +1,6 @@
 //! Memory for the elimination, laid out for vector loops.
 
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 
@@ -28,52 +28,19 @@ impl Upcoming {
     }
 }
 
-/// Numbers that start on a cache line, so that no vector straddles two.
-pub(super) struct Room<T> {
-    all: Vec<T>,
-    skipped: usize,
-}
-
-impl<T> Default for Room<T> {
-    fn default() -> Self {
-        Room { all: Vec::new(), skipped: 0 }
-    }
-}
-
-impl<T: Zeroable> Room<T> {
-    /// Makes the length `len`. The numbers are then zeros, or those that were there.
-    pub fn resize(&mut self, len: usize) {
-        if self.len() == len {
-            return;
-        }
-        self.all = bytemuck::zeroed_vec(len + CACHE_LINE / size_of::<T>());
-        self.skipped = self.all.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>();
-        self.all.truncate(self.skipped + len);
-        // Exchanging two indices touches a word of every row, so a large matrix is better on huge pages.
-        #[cfg(target_os = "linux")]
-        {
-            const HUGE_PAGE: usize = 2 << 20;
-            let skipped = self.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-            if let Some(bytes @ HUGE_PAGE..) = (len * size_of::<T>()).checked_sub(skipped) {
-                // SAFETY: the range lies in the allocation, and this advice changes no content.
-                unsafe { libc::madvise(self.as_mut_ptr().byte_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
-            }
+/// So many zeros, kept in `memory`. They start on a cache line, so that no vector straddles two.
+pub(super) fn room<T: Zeroable>(memory: &mut Vec<T>, len: usize) -> &mut [T] {
+    *memory = bytemuck::zeroed_vec(len + CACHE_LINE / size_of::<T>());
+    let address = memory.as_ptr().addr();
+    // Exchanging two indices touches a word of every row, so a large matrix is better on huge pages.
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let skipped = address.wrapping_neg() % HUGE_PAGE;
+        if let Some(bytes @ HUGE_PAGE..) = (len * size_of::<T>()).checked_sub(skipped) {
+            // SAFETY: the range lies in the allocation, and this advice changes no content.
+            unsafe { libc::madvise(memory.as_mut_ptr().byte_add(skipped).cast(), bytes, libc::MADV_HUGEPAGE) };
         }
     }
-}
-
-impl<T> Deref for Room<T> {
-    type Target = [T];
-
-    #[inline(always)]
-    fn deref(&self) -> &[T] {
-        &self.all[self.skipped..]
-    }
-}
-
-impl<T> DerefMut for Room<T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.all[self.skipped..]
-    }
+    &mut memory[address.wrapping_neg() % CACHE_LINE / size_of::<T>()..][..len]
 }

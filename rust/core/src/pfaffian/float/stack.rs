@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 
 use super::Scalar;
 use crate::job::{Error, Job, Result, require};
-use crate::pfaffian::Tuning;
 use crate::pfaffian::symmetry::{Mismatch, Symmetry};
 use crate::vectors::Vectors;
 
@@ -139,7 +138,7 @@ impl<'a, T: Scalar> Stack<'a, T> {
     }
 
     /// Matrix `k`, if it is as skew as was asked. `None` is for one that is not finite, where that is allowed.
-    fn checked(&self, k: usize, vectors: Vectors, job: &Job) -> Result<Option<Checked<'a, T>>> {
+    pub(super) fn checked(&self, k: usize, vectors: Vectors, job: &Job) -> Result<Option<Checked<'a, T>>> {
         let (n, entries, is_upper) = (self.size, self.matrices(k, 1), self.symmetry == Symmetry::Upper);
         let survey_from = |first: usize| {
             vectors.run_widest(
@@ -147,12 +146,8 @@ impl<'a, T: Scalar> Stack<'a, T> {
                 |_| if is_upper { (largest_above(entries, n, first), 0.0) } else { survey(entries, n, first) },
             )
         };
-        let (largest, asymmetry) = if n <= SHARE {
-            survey_from(0)
-        } else {
-            let shares = job.map(n.div_ceil(SHARE), 1, |k| Ok(survey_from(k * SHARE)))?;
-            shares.into_iter().fold((0.0, 0.0), |a, b| (max_by(a.0, b.0, f64::total_cmp), b.1.max(a.1)))
-        };
+        let shares = job.map(n.div_ceil(SHARE), 1, |k| Ok(survey_from(k * SHARE)))?.into_iter();
+        let (largest, asymmetry) = shares.fold((0.0, 0.0), |a, b| (max_by(a.0, b.0, f64::total_cmp), b.1.max(a.1)));
         if !largest.is_finite() {
             let is_faulty = |k: &usize| !entries[*k].size().is_finite() && (!is_upper || k / n < k % n);
             let place = self.checks_finite.then(|| (0..n * n).find(is_faulty)).flatten();
@@ -177,18 +172,11 @@ impl<'a, T: Scalar> Stack<'a, T> {
         Ok(!mismatch.is_negligible(largest.log2()))
     }
 
-    /// `work` on matrix `k`, with errors that name it. `None` is as for [`Stack::checked`].
-    pub(super) fn with<R>(
-        &self,
-        k: usize,
-        tuning: &Tuning,
-        job: &Job,
-        work: impl FnOnce(Checked<T>) -> Result<R>,
-    ) -> Result<Option<R>> {
-        let matrix = self.checked(k, Vectors::new(tuning.vectors), job);
-        matrix.and_then(|matrix| matrix.map(work).transpose()).map_err(|error| match error {
+    /// An error about matrix `k`, with its name if there are others.
+    pub(super) fn naming(&self, k: usize, error: Error) -> Error {
+        match error {
             Error::Invalid(cause) if self.count > 1 => Error::Invalid(format!("matrix {k} of the stack: {cause}")),
             other => other,
-        })
+        }
     }
 }
