@@ -28,7 +28,3 @@ pub fn eigenfunction(
         (false, true) => f.literal(precision, job).map(complex),
     })
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(eigenfunction, module)?)
-}

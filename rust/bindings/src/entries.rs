@@ -189,7 +189,7 @@ impl Entries {
 
 /// The entries by rows, if this is a square of lists whose entries are all `int`s that fit a word.
 #[pyfunction]
-fn square_of_words<'py>(rows: &Bound<'py, PyList>) -> Option<Bound<'py, PyArray1<i64>>> {
+pub fn square_of_words<'py>(rows: &Bound<'py, PyList>) -> Option<Bound<'py, PyArray1<i64>>> {
     let mut words = Vec::new();
     for row in rows {
         let row = row.cast_into_exact::<PyList>().ok().filter(|row| row.len() == rows.len())?;
@@ -198,9 +198,4 @@ fn square_of_words<'py>(rows: &Bound<'py, PyList>) -> Option<Bound<'py, PyArray1
         }
     }
     (!words.is_empty()).then(|| PyArray1::from_vec(rows.py(), words))
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(square_of_words, module)?)?;
-    module.add_class::<Entries>()
 }

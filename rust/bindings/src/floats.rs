@@ -117,7 +117,7 @@ impl<'py> Options<'py> {
 
 /// The `"pfaffian"`, the `"slogpf"` or the `"gradient"` of each matrix, in the float type that the values have.
 #[pyfunction]
-fn in_floats<'py>(quantity: &str, values: &Bound<'py, PyAny>, options: Fields<'py>) -> PyResult<Results<'py>> {
+pub fn in_floats<'py>(quantity: &str, values: &Bound<'py, PyAny>, options: Fields<'py>) -> PyResult<Results<'py>> {
     let (skew, check_finite, pattern, epsilon) = options;
     let options = Options { skew, check_finite, pattern, epsilon };
     if let Ok(array) = values.cast() {
@@ -129,8 +129,4 @@ fn in_floats<'py>(quantity: &str, values: &Bound<'py, PyAny>, options: Fields<'p
     } else {
         options.compute::<Complex32>(values.cast()?, quantity)
     }
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(in_floats, module)?)
 }

@@ -73,11 +73,3 @@ pub fn residue_sum(
     let around: Vec<_> = around.into_iter().map(|point| point.0).collect();
     run(py, |job| residue::residue_sum(&t.0, &factors, &around, precision, job)).map(Real)
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Kernel>()?;
-    module.add_function(wrap_pyfunction!(admit_pfaffian, module)?)?;
-    module.add_function(wrap_pyfunction!(phi, module)?)?;
-    module.add_function(wrap_pyfunction!(residue_sum, module)?)?;
-    module.add_function(wrap_pyfunction!(theta, module)?)
-}

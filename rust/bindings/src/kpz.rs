@@ -129,9 +129,3 @@ impl KpzFloats {
 pub fn clear_limit_laws() {
     kpz::clear_cache();
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<KpzLaw>()?;
-    module.add_class::<KpzFloats>()?;
-    module.add_function(wrap_pyfunction!(clear_limit_laws, module)?)
-}

@@ -181,8 +181,3 @@ impl Window {
         self.texts(py, values, digits, |decimals, _| Some(decimals.enclosure()))
     }
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Extent>()?;
-    module.add_class::<Window>()
-}

@@ -1,6 +1,6 @@
 //! The extension module `halfline._core`: each function converts, calls the core crate once, and wraps.
 //!
-//! A module that exports names adds them in its `register`, and has its type stubs in `python/halfline/_core`.
+//! Each module that exports names has its type stubs in a file of its own name, in `python/halfline/_core`.
 
 mod bethe;
 mod convert;
@@ -22,23 +22,31 @@ mod runner;
 mod simulation;
 mod source;
 
-use pyo3::prelude::*;
+#[pyo3::pymodule]
+mod _core {
+    use pyo3::prelude::*;
 
-#[pymodule]
-fn _core(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
-    bethe::register(module)?;
-    entries::register(module)?;
-    floats::register(module)?;
-    kernel::register(module)?;
-    kpz::register(module)?;
-    law::register(module)?;
-    matrices::register(module)?;
-    method::register(module)?;
-    modulus::register(module)?;
-    precision::register(module)?;
-    process::register(module)?;
-    real::register(module)?;
-    runner::register(module)?;
-    simulation::register(module)
+    #[pymodule_export]
+    use crate::{
+        bethe::eigenfunction,
+        entries::{Entries, square_of_words},
+        floats::in_floats,
+        kernel::{Kernel, admit_pfaffian, phi, residue_sum, theta},
+        kpz::{KpzFloats, KpzLaw, clear_limit_laws},
+        law::{Extent, Window},
+        matrices::{Matrix, Skew},
+        method::{Method, Offer},
+        modulus::modular_pfaffian,
+        precision::{next_effort, working_precision},
+        process::Process,
+        real::Real,
+        runner::{set_limits, set_progress_hook, set_threads, threads},
+        simulation::{jumps, observe, sample},
+    };
+
+    #[pymodule_init]
+    fn add_constants(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+        module.add("METHODS", halfline::METHODS.iter().copied().map(Method).collect::<Vec<_>>())
+    }
 }

@@ -133,8 +133,3 @@ impl Skew {
         .map(Matrix)
     }
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Matrix>()?;
-    module.add_class::<Skew>()
-}

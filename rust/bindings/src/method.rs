@@ -2,7 +2,6 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use halfline::METHODS;
 use halfline::method::{self, Answer, Request};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
@@ -14,7 +13,7 @@ use crate::real::{Real, reals};
 use crate::runner::{answer, plan};
 
 #[pyclass(frozen, module = "halfline._core")]
-pub struct Method(method::Method);
+pub struct Method(pub method::Method);
 
 #[pymethods]
 impl Method {
@@ -66,10 +65,4 @@ impl Offer {
             Answer::Number(number) => Real(number).into_py_any(py),
         }
     }
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Method>()?;
-    module.add_class::<Offer>()?;
-    module.add("METHODS", METHODS.iter().copied().map(Method).collect::<Vec<_>>())
 }

@@ -47,7 +47,7 @@ fn is_multiple(terms: [&Whole; 2], modulus: &Integer, word: Option<i128>) -> boo
 
 /// For a positive integer modulus.
 #[pyfunction]
-fn modular_pfaffian(py: Python, source: Source, reader: Reader, modulus: Exact) -> PyResult<Exact> {
+pub fn modular_pfaffian(py: Python, source: Source, reader: Reader, modulus: Exact) -> PyResult<Exact> {
     let modulus = modulus.0.numer();
     let word = modulus.to_i128();
     let room = |i: usize| if source.pattern.is_none() { source.size - i - 1 } else { 0 };
@@ -75,8 +75,4 @@ fn modular_pfaffian(py: Python, source: Source, reader: Reader, modulus: Exact) 
         matrix = pattern.banded(matrix, |value| -value)?;
     }
     run(py, |job| Ok(Exact(pfaffian_modulo(&matrix, modulus, &Tuning::default(), job)?.into())))
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(modular_pfaffian, module)?)
 }

@@ -25,20 +25,20 @@ impl From<Effort> for precision::Effort {
 
 /// `halfline.balls.precision.Estimate`.
 #[derive(FromPyObject)]
-struct Estimate<'py> {
+pub struct Estimate<'py> {
     values: Vec<PyRef<'py, Real>>,
     neglected: PyRef<'py, Real>,
     scale: Option<f64>,
 }
 
 #[pyfunction]
-fn working_precision(effort: Effort, loss: f64) -> PyResult<u32> {
+pub fn working_precision(effort: Effort, loss: f64) -> PyResult<u32> {
     precision::Effort::from(effort).working(loss, &job()).map_err(to_python)
 }
 
 /// The fields of the effort that should bring the estimate to the bits of the first effort, unless it is there.
 #[pyfunction]
-fn next_effort(
+pub fn next_effort(
     first: Effort,
     effort: Effort,
     estimate: Estimate,
@@ -49,9 +49,4 @@ fn next_effort(
     let estimate = precision::Estimate { values, neglected: estimate.neglected.0.abs_upper(), scale: estimate.scale };
     let lack = estimate.shortfall(if may_vanish { goal.may_vanish() } else { goal }, effort).map_err(to_python)?;
     Ok(effort.after(lack).map_err(to_python)?.map(|next| (next.bits, next.truncation, next.boost, next.attempt)))
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(working_precision, module)?)?;
-    module.add_function(wrap_pyfunction!(next_effort, module)?)
 }

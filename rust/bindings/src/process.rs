@@ -102,7 +102,3 @@ pub fn question(given: &Bound<PyAny>) -> PyResult<Question> {
         other => return Err(PyTypeError::new_err(format!("{other} is no question"))),
     })
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Process>()
-}

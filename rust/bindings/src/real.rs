@@ -230,7 +230,3 @@ impl Real {
         self.with(other, |a, b| a.mul_by_ends(&b.recip()))
     }
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_class::<Real>()
-}

@@ -163,10 +163,3 @@ pub fn set_limits(limits: &Bound<PyAny>) -> PyResult<()> {
 pub fn set_progress_hook(py: Python, hook: Py<PyAny>) {
     PROGRESS_HOOK.get_or_init(py, || hook);
 }
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(set_limits, module)?)?;
-    module.add_function(wrap_pyfunction!(set_progress_hook, module)?)?;
-    module.add_function(wrap_pyfunction!(set_threads, module)?)?;
-    module.add_function(wrap_pyfunction!(threads, module)?)
-}

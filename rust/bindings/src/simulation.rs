@@ -18,7 +18,13 @@ type Seen<'py> = ([Integers<'py>; 3], u64);
 type Looks = (usize, Vec<u32>, Vec<Exact>);
 
 #[pyfunction]
-fn sample(process: &Process, size: usize, frames: usize, seed: u64, warn: &Bound<PyAny>) -> PyResult<Vec<Py<PyTuple>>> {
+pub fn sample(
+    process: &Process,
+    size: usize,
+    frames: usize,
+    seed: u64,
+    warn: &Bound<PyAny>,
+) -> PyResult<Vec<Py<PyTuple>>> {
     let py = warn.py();
     warn.call1((answer(py, |job| simulation::sample_operations(&process.0, size, frames, job))?,))?;
     let configurations = answer(py, |job| simulation::sample(&process.0, size, frames, seed, job))?;
@@ -28,7 +34,11 @@ fn sample(process: &Process, size: usize, frames: usize, seed: u64, warn: &Bound
 
 /// By jump of one history: its share of the time, its label, and its new site.
 #[pyfunction]
-fn jumps<'py>(py: Python<'py>, process: &Process, seed: u64) -> PyResult<(Floats<'py>, Integers<'py>, Integers<'py>)> {
+pub fn jumps<'py>(
+    py: Python<'py>,
+    process: &Process,
+    seed: u64,
+) -> PyResult<(Floats<'py>, Integers<'py>, Integers<'py>)> {
     let jumps = answer(py, |job| simulation::jumps(&process.0, seed, job))?;
     let moments = PyArray1::from_iter(py, jumps.iter().map(|jump| jump.moment));
     let labels = PyArray1::from_iter(py, jumps.iter().map(|jump| jump.label.into()));
@@ -36,7 +46,7 @@ fn jumps<'py>(py: Python<'py>, process: &Process, seed: u64) -> PyResult<(Floats
 }
 
 #[pyfunction]
-fn observe<'py>(process: &Process, looks: Looks, seed: u64, warn: &Bound<'py, PyAny>) -> PyResult<Seen<'py>> {
+pub fn observe<'py>(process: &Process, looks: Looks, seed: u64, warn: &Bound<'py, PyAny>) -> PyResult<Seen<'py>> {
     let (py, (size, sites, times)) = (warn.py(), looks);
     let times: Vec<_> = times.into_iter().map(|time| time.0).collect();
     let survey = Survey::new(&process.0, size).at_sites(&sites).at_times(&times);
@@ -44,10 +54,4 @@ fn observe<'py>(process: &Process, looks: Looks, seed: u64, warn: &Bound<'py, Py
     let seen = answer(py, |job| simulation::observe(&survey, seed, job))?;
     let occupied = seen.occupied.into_iter().map(|histories| histories as i64).collect();
     Ok(([seen.entered, seen.heights, occupied].map(|table| PyArray1::from_vec(py, table)), seen.jumps))
-}
-
-pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(sample, module)?)?;
-    module.add_function(wrap_pyfunction!(jumps, module)?)?;
-    module.add_function(wrap_pyfunction!(observe, module)?)
 }

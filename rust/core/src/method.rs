@@ -20,7 +20,6 @@ pub struct Request {
     pub bits: u32,
 }
 
-#[allow(dead_code)]
 impl Request {
     /// The part of the question that a method would have to answer, once the request is found valid.
     fn open_part(&self) -> Result<Question> {
@@ -146,11 +145,9 @@ impl Offer {
 }
 
 /// The obstacle of a method that needs TASEP.
-#[allow(dead_code)]
 pub(crate) const NEEDS_TASEP: &str = "needs q = 0 and gamma = 0";
 
 /// The obstacle of a method with these needs: the words of the first that does not hold.
-#[allow(dead_code)]
 pub(crate) fn first_unmet<const N: usize>(needs: [(bool, &'static str); N]) -> Option<&'static str> {
     needs.into_iter().find(|&(holds, _)| !holds).map(|(_, obstacle)| obstacle)
 }

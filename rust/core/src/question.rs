@@ -146,7 +146,6 @@ impl Question {
     }
 
     /// If the answer is the probability of each of some states by itself, with no count given: those states.
-    #[allow(dead_code)]
     pub(crate) fn single_states(&self) -> Option<Vec<(u32, bool)>> {
         match self {
             Question::Density { sites, count: None } => Some(sites.iter().map(|&site| (site, true)).collect()),
