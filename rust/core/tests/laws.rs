@@ -29,6 +29,16 @@ fn p_is_its_sum_of_residues() {
 }
 
 #[test]
+fn a_pole_near_one_costs_p_no_bits() {
+    for pole in [ratio(99, 100), ratio(1, 1), ratio(101, 100)] {
+        for (t, row, bits) in [(30, (-8, 40), 198.0), (400, (-40, 12_000), 180.0)] {
+            let value = Kernel::new(t.into(), pole.clone(), 200).unwrap().p(&[row], &Job::default()).unwrap().remove(0);
+            assert!(value.accuracy() >= bits, "{} bits at the pole {pole} and the time {t}", value.accuracy());
+        }
+    }
+}
+
+#[test]
 fn each_recurrence_of_q_gives_the_lone_entries() {
     let (job, mut kernel) = (Job::default(), Kernel::new(ratio(3, 1), ratio(1, 2), 300).unwrap());
     let rows = [(2, 1), (3, 1), (4, 1), (5, 3), (5, 4), (5, 5), (5, 6), (6, 6), (7, 6), (1, 9)];

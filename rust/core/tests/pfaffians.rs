@@ -284,3 +284,13 @@ fn a_job_refuses_and_cancels() {
     job.cancel();
     assert_eq!(pfaffian(&matrix, &FAST, &job).err(), Some(Error::Cancelled));
 }
+
+#[test]
+fn the_progress_of_a_bordered_elimination_nears_its_end() {
+    let matrix = balls(&random_matrix(&mut Random::new(1), 20, 1), 200);
+    for eliminate in [gradient::<Ball>, inverse::<Ball>] {
+        let job = Job::default();
+        eliminate(&matrix, &Tuning::default(), &job).unwrap();
+        assert!(job.progress() > 0.9);
+    }
+}

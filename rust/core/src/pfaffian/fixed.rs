@@ -71,10 +71,10 @@ impl FixedPoint {
             row.chunks.resize_with(balls.len().div_ceil(CHUNK), || vec![Group::default(); CHUNK * self.basis.groups()]);
             let mut first = balls.len() - 2;
             let exponent = balls[first].exponent().max(balls[first + 1].exponent());
-            let is_outgrown = exponent > row.ceiling.unwrap_or(Mag::ZERO.exponent());
-            // Under a higher ceiling the earlier balls are converted again, unless they were all 0.
-            if is_outgrown && row.ceiling.replace(exponent + self.slack).is_some() {
-                first = 0;
+            if exponent > row.ceiling.unwrap_or(Mag::ZERO.exponent()) {
+                // Under a higher ceiling the earlier balls are converted again, unless they were all 0.
+                first = if row.ceiling.is_some() { 0 } else { first };
+                row.ceiling = Some(exponent + self.slack);
             }
             if let Some(ceiling) = row.ceiling {
                 pending.extend((first..).zip(&balls[first..]).map(|(k, ball)| ((index, k), ball, ceiling)));

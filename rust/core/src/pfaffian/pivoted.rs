@@ -25,12 +25,13 @@ pub(super) fn scales<T: Enclosure>(upper: Upper<T>, size: usize, job: &Job) -> R
 /// Gives the signed product of the pivots, and the indices left.
 pub(super) fn eliminate<T: Enclosure>(factor: &mut Factor<T>, scales: &[i64], goal: Wanted) -> Result<(T, Vec<usize>)> {
     let (size, block) = (factor.size(), scales.len());
+    // So many indices are left if every row has a pivot.
     let spared = size - block + if goal == Wanted::Gradient { 2 } else { 0 };
     let (mut product, mut live) = (T::one(), (0..size).collect::<Vec<_>>());
     // The rows that were passed over stay at the head of `live`.
     let mut passed = 0;
     while live.len() > spared && live.get(passed).is_some_and(|&a| a < block) {
-        factor.setting.report(live.len(), size)?;
+        factor.setting.report(live.len() - spared, size - spared)?;
         let a = live.remove(passed);
         let mut first = factor.reduce(a, &live)?;
         let candidates = live.iter().zip(&first).take_while(|&(&j, _)| j < block);

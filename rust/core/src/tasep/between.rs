@@ -72,9 +72,11 @@ impl Between {
         Ok(request.refining(goal, operations(bonds.len(), |k| bonds[k], job)?, move |request, effort, job| {
             let ([reached, missed], bonds) = self.ends(&request.process, rows, effort);
             let found = compute(bonds.len(), |k| bonds[k], |found| found, job)?;
-            Ok(match (reached.map(|level| found[0].at(level)), missed.map(|level| found[bonds.len() - 1].at(level))) {
-                (Some(lower), upper) => upper.map_or(lower.reached.clone(), |upper| lower.less(&upper)),
-                (None, upper) => upper.expect("an event that is not sure has an end").missed,
+            let (near, far) = (&found[0], &found[found.len() - 1]);
+            Ok(match (reached, missed) {
+                (Some(reached), Some(missed)) => near.at(reached).less(&far.at(missed)),
+                (Some(reached), None) => near.at(reached).reached,
+                (None, missed) => far.at(missed.expect("an event that is not sure has an end")).missed,
             })
         }))
     }

@@ -140,8 +140,8 @@ impl<'a> Layout<'a> {
     /// With `c_d = (−1)^y binom(d, y)`, the coefficients of `(v−1)^d/(1−2v)` at `v^(d−y−1)` and at `v^(d−y)` are `T_d`
     /// and `2T_d + c_d`, where `T_0 = 0` and `T_(d+1) = −T_d − c_d`.
     fn column_residues(&self, label: usize, pole: &Rational, precision: u32) -> Vec<Ball> {
-        let (site, behind, mut lower) = (self.events.initial[label - 1], self.particles() - label, Integer::new());
-        let mut residues = Vec::new();
+        let (site, behind) = (self.events.initial[label - 1], self.particles() - label);
+        let (mut lower, mut residues) = (Integer::new(), Vec::new());
         for d in 0..=behind + self.entering {
             let c: Integer = Integer::from(d).binomial(site as u32) * if site % 2 == 0 { 1 } else { -1 };
             if d >= behind {

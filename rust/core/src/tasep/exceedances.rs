@@ -144,6 +144,7 @@ impl<'a> Exceedances<'a> {
     /// From chances that end with that of the highest level.
     fn new(wanted: &Wanted<'a>, mut chances: Vec<Chance>, job: &Job) -> Result<Self> {
         let &Wanted { bond, aim, highest, has_negative_heights, .. } = wanted;
+        // Those before level 1 are of level 0, or of the particles ahead.
         chances.drain(..chances.len().saturating_sub(highest as usize));
         let first = highest + 1 - chances.len() as i64;
         // Far into the right tail the radii may outgrow the values, and then the level before says more.
@@ -220,7 +221,8 @@ pub(super) fn compute<'a, T: Send>(
     summary: impl Fn(Exceedances<'a>) -> T + Sync,
     job: &Job,
 ) -> Result<Vec<T>> {
-    let (wanted, done, mut found) = (job.map(count, 256, |k| Ok(wanted(k)))?, AtomicUsize::new(0), Vec::new());
+    let wanted = job.map(count, 256, |k| Ok(wanted(k)))?;
+    let (done, mut found) = (AtomicUsize::new(0), Vec::new());
     if count > 1 && wanted[0].aim.effort.attempt > 1 {
         operations(count, |k| wanted[k], job)?;
     }
@@ -236,7 +238,8 @@ pub(super) fn compute<'a, T: Send>(
         }
         let mut particles = 0;
         let ends_a_run = |wanted: &Wanted| {
-            particles = particles % RUN_PARTICLES + wanted.particles();
+            let earlier = if particles < RUN_PARTICLES { particles } else { 0 };
+            particles = earlier + wanted.particles();
             particles >= RUN_PARTICLES
         };
         for run in alike.split_inclusive(ends_a_run) {

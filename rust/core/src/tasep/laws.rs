@@ -76,8 +76,8 @@ impl<'a> Tails<'a> {
         let (bond, computed) = (found.bond, &found.computed);
         let has_level_zero = bond.process.bernoulli().is_none() || !found.left_behind.is_empty();
         let first = if computed.start == 1 && has_level_zero { 0 } else { computed.start };
-        let window =
-            window_of(bond.base + first, &(first..=computed.end).map(|level| found.at(level)).collect::<Vec<_>>());
+        let chances: Vec<_> = (first..=computed.end).map(|level| found.at(level)).collect();
+        let window = window_of(bond.base + first, &chances);
         if first > 0 || found.left_behind.is_empty() {
             return window;
         }
@@ -100,8 +100,10 @@ impl<'a> Tails<'a> {
             guess(&bond, label - bond.base)
         };
         let last = least_within(least + 1..LARGEST.into(), |site| bits(site, Bond::rarity) >= self.above);
-        let below = self.below.filter(|_| aim.left_tail == 0.0).unwrap_or(f64::INFINITY);
-        let first = (least_within(least + 1..last, |site| bits(site, Bond::shortfall) < below) - 1).max(least + 1);
+        // If the aim allows for the whole left tail, then no site is left out.
+        let below = self.below.filter(|_| aim.left_tail == 0.0);
+        let is_unsure = |site: i64| below.is_none_or(|below| bits(site, Bond::shortfall) < below);
+        let first = (least_within(least + 1..last, is_unsure) - 1).max(least + 1);
         job.check_limit(Limit::Sites, (last - first) as f64, "the support of this law")?;
         job.admit(3.0 * (last - first) as f64 * ball_bytes(aim.precision(job)?), 0.0)?;
         Ok(Particle { process, label, least, sites: first..=last, aim })
@@ -147,7 +149,9 @@ impl<'a> Particle<'a> {
         let arrival = |found: Exceedances| found.at(self.label - found.bond.base);
         let mut chances = compute(sites.len(), |k| self.wanted(sites[k]), arrival, job)?;
         let has_the_least = first == self.least + 1;
-        chances.splice(..0, has_the_least.then(|| Chance::of(Ball::one())));
+        if has_the_least {
+            chances.insert(0, Chance::of(Ball::one()));
+        }
         let mut window = window_of(if has_the_least { self.least } else { first }, &chances);
         if self.is_the_first() {
             // The weight of all its sites together gives way to that of each.
@@ -168,7 +172,8 @@ pub(super) fn offer(request: &Request, variable: Variable, depths: Depths, rows:
             Variable::Position { label, .. } => tails.of_position(label, job)?.operations(job),
         }
     };
-    let (least, deeper) = (cost(depths)?, |depth: u32| depth.max(2 * request.bits + 4));
+    let least = cost(depths)?;
+    let deeper = |depth: u32| depth.max(2 * request.bits + 4);
     let for_a_table = Depths { below: depths.below.map(deeper), above: deeper(depths.above) };
     let is_worthwhile = |&more: &f64| more < (WORTHWHILE_FACTOR * least).min(least + WORTHWHILE_OPERATIONS);
     // With no cut each probability has its own bits at any depth.

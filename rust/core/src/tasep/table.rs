@@ -68,12 +68,16 @@ impl Table {
 
     /// The first site from `2t·max(1, pole)` on at which the terms of `p_index(site)` have fallen by `bits`.
     fn end_of_series(&self, pole: &Rational, index: i64, site: i64, bits: f64) -> i64 {
-        // The terms fall at least as the Poisson weights of this mean do, times `binom(x − site + index, index)`.
+        // The terms fall at least as the Poisson weights of this mean do, times `binom(x − site + order, order)`.
+        // A pole near 1 is as good as one more index.
         let mean = pole.clone().max(1.into()) * &self.t;
-        let (ln_mean, entropy) = (rough::ln(&mean), |n: i64| n as f64 * (n.max(1) as f64).log2());
-        let log2_term = |x: i64| entropy(x - site + index) - entropy(x - site) - poisson::tail_bits(ln_mean, x as f64);
-        let (log2_largest, from) = (log2_term(site.max(mean.to_f64() as i64)), (mean * 2u32).ceil().to_f64() as i64);
-        least(from.max(site), |x| log2_term(x) < log2_largest - bits)
+        let (ln_mean, order) = (rough::ln(&mean), index + i64::from(!pole.is_zero()));
+        let n_log2_n = |n: i64| n as f64 * (n.max(1) as f64).log2();
+        let log2_binomial = |n: i64| n_log2_n(n + order) - n_log2_n(n) - n_log2_n(order);
+        let log2_term = |x: i64| log2_binomial(x - site) - poisson::tail_bits(ln_mean, x as f64);
+        let log2_largest = log2_term(site.max(mean.to_f64() as i64));
+        let first = site.max((mean * 2u32).ceil().to_f64() as i64);
+        least(first, |x| log2_term(x) < log2_largest - bits)
     }
 
     /// The site `|a|·t` for a negative pole, up to which `p_0` runs upwards.
@@ -104,7 +108,9 @@ impl Table {
         let (mut weight, inverse) = (poisson::decay(&self.t, precision), self.pole.clone().recip());
         for site in 0..=last {
             job.check()?;
-            values.extend((site >= first).then(|| (site, value.with_precision(self.precision))));
+            if site >= first {
+                values.insert(site, value.with_precision(self.precision));
+            }
             (value, weight) = ((value - &weight) * &inverse, weight * &self.t / (site + 1));
         }
         Ok(values)

@@ -145,7 +145,8 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
         self.is_met[i] = true;
         let known = self.front.len();
         for &(j, _) in &self.graph.neighbours[i] {
-            if !std::mem::replace(&mut self.is_met[j], true) {
+            if !self.is_met[j] {
+                self.is_met[j] = true;
                 self.front.push(j);
             }
         }
@@ -213,6 +214,7 @@ impl<'a, R: Ring, T: Sync> Elimination<'a, R, T> {
     pub fn run(&mut self, wanted: Wanted, progress: impl Fn(usize) -> Result<()>) -> Result<OrSplit<R::Element>> {
         let (ring, mut zero_rows) = (self.ring, Vec::new());
         for a in 0..self.graph.size() {
+            // All lower indices are gone, so if `a` is in the front, it is the first there.
             let is_gone = self.is_met[a] && self.front.first() != Some(&a);
             if is_gone {
                 continue;

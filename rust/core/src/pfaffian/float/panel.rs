@@ -119,6 +119,7 @@ impl<'a, T: Scalar> Panel<'a, T> {
         }
         let height = ((self.size - first) / 48 * 6).clamp(12, STRIP_ROWS);
         let (stride, depth) = (self.stride, self.x.len() / self.stride);
+        // The rows that one thread takes, in strips of that height.
         let share = if self.size - first < PARALLEL_SIZE { self.size } else { height };
         job.for_chunks(rows, share * stride, |k, rows| {
             for (strip, top) in rows.chunks_mut(height * stride).zip((first + k * share..).step_by(height)) {

@@ -85,8 +85,8 @@ impl<'a> Tree<'a> {
         let (process, precision) = (self.cast.process, self.cast.precision(labels, aim, job)?);
         let trees = [Events { initial: process.particles(self.cast.ranks), conditions: self.conditions }];
         let mut kernel = Kernel::at_any_count(&process.rates.alpha, &process.t, precision)?;
-        for (value, condition) in kernel.of_trees(&trees, leader, job)?.remove(0).into_iter().zip(&trees[0].conditions)
-        {
+        let values = kernel.of_trees(&trees, leader, job)?.remove(0);
+        for (value, condition) in values.into_iter().zip(&trees[0].conditions) {
             // A very rare event is a pivot with no right bit. Then the event that it continues says more.
             let most = found[condition.after.map_or(ROOT, |after| after + 1)].abs_upper();
             found.push(if value.radius() > most { Ball::zero().plus_up_to(most) } else { value });

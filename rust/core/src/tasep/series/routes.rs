@@ -143,11 +143,13 @@ impl Sequences<'_> {
         };
         let x = Ball::from_rational(&(1u32 - d * self.c()), self.plan.precision);
         let mut row = FurtherRow { z: star.z, b, x, y };
-        let values =
-            self.along(Elimination::new(self, self.c(), &own)?, own.norm, is_alone, |elimination, bound, step| {
-                step.inspect(|step| row.follow(step));
-                (&elimination.pfaffian.reached * &row.b).widened(bound.with_row(own.norm + start.norm))
-            })?;
+        let elimination = Elimination::new(self, self.c(), &own)?;
+        let values = self.along(elimination, own.norm, is_alone, |elimination, bound, step| {
+            if let Some(step) = step {
+                row.follow(&step);
+            }
+            (&elimination.pfaffian.reached * &row.b).widened(bound.with_row(own.norm + start.norm))
+        })?;
         Ok(values.into_iter().zip(self.factors()).map(|(value, factor)| value * factor).collect())
     }
 
@@ -171,8 +173,8 @@ impl Sequences<'_> {
     fn omega_in_the_head(&self, entry: usize, n: i64) -> Beside {
         let sums = self.upward[entry].as_ref().and_then(|upward| upward.against_tau.as_ref());
         let (sums, c) = (sums.expect("a further row is summed against τ"), &self.plan.entries[entry].c);
-        let (b, norm) =
-            (-(self.kappa(entry, n) * c), omega_norm(self, &self.plan.entries[entry], n, self.kappa(entry, n)));
+        let b = -(self.kappa(entry, n) * c);
+        let norm = omega_norm(self, &self.plan.entries[entry], n, self.kappa(entry, n));
         Beside { ell: -(&sums[n] * c) - &self.sigma[n - 1] * &b, b, pairing: Ball::zero(), norm }
     }
 
@@ -205,23 +207,19 @@ impl Sequences<'_> {
     fn separate(&self, is_alone: bool) -> Result<Vec<Pfaffians>> {
         let unit = self.unit_sums()?;
         let (mut rows, mut beside) = self.further_rows(&unit)?;
-        self.along(
-            Elimination::new(self, &Rational::new(), &unit)?,
-            beside[0].norm,
-            is_alone,
-            |elimination, bound, step| {
-                if let Some(step @ Step { sigmas: Some([sigma, next]), .. }) = &step {
-                    let moved = |(row, old): (&mut FurtherRow, &Beside)| {
-                        row.follow(step);
-                        let ell = &old.ell + next * &old.b - sigma * &row.b;
-                        Beside { b: row.b.clone(), ell, pairing: Ball::zero(), norm: old.norm }
-                    };
-                    beside = paired(rows.iter_mut().zip(&beside).map(moved).collect(), &beside);
-                }
-                let sigma = elimination.sigma.as_ref().expect("this elimination has a fourth series");
-                pfaffians(&elimination.pfaffian.reached, sigma, &beside, bound)
-            },
-        )
+        let elimination = Elimination::new(self, &Rational::new(), &unit)?;
+        self.along(elimination, beside[0].norm, is_alone, |elimination, bound, step| {
+            if let Some(step @ Step { sigmas: Some([sigma, next]), .. }) = &step {
+                let moved = |(row, old): (&mut FurtherRow, &Beside)| {
+                    row.follow(step);
+                    let ell = &old.ell + next * &old.b - sigma * &row.b;
+                    Beside { b: row.b.clone(), ell, pairing: Ball::zero(), norm: old.norm }
+                };
+                beside = paired(rows.iter_mut().zip(&beside).map(moved).collect(), &beside);
+            }
+            let sigma = elimination.sigma.as_ref().expect("this elimination has a fourth series");
+            pfaffians(&elimination.pfaffian.reached, sigma, &beside, bound)
+        })
     }
 
     /// Each `n` is its own cut. The pairings run downwards from the last.
