@@ -107,6 +107,7 @@ def test_laws_pickle_and_print(law):
         (lambda: kpz.GOE.cdf(-900), hl.LimitError, "limit"),
         (lambda: kpz.GOE.mean(digits=10**5), hl.LimitError, "limit"),
         (lambda: kpz.GOE.cdf(-1e9), hl.PrecisionError, "floor"),
+        (lambda: kpz.maximum(kpz.GOE, kpz.GUE, scale=3).cdf(-3000), hl.PrecisionError, "floor"),
         (lambda: kpz.empty(-3).sf("1e400"), hl.PrecisionError, "floor"),
         (lambda: kpz.GAUSSIAN.pdf(1e9), hl.PrecisionError, "floor"),
     ],
@@ -122,6 +123,30 @@ def test_a_plot_shows_the_whole_density(law):
     x, density = line.get_data()
     assert density.sum() * (x[1] - x[0]) == pytest.approx(1, abs=3e-4)
     assert (line.get_label(), line.get_color()) == (str(law), "red")
+
+
+@pytest.mark.parametrize(
+    ("law", "x"),
+    [
+        (kpz.GOE, -1932),
+        (kpz.GUE, -1950),
+        (kpz.GSE, -1370),
+        (kpz.empty(-960), -490),
+        (kpz.flat(-966), 0),
+        (kpz.bernoulli(-1000, 1), 38_000),
+        (kpz.GOE, 587_500),
+    ],
+    ids=str,
+)
+def test_a_value_just_below_the_floor_is_refused_at_once(law, x):
+    for function in (law.cdf if x < 10**5 else law.sf, law.pdf):
+        with pytest.raises(hl.PrecisionError, match="floor"):
+            function(x)
+
+
+def test_a_value_just_above_the_floor_has_its_digits():
+    assert -3e8 < kpz.flat(-965).cdf(0).log() < -2.99e8
+    assert -3e8 < kpz.GOE.sf(587_000).log() < -2.99e8
 
 
 def test_a_wide_ball_is_not_below_the_floor_because_its_midpoint_is():

@@ -174,7 +174,8 @@ impl Side {
     /// The tail and the density at a point whose cell has been made.
     fn at(&self, x: f64) -> [Scaled; 2] {
         let Some(cell) = self.cells.get(self.cell_of(x)) else { return [Scaled::ZERO; 2] };
-        let (panels, place) = (cell.panels.get().expect("a cell is made before it is read"), self.sign * x);
+        let panels = cell.panels.get().expect("a cell is made before it is read");
+        let place = self.sign * x;
         panels[panels.partition_point(|panel| panel.interval.right < place)].at(place)
     }
 
@@ -197,7 +198,8 @@ impl Side {
         let (count, tolerance) = (self.bits as usize / 2 + 3, (-f64::from(self.bits)).exp2());
         let missing: Vec<&Cell> = cells.filter(|cell| cell.panels.get().is_none()).collect();
         let mut pending: Vec<Interval> = missing.iter().map(|cell| cell.interval).collect();
-        let (both, mut panels) = ([self.tail, Quantity::Pdf], Vec::new());
+        let both = [self.tail, Quantity::Pdf];
+        let mut panels = Vec::new();
         while !pending.is_empty() {
             let nodes = pending.iter().flat_map(|interval| interval.nodes(count));
             let points: Vec<Point> = nodes.map(|node| (node * self.sign as i32).into()).collect();

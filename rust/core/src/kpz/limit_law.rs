@@ -9,8 +9,8 @@ use crate::field::Field;
 use crate::precision::{Effort, GUARD_BITS, Goal, refine};
 use crate::{Error, Job, Result};
 
-/// A little above `e^(−RANGE)`, and above every ball that stands for a value out of range.
-pub const LOG2_RANGE_MARK: i64 = -400_000_000;
+/// A little above every ball that stands for a value out of range.
+pub const LOG2_RANGE_MARK: i64 = -360_000_000;
 
 /// For each quantity, its values at the points.
 pub type Columns = Vec<Vec<Ball>>;

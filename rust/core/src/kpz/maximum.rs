@@ -59,7 +59,12 @@ impl Maximum {
         let others: Vec<_> = points.iter().map(unplaced).collect();
         let combined = |&quantity: &Quantity| {
             let needed: &[Quantity] = if quantity == Quantity::Pdf { &[quantity, Quantity::Cdf] } else { &[quantity] };
-            let (first, second) = (ask(&*self.first, needed, points)?, ask(&*self.second, needed, &others)?);
+            let mut first = ask(&*self.first, needed, points)?;
+            if quantity == Quantity::Cdf && first[0].iter().all(is_out_of_range) {
+                // Those bounds hold for the product too, and the other factor may be dear.
+                return Ok(first.remove(0));
+            }
+            let second = ask(&*self.second, needed, &others)?;
             let at = |k: usize| {
                 let (a, b) = (&first[0][k], &second[0][k]);
                 let value = match quantity {

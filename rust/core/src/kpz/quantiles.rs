@@ -48,7 +48,8 @@ impl<'a, L: LimitLaw + ?Sized> Equation<'a, L> {
     /// Newton's method with values of these bits, until a step may be within the tolerance at its end. Steps are kept
     /// short, since the cost of a value grows fast into the tails.
     fn newton(&self, mut x: Ball, bits: u32, tolerance: impl Fn(&Ball) -> Mag) -> Result<Ball> {
-        let (both, mut below, mut above) = ([self.tail, Quantity::Pdf], None, None);
+        let both = [self.tail, Quantity::Pdf];
+        let (mut below, mut above) = (None, None);
         for _ in 0..MOST_STEPS {
             let values = in_range(&both, self.law.approximate(&both, &[middle(&x).into()], bits, self.job)?)?;
             let step = self.excess(&values[0][0]) * &values[0][0] / &values[1][0];

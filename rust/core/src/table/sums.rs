@@ -17,7 +17,11 @@ impl Weights {
         let (mut sum, mut omitted) = (Ball::from_int(0, precision), Mag::ZERO);
         for weight in weights {
             let size = weight.abs_upper();
-            if size < negligible { omitted = omitted.plus(size) } else { sum.accumulate(weight) }
+            if size < negligible {
+                omitted += size;
+            } else {
+                sum.accumulate(weight);
+            }
         }
         sum.widened(omitted)
     }
@@ -34,6 +38,7 @@ impl Weights {
         let farthest = |power: u64| Mag::new(length as f64, 0).pow(power);
         let negligible = largest.over(farthest(order as u64)).shifted(-i64::from(precision) - 1);
         let kept = self.without_ends(negligible, negligible);
+        // Each of the two ends has dropped at most that.
         let omitted = if kept.len() < length { negligible.shifted(1) } else { Mag::ZERO };
         let terms = kept.len() as f64 * order as f64;
         job.admit(order as f64 * ball_bytes(precision), 2.0 * terms * product_cost(precision))?;

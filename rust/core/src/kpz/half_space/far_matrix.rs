@@ -142,7 +142,8 @@ impl<'a> Tables<'a> {
             balls
         };
         let singles = |side: usize| {
-            let (plain, offset) = (self.laguerre_sums(side, &weights[side]), &self.form.sides[side].offset);
+            let plain = self.laguerre_sums(side, &weights[side]);
+            let offset = &self.form.sides[side].offset;
             let v: Vec<_> = plain.windows(2).map(|two| &two[0] + &two[1]).collect();
             let u = plain.windows(2).zip(&v).map(|(two, v)| (&two[0] - &two[1]) * p + v * offset);
             (in_order(u.collect()), in_order(v))

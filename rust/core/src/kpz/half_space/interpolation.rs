@@ -148,7 +148,8 @@ pub fn values(law: &Parameters, group: &Group, job: &Job) -> Result<Vec<Vec<Ball
     let bounds = job.map(group.points.len(), 1, |index| Ok(circle.bound(&group.points[index])))?;
     refine(Goal::relative(group.bits), job, |effort| {
         let stencil = stencil(law, group, bounds.iter().copied().fold(Mag::ZERO, Mag::max), effort, job)?;
-        let (terms, sharper) = (stencil.terms(), Group { bits: effort.bits + WEIGHT_BITS, ..*group });
+        let terms = stencil.terms();
+        let sharper = Group { bits: effort.bits + WEIGHT_BITS, ..*group };
         let neighbour = |k: usize| law.moved(&(circle.radius.clone() * &terms[k].0));
         let found = job.map_questions(terms.len(), |k| sharper.values(&neighbour(k), job))?;
         let value = |point: usize, quantity: usize| {

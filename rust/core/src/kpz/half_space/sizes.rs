@@ -100,7 +100,8 @@ pub fn least_pairs(form: &(impl Bounds + ?Sized), parts: &[Part; 2], wanted: f64
     let pairs = fewest(4);
     let by_scale = SCALES.into_iter().map(|p| (omitted(pairs, p), p));
     let p = by_scale.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(4, |(_, p)| p);
-    (if p == 4 { pairs } else { fewest(p) } as usize, p)
+    let pairs = if p == 4 { pairs } else { fewest(p) };
+    (pairs as usize, p)
 }
 
 impl Sizes {

@@ -1,16 +1,14 @@
 //! A law's values at many points: each from a tail bound, from the Airy forms, or from a shared trajectory.
 
-use std::sync::LazyLock;
-
 use rug::Rational;
 
 use super::plan::{Window, from_zeta, zeta};
-use super::tails::RANGE_BITS;
+use super::tails::{BOUNDED_BITS, action};
 use super::{Law, Store, drift};
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::job::{Job, Result};
-use crate::kpz::Quantity;
 use crate::kpz::moments::Tail;
+use crate::kpz::{Quantity, RANGE};
 
 /// Up to these bits a trajectory is cheap, and is solved for all of the law's mass at once.
 const CHEAP_BITS: u32 = 128;
@@ -21,6 +19,14 @@ const MARGIN: f64 = 1.0 / 1024.0;
 
 /// A point that is more uncertain than this gets no finite bound.
 const WIDEST_RADIUS: f64 = 8.0;
+
+/// How one value is found.
+enum Source {
+    Known(Ball),
+    OutOfRange,
+    Drift,
+    Trajectory,
+}
 
 impl Law {
     /// The quantity at each point, to about `bits` of its own size; `None` where it is below about `e^(−RANGE)`.
@@ -41,24 +47,20 @@ impl Law {
         // Numbers are rounded to more than twice the bits, so only a ball of the caller's own is wide.
         let is_wide = |x: &Ball| x.radius() > Mag::pow2(-2 * i64::from(bits));
         let (left, right) = (self.left_tail(bits), self.right_tail(bits));
-        let range = LazyLock::new(|| self.bulk(RANGE_BITS));
-        let is_within = |x: &Ball, [a, b]: [&Rational; 2]| !(x - a).is_negative() && !(x - b).is_positive();
-        let is_in_range = |x: &Ball| is_within(x, [&left.edge, &right.edge]) || is_within(x, [&range.0, &range.1]);
-        let without_trajectory = |x: &Ball| match quantity {
-            Quantity::Cdf if (x - &right.edge).is_positive() => Ok(Some(right.complement(bits))),
-            Quantity::Sf if (x - &left.edge).is_negative() => Ok(Some(left.complement(bits))),
-            _ if !is_in_range(x) => Ok(None),
-            _ if x.radius() > Mag::new(WIDEST_RADIUS, 0) => Ok(Some(Ball::around_zero(Mag::INFINITY, bits))),
-            _ if drift::applies(self, x.mid().to_f64(), bits) => {
+        let source = |index: usize| Ok(self.source(quantity, &points[index], [&left, &right], bits));
+        let sources = job.map(points.len(), 1024, source)?;
+        let mut values = job.map(points.len(), 1, |index| match &sources[index] {
+            Source::Known(value) => Ok(Some(value.clone())),
+            Source::OutOfRange | Source::Trajectory => Ok(None),
+            Source::Drift => {
+                let x = &points[index];
                 let (low, radius) = if is_wide(x) { (&x.ends()[0], x.radius()) } else { (x, Mag::ZERO) };
                 let width = Ball::from_bound(radius.shifted(1), bits);
                 Ok(Some(drift::value(self, quantity, low, &width, bits, job)?.range()))
             }
-            _ => Ok(None),
-        };
-        let mut values = job.map(points.len(), 1, |index| without_trajectory(&points[index]))?;
+        })?;
 
-        let on_trajectory = (0..points.len()).filter(|&index| values[index].is_none() && is_in_range(&points[index]));
+        let on_trajectory = (0..points.len()).filter(|&index| matches!(sources[index], Source::Trajectory));
         let mut pending: Vec<_> = on_trajectory.map(|index| (points[index].mid().to_f64(), index)).collect();
         pending.sort_by(|a, b| a.0.total_cmp(&b.0));
         for group in pending.chunk_by(|a, b| share_a_trajectory([a.0, b.0], bits.into())) {
@@ -72,6 +74,34 @@ impl Law {
             group.iter().zip(found).for_each(|(&(_, index), value)| values[index] = Some(value));
         }
         Ok(values)
+    }
+
+    fn source(&self, quantity: Quantity, x: &Ball, [left, right]: [&Tail; 2], bits: u32) -> Source {
+        let is_outside = |(from, to): (Rational, Rational)| (x - from).is_negative() || (x - to).is_positive();
+        // The estimate decides. The two exact tests make sure that the bound of `out_of_range` holds on all of `x`.
+        let is_out_of_range = || {
+            self.log_smallness(x) > RANGE
+                && is_outside(self.bulk(BOUNDED_BITS))
+                && is_outside((left.edge.clone(), right.edge.clone()))
+        };
+        match quantity {
+            Quantity::Cdf if (x - &right.edge).is_positive() => Source::Known(right.complement(bits)),
+            Quantity::Sf if (x - &left.edge).is_negative() => Source::Known(left.complement(bits)),
+            _ if is_out_of_range() => Source::OutOfRange,
+            _ if x.radius() > Mag::new(WIDEST_RADIUS, 0) => Source::Known(Ball::around_zero(Mag::INFINITY, bits)),
+            _ if drift::applies(self, x.mid().to_f64(), bits) => Source::Drift,
+            _ => Source::Trajectory,
+        }
+    }
+
+    /// About `−log` of the nearer tail at `x`, or less.
+    fn log_smallness(&self, x: &Ball) -> f64 {
+        let w = self.drift();
+        let (modulus, at) = (w.to_f64(), x.mid().to_f64().max(-1e100));
+        if at <= 0.0 {
+            return -at.powi(3) / 24.0 - modulus * at + modulus.powi(3) / 3.0;
+        }
+        action(modulus, (x.midpoint().sqrt() - w).mid().to_f64().min(1e125))
     }
 
     /// A window that later calls are likely to fall in too.

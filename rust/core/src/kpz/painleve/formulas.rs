@@ -40,7 +40,7 @@ impl Ingredients {
         let zero = Series::integer(0, self.q.precision());
         let at_infinity = Pair { u: zero.clone(), v: &zero + 1, shortfall: zero.clone() };
         let pairs = [0, 1].map(|which| self.pairs.get(which).unwrap_or(&at_infinity));
-        let [k, l] = self.quotients.as_ref().map_or([&zero; 2], <[Series; 2]>::each_ref);
+        let [k, l] = self.quotients.as_ref().map_or([&zero, &zero], |[k, l]| [k, l]);
         match law.formula {
             Formula::Flat => self.baik_rains(pairs, k, quantity),
             Formula::Empty => self.bernoulli(law, pairs, [k, l], quantity),
@@ -70,7 +70,9 @@ impl Ingredients {
     fn bernoulli(&self, law: &Law, [first, second]: [&Pair; 2], [k, l]: [&Series; 2], quantity: Quantity) -> Series {
         let Ingredients { gauge_squared, q, slope, hazard, root, root_shortfall, sinh, cosh_excess, .. } = self;
         let Pair { u, v, shortfall } = first;
-        let (w, cosh) = (&law.parameters.first().cloned().unwrap_or_default(), cosh_excess + 1);
+        // With no finite parameter, 0 may stand for w: its products all vanish in the limit, but for wu below.
+        let w = &law.parameters.first().cloned().unwrap_or_default();
+        let cosh = cosh_excess + 1;
         let (a, b) = (k * &cosh + gauge_squared * l * sinh, k * sinh + l * &cosh);
         let (n, both_v) = (u * &second.v + l * w, v * &second.v);
         let rest = &n * sinh + (hazard * &a - q * &b).halved();

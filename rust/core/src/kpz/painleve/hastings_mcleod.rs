@@ -72,9 +72,9 @@ impl State {
         let offsets = ((&self.q - p.at_right()).abs_upper(), (&self.slope * width - slope.at_right()).abs_upper());
         // If |e| ≤ assumed implies |e| < assumed, then e never gets there.
         let assumed = gronwall(offsets, residual, stiffness(Mag::ZERO)).0.shifted(1);
-        let (error, slope_error) = gronwall(offsets, residual, stiffness(assumed));
-        let doubt = if error < assumed { Mag::ZERO } else { Mag::INFINITY };
-        Ok([p.widened(error + doubt), slope.widened(slope_error + doubt) * width.recip()])
+        let errors = gronwall(offsets, residual, stiffness(assumed));
+        let (error, slope_error) = if errors.0 < assumed { errors } else { (Mag::INFINITY, Mag::INFINITY) };
+        Ok([p.widened(error), slope.widened(slope_error) * width.recip()])
     }
 
     /// An error that stays well below the radius of `q`, though it grows on the way across a step and back.

@@ -15,7 +15,8 @@ use crate::kpz::series::Series;
 impl Trajectory {
     /// The steps that a ball may touch. There are none unless they hold all of it: a trajectory may have broken off.
     pub fn steps_under(&self, x: &Ball) -> Range<usize> {
-        let (nodes, past) = (&self.grid.nodes, |node: f64| x - self.grid.ball(node));
+        let nodes = &self.grid.nodes;
+        let past = |node: f64| x - self.grid.ball(node);
         let to_the_right = nodes.partition_point(|&node| past(node).is_negative());
         let end = nodes.partition_point(|&node| !past(node).is_positive());
         if to_the_right > 0 && end < nodes.len() { to_the_right - 1..end } else { 0..0 }
@@ -27,8 +28,12 @@ impl Trajectory {
         let x = x.with_precision(self.grid.precision);
         let on_step = |step: usize| {
             let tau = (&x - self.grid.left(step)) / self.grid.width(step);
-            let (line, mut powers) = (is_wide.then(|| clipped(&tau)), vec![Ball::one(), tau]);
-            let view = |f: &Series| line.as_ref().map_or_else(|| f.at(&mut powers), |line| f.composed(line));
+            let line = is_wide.then(|| clipped(&tau));
+            let mut powers = vec![Ball::one(), tau];
+            let view = |f: &Series| match &line {
+                Some(line) => f.composed(line),
+                None => f.at(&mut powers),
+            };
             self.ingredients(law, step, view).value(law, quantity).range()
         };
         let value = self.steps_under(&x).map(on_step).reduce(|all, value| all.union(&value));

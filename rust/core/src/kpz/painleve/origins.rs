@@ -68,8 +68,8 @@ impl Start {
 
     pub fn g(&self, smaller: &Rational, larger: &Rational) -> Ball {
         if !self.is_beyond {
-            return self
-                .up_to(self.airy_bound(smaller, 2).map_or(self.q.recip().abs_upper(), |bound| bound.shifted(3)));
+            let by_airy = self.airy_bound(smaller, 2).map(|bound| bound.shifted(3));
+            return self.up_to(by_airy.unwrap_or(self.q.recip().abs_upper()));
         }
         let free = growth(&Rational::from(larger - smaller), &(&self.x - mean_square(larger, smaller)));
         self.free_u(larger) * free.widened(self.neglected(larger).shifted(1)) * self.inverse_v()

@@ -93,7 +93,8 @@ impl Plan {
         };
         let start = origins.iter().fold(window.from, |least, origin| least.min(origin.x));
         let plan = Plan { precision: precision as u32, start, end: (end * 64.0).ceil() / 64.0, origins, stride };
-        plan.admit(job).map(|()| plan)
+        plan.admit(job)?;
+        Ok(plan)
     }
 
     /// The width of the step that ends at `x`, where `q` is known to `accuracy` bits. It is a multiple of 2⁻¹⁶.

@@ -23,7 +23,8 @@ pub struct Relaxation {
 
 /// Bounds of `e^(−decay)` and of `∫e^(−decay·τ)` over [0, 1].
 fn propagation(decay: &Ball) -> (Mag, Mag) {
-    let (kept, is_fast) = ((-decay).exp().abs_upper(), decay.is_positive() && decay.abs_lower() > Mag::ONE);
+    let kept = (-decay).exp().abs_upper();
+    let is_fast = decay.is_positive() && decay.abs_lower() > Mag::ONE;
     (kept, if is_fast { Mag::ONE / decay.abs_lower() } else { kept.max(Mag::ONE) })
 }
 
@@ -40,7 +41,8 @@ impl Relaxation {
 
         // The error e = y − P obeys e′ = −decay·e + lack. The decay is rate + damping, and in Riccati's equation it
         // has the further part source·y ≥ 0.
-        let (offset, damping) = ((start - p.at_left()).abs_upper(), damping.range());
+        let offset = (start - p.at_left()).abs_upper();
+        let damping = damping.range();
         let mut decay = &damping.ends()[0] + &self.rate;
         let (kept, exposure) = propagation(&decay);
         let error = offset * kept.max(Mag::ONE) + lack.bound() * exposure;

@@ -1,19 +1,19 @@
 //! Bounds of a law's two tails that need no trajectory: (L9) to (L11) and (L14) of docs/theory/limit-bounds.md.
 
-use std::f64::consts::{LN_2, LOG2_E};
+use std::f64::consts::LN_2;
 
 use rug::Rational;
 
 use super::Law;
 use crate::ball::{Ball, Enclosure, Mag};
 use crate::field::Field;
-use crate::kpz::RANGE;
 use crate::kpz::moments::Tail;
 use crate::kpz::point::rational;
 use crate::search;
 
-/// Values are found within the bulk of these bits.
-pub const RANGE_BITS: u32 = (RANGE * LOG2_E) as u32;
+/// Every value that is out of range lies outside the bulk of these bits. They are 0.85 of the range's, since the
+/// exponent of (L10) is 0.9 of the true one, and an edge is found only to a hundredth.
+pub const BOUNDED_BITS: u32 = 370_000_000;
 
 /// `Φ = (2/3)·x^(3/2) − Wx + W³/3` at `√x = W + gap`, in floats. `e^(−Φ)` bounds `q·e^(Wx − W³/3)`.
 pub fn action(modulus: f64, gap: f64) -> f64 {
@@ -79,10 +79,10 @@ impl Law {
         Tail { edge: rational(-depth), size, rate: Mag::pow2(-1) }
     }
 
-    /// A ball that holds the nearer tail and the density wherever they are out of range, by (L14).
+    /// A ball that holds the nearer tail and the density outside the bulk of [`BOUNDED_BITS`], by (L14).
     pub(super) fn out_of_range(&self, precision: u32) -> Ball {
         let of_w = 500 * (ball(&self.moduli().into_iter().next().unwrap_or_default()) + 1).pow(2);
         let bound = |Tail { edge, size, .. }| size * (&of_w * (ball(&edge.abs()) + 3).pow(4)).abs_upper();
-        Ball::around_zero(bound(self.left_tail(RANGE_BITS)).max(bound(self.right_tail(RANGE_BITS))), precision)
+        Ball::around_zero(bound(self.left_tail(BOUNDED_BITS)).max(bound(self.right_tail(BOUNDED_BITS))), precision)
     }
 }

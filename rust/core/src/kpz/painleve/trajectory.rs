@@ -138,9 +138,10 @@ impl Grid {
 
     /// `g′ = f − (W′ + q(f + F))·g` and `k′ = fF − q(f + F)·k`, each where its quotient would cancel.
     fn g_and_k(&self, law: &Law, origins: &[Origin], ratios: &[Track], job: &Job) -> Result<[Track; 2]> {
-        let ([w, other], [f, second], true) = (&law.moduli()[..], ratios, law.has_close_moduli()) else {
-            return Ok(Default::default());
-        };
+        if !law.has_close_moduli() {
+            return Ok([Track::new(), Track::new()]);
+        }
+        let ([w, other], [f, second]) = (&law.moduli()[..], ratios) else { unreachable!("close moduli are two") };
         let (start, smaller, larger) = (self.start(origins[0]), w.min(other), w.max(other));
         let damping = |k: usize, h: &Ball| Damping::Linear(&self.q[k] * (&f[k] + &second[k]) * h);
         let of_g = |k: usize, h: &Ball| Relaxation { source: &f[k] * h, rate: h * other, damping: damping(k, h) };
@@ -169,11 +170,12 @@ impl Grid {
 
     /// The integrals of one parameter across the window.
     fn mode(&self, parameter: &Rational, f: Track, window: &Window, job: &Job) -> Result<Mode> {
-        let (w, q, steps) = (&parameter.clone().abs(), &self.q, self.step_at(window.from) + 1);
+        let (w, q) = (&parameter.clone().abs(), &self.q);
+        let steps = self.step_at(window.from) + 1;
         let (end, q_at_end) = (self.ball(self.nodes[0]), q[0].at_right().abs_upper());
         // As f′ ≤ q, f never exceeds its value at the end by more than ∫q.
-        let depth =
-            self.integral(steps, (f[0].at_right().abs_upper() + q_at_end) * q_at_end, |k| &q[k] * &f[k], job)?;
+        let largest_f = f[0].at_right().abs_upper() + q_at_end;
+        let depth = self.integral(steps, largest_f * q_at_end, |k| &q[k] * &f[k], job)?;
         // Below W², v at −W is not near 1.
         let is_near_one = |&right: &f64| parameter.is_negative() && window.to.min(right) >= w.clone().square();
         let steps = self.nodes[..steps].partition_point(is_near_one);
@@ -193,8 +195,9 @@ impl Trajectory {
         let [mut g, mut k] = grid.g_and_k(law, &plan.origins, &ratios, job)?;
         job.report(3, 4)?;
 
+        let steps = grid.step_at(window.from) + 1;
         // Beyond the right end, which is at least 4, q falls at least at the rate 2.
-        let (steps, q_at_end) = (grid.step_at(window.from) + 1, grid.q[0].at_right().abs_upper());
+        let q_at_end = grid.q[0].at_right().abs_upper();
         let mut hazard = grid.integral(steps, q_at_end.pow(2), |k| &grid.q[k] * &grid.q[k], job)?;
         let mut depth = grid.integral(steps, q_at_end.pow(2), |k| hazard[k].clone(), job)?;
         let mut theta = grid.integral(steps, q_at_end, |k| grid.q[k].clone().halved(), job)?;
@@ -202,9 +205,10 @@ impl Trajectory {
         let mut modes = modes.collect::<Result<Vec<_>>>()?;
 
         // Only the steps of the window are kept.
-        let (first, mut bytes) = (grid.step_at(window.reach), 0.0);
+        let first = grid.step_at(window.reach);
         grid.nodes = grid.nodes[first..=steps].to_vec();
         let shared = [&mut grid.q, &mut grid.slope, &mut hazard, &mut depth, &mut theta, &mut g, &mut k];
+        let mut bytes = 0.0;
         for track in modes.iter_mut().flat_map(|Mode { f, depth, shortfall }| [f, depth, shortfall]).chain(shared) {
             *track = track.drain(..).take(steps).skip(first).collect();
             bytes += track.iter().map(|series| series.terms().len() as f64).sum::<f64>() * ball_bytes(plan.precision);
