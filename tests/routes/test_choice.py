@@ -111,3 +111,10 @@ def test_advice_is_given_only_where_it_works():
         A(1, 0.5).at(10**6).density([5], method="pfaffian")
     assert "works" not in str(refusal.value)
     assert "simulat" not in str(refusal.value)
+
+
+def test_a_height_of_a_bernoulli_start_at_the_time_0_keeps_to_the_limit_on_work():
+    hl.set_limits(work=10**5)
+    with pytest.raises(hl.LimitError, match="limit of 100000 on work") as refusal:
+        hl.TASEP(1).at(0, hl.Bernoulli(0.5)).height_distribution(20_000).probability(-10_000)
+    assert "digits=3" not in str(refusal.value)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from halfline import _core, durations, progress
+from halfline import _core, durations, limits, progress
 from halfline.balls.ball import bits_for, rounded
 from halfline.routes.process import Process
 from halfline.routes.questions import Question
@@ -53,7 +53,10 @@ def _of_core(planned: _core.Offer, digits: int) -> Offer:
 def settled(process: Process, question: Question[Any], digits: int) -> Offer | None:
     """The offer that needs no route, if there is one: for an event that is sure or impossible, and at the time 0."""
     planned = _core.Offer.settled(process.core, question, bits_for(digits))
-    return planned and _of_core(planned, digits)
+    if planned is None or planned.operations > limits.get_limits().work:
+        # Work that is past the limit is left to the routes, which refuse it.
+        return None
+    return _of_core(planned, digits)
 
 
 def route_of(method: _core.Method) -> Route:

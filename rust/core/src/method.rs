@@ -34,8 +34,8 @@ impl Request {
     /// # Errors
     /// If the request is not valid, or its answer is surely too small for MPFR.
     pub fn settled(self) -> Result<Option<Offer>> {
-        Ok(settled::offer(&self, &self.open_part()?)?
-            .map(|offer| offer.then(move |answer| settled::completed(&self, answer))))
+        let offer = settled::offer(&self, &self.open_part()?)?;
+        Ok(offer.map(|offer| offer.then(move |answer| settled::completed(&self, answer))))
     }
 
     /// The offer that calls `attempt`, with this request, until its numbers meet the goal.
@@ -171,7 +171,11 @@ impl Method {
 
     /// Why the method does not apply, as words that follow its name; `None` if it does.
     pub fn obstacle(&self, process: &Process, question: &Question) -> Option<&'static str> {
-        (self.obstacle)(process, &settled::open_part(process, question.clone()))
+        match question.check(process) {
+            Ok(()) => (self.obstacle)(process, &settled::open_part(process, question.clone())),
+            // It is for `offer` to say what is wrong with the question.
+            Err(_) => (self.obstacle)(process, question),
+        }
     }
 
     /// Plans the work, which is quick.

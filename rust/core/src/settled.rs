@@ -5,7 +5,7 @@ use rug::Rational;
 use crate::ball::{Ball, Mag, ball_bytes, product_cost};
 use crate::law::{Extent, Window, binomial, stored_bits};
 use crate::method::{Answer, Offer, Request};
-use crate::precision::{Goal, below_the_floor};
+use crate::precision::{Goal, below_the_floor, refine};
 use crate::question::{Question, Variable};
 use crate::{Process, Result};
 
@@ -15,9 +15,9 @@ fn exactly(value: impl Into<Rational>, bits: u32) -> Ball {
 
 /// The offer of `e^(−αt)`. Without exits, that is the probability that the empty line stays empty.
 pub(crate) fn no_entry(process: &Process, bits: u32) -> Offer {
-    let request = Request { process: process.clone(), question: Question::Transition(Vec::new()), bits };
-    request.refining(Goal::relative(bits), 0.0, |Request { process, .. }, effort, job| {
-        Ok(process.no_entry(effort.working(0.0, job)?))
+    let process = process.clone();
+    Offer::new(0.0, move |job| {
+        refine(Goal::relative(bits), job, |effort| Ok(process.no_entry(effort.working(0.0, job)?)))
     })
 }
 
@@ -84,7 +84,10 @@ pub(crate) fn offer(request: &Request, open: &Question) -> Result<Option<Offer>>
     if let Some(happens) = outcome(process, &request.question, open) {
         return Ok(Some(Offer::ready(exactly(u8::from(happens), bits))));
     }
-    let only_value = |variable: Variable| Some(variable.range(process)).filter(|(least, largest)| least == largest)?.0;
+    let only_value = |variable: Variable| {
+        let (least, largest) = variable.range(process);
+        least.filter(|_| least == largest)
+    };
     let is_sure = |site| only_value(Variable::height(site)).is_some();
     let point_mass = |value| Offer::ready(Window::new(value, vec![exactly(1, bits)], Mag::ZERO, Mag::ZERO));
     let zero = || Offer::ready(exactly(0, bits));
@@ -103,7 +106,7 @@ pub(crate) fn offer(request: &Request, open: &Question) -> Result<Option<Offer>>
         _ => None,
     };
     let frozen_density = process.bernoulli().filter(|_| process.t.is_zero());
-    Ok(settled.or_else(|| Some(of_bernoulli(frozen_density?, open, bits))))
+    Ok(settled.or_else(|| frozen_density.map(|density| of_bernoulli(density, open, bits))))
 }
 
 /// The offer for a question about a Bernoulli start itself. A height is then minus a binomial variable.
@@ -122,8 +125,9 @@ fn of_bernoulli(density: &Rational, question: &Question, bits: u32) -> Offer {
         _ => unreachable!("labels need a finite start"),
     };
     let trials = i64::from(site) - 1;
-    Offer::new(4.0 * f64::from(site) * product_cost(precision), move |job| {
-        job.admit(f64::from(site) * ball_bytes(precision), 0.0)?;
+    let operations = 4.0 * f64::from(site) * product_cost(precision);
+    Offer::new(operations, move |job| {
+        job.admit(f64::from(site) * ball_bytes(precision), operations)?;
         let (_, mut weights) = binomial::near_mode(trials, &density, trials, precision, job)?;
         weights.reverse();
         let window = Window::new(-trials, weights, Mag::ZERO, Mag::ZERO);

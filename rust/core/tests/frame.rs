@@ -126,6 +126,34 @@ fn a_method_is_asked_only_what_is_open() {
 }
 
 #[test]
+fn a_sure_site_is_no_obstacle_to_a_law_of_the_count() {
+    let (job, at_start) = (Job::default(), Process::asep(1, (1, 2), 0, 0));
+    for method in [halfline::laguerre::METHOD, halfline::krylov::METHOD] {
+        assert!(method.densities(&at_start, &[1], 50, &job).unwrap()[0].is_zero());
+        assert!(method.number(&at_start, Question::Occupation(vec![(1, true)]), 50, &job).unwrap().is_zero());
+    }
+}
+
+#[test]
+fn a_question_that_is_not_valid_may_be_put_to_any_method() {
+    let (job, process) = (Job::default(), Process::tasep(1, 1).starting_from(Start::Finite(vec![3])));
+    for count in [Some(usize::MAX), Some(usize::MAX / 2)] {
+        let between = |variable| Question::Between { variable, low: Some(1), high: None };
+        let questions = [
+            between(Variable::Height { site: 2, count }),
+            between(Variable::Position { label: 1, count }),
+            Question::Density { sites: vec![2], count },
+            Question::Survival { floors: vec![], count, is_given: false },
+        ];
+        for (method, question) in halfline::METHODS.iter().flat_map(|method| questions.iter().map(move |q| (method, q)))
+        {
+            method.obstacle(&process, question);
+            assert!(matches!(method.answer(&process, question.clone(), 50, &job), Err(Error::Invalid(_))));
+        }
+    }
+}
+
+#[test]
 fn a_bad_request_is_an_error_that_names_the_cause() {
     let cause =
         |process: Process, bits| painleve::entered_law(&process, bits, &Job::default()).unwrap_err().to_string();

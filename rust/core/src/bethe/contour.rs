@@ -57,7 +57,10 @@ pub(super) fn sum_of<T: Field>(len: usize, job: &Job, term: impl Fn(usize) -> Re
     let mut total = T::zero();
     for start in (0..len).step_by(BATCH) {
         job.report(start, len)?;
-        let add = |sum: T, index: usize| job.check().and_then(|()| Ok(sum.add(&term(index)?)));
+        let add = |sum: T, index: usize| {
+            job.check()?;
+            Ok(sum.add(&term(index)?))
+        };
         let task = |k: usize| (start + k..len.min(start + BATCH)).step_by(TASKS).try_fold(T::zero(), add);
         total = job.map(TASKS.min(len), 1, task)?.iter().fold(total, |total, sum| total.add(sum));
     }
@@ -114,9 +117,10 @@ impl Contour {
         }
         let alone = |missing: usize, k: usize| &psi[k][count - 1 - missing];
         let of_g = Term::new(len, count, &alone, &|k, j| &unscatter[k][j], precision, job)?;
-        let of_f = job.map(if labels > 0 { 2 } else { 0 }, 2, |sign| {
+        let of_sign = |sign: usize| {
             Term::new(len, labels, &|label, k| &phi[label][k][sign], &|k, j| &scatter[k][j][sign], precision, job)
-        })?;
+        };
+        let of_f = if labels > 0 { vec![of_sign(0)?, of_sign(1)?] } else { Vec::new() };
         Recursion::new([vec![of_g], of_f], len, count, precision, job).map(Some)
     }
 

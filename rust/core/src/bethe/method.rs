@@ -55,8 +55,8 @@ fn likely_bits(Contour { x, y, t, alpha, q }: &Contour) -> f64 {
 }
 
 fn offer(request: &Request, job: &Job) -> Result<Offer> {
-    let &Request { process: Process { ref rates, ref t, .. }, ref question, bits } = request;
-    let Question::Transition(sites) = question else { unreachable!("other questions have an obstacle") };
+    let (Process { rates, t, .. }, bits) = (&request.process, request.bits);
+    let Question::Transition(sites) = &request.question else { unreachable!("other questions have an obstacle") };
     let [x, y] = [sites, request.process.initial()].map(|sites| sites.iter().map(|&site| site.into()).collect());
     let contour = Contour { x, y, t: t.clone(), alpha: rates.alpha.clone(), q: rates.q.clone() };
     let goal = Goal::relative(bits).first_truncation(f64::from(bits) + likely_bits(&contour) + 2.0);

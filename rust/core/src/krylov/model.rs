@@ -17,7 +17,11 @@ pub(super) struct Model {
 impl Model {
     /// For a start that is empty, full or Bernoulli.
     pub fn of(process: &Process) -> Model {
-        let density = process.bernoulli().cloned().unwrap_or_else(|| if process.starts_empty() { 0 } else { 1 }.into());
+        let density = match &process.start {
+            Start::Finite(_) => 0.into(),
+            Start::Periodic { .. } => 1.into(),
+            Start::Bernoulli(density) => density.clone(),
+        };
         Model { rates: process.rates.clone(), t: process.t.clone(), density }
     }
 

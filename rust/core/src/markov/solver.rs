@@ -163,8 +163,8 @@ impl<'a> Solver<'a> {
 
     /// Each bit of truncation multiplies the states, so rough passes find the size of the values before the last one
     /// is made. This gives the rough values and their depth: `−log₂` of the smallest, and as much more as the errors
-    /// turned out to be above the truncation. It is infinite if they are still hidden so far down that they may be 0.
-    pub fn pilot(&mut self, question: &Question) -> Result<(Vec<Ball>, f64)> {
+    /// turned out to be above the truncation. There is none if they are still hidden so far down that they may be 0.
+    pub fn pilot(&mut self, question: &Question) -> Result<(Vec<Ball>, Option<f64>)> {
         let mut depth = depths::of(self.process, question);
         let may_cancel = matches!(question, Question::HeightCovariance { .. });
         let vanishing_depth =
@@ -184,10 +184,10 @@ impl<'a> Solver<'a> {
             let sizes = seen.iter().map(|value| value.abs_upper().log2());
             if seen.iter().all(|value| !value.is_zero() && value.accuracy() >= 1.0) {
                 let smallest = sizes.fold(0.0, f64::min);
-                return Ok((seen, (f64::from(truncation) + rough.neglected.log2() - smallest).max(0.0)));
+                return Ok((seen, Some((f64::from(truncation) + rough.neglected.log2() - smallest).max(0.0))));
             }
             if may_cancel && sizes.fold(f64::MIN, f64::max) < -vanishing_depth {
-                return Ok((seen, f64::INFINITY));
+                return Ok((seen, None));
             }
             (depth, truncation) = (truncation.into(), truncation + truncation / 2);
         }
@@ -196,9 +196,7 @@ impl<'a> Solver<'a> {
     /// The numbers that answer a question, each to its own bits.
     pub fn numbers(&mut self, question: &Question) -> Result<Vec<Ball>> {
         let (rough, depth) = self.pilot(question)?;
-        if depth.is_infinite() {
-            return Ok(rough);
-        }
+        let Some(depth) = depth else { return Ok(rough) };
         Ok(refine(self.goal(depth), self.job, |effort| Ok(self.pass(question, effort)?.estimate()))?.enclosures())
     }
 }

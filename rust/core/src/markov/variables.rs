@@ -131,7 +131,10 @@ pub(super) fn law_offer(request: &Request, variable: Variable, depths: Depths, j
     let request = request.clone();
     Ok(Offer::new(operations, move |job| {
         let mut solver = Solver::new(&request, job);
-        let mut depth = |event: Option<_>| event.map(|event| solver.pilot(&event).map(|(_, depth)| depth)).transpose();
+        let mut depth = |event: Option<Question>| match event {
+            Some(event) => solver.pilot(&event).map(|(_, depth)| depth),
+            None => Ok(None),
+        };
         let further = further(depth(condition)?, depth(least_value)?);
         let attempt = |effort| Ok(draft(solver.pass(&request.question, deeper(effort, further))?, range, depths));
         refine_window(bits, depths, job, attempt)

@@ -23,8 +23,12 @@ pub(crate) fn obstacle(process: &Process, question: &Question) -> Option<&'stati
         }
         Question::Law { variable: Variable::COUNT, .. } | Question::Between { variable: Variable::COUNT, .. } => None,
         Question::Transition(sites) if sites.is_empty() => None,
-        _ if has_boundary && matches!(question.single_states().as_deref(), Some([(1, _)])) => None,
-        _ => Some("gives only the law of the number of particles, and the density at site 1"),
+        _ => match question.single_states().as_deref() {
+            // Every site that was asked about is sure.
+            Some([]) => None,
+            Some([(1, _)]) if has_boundary => None,
+            _ => Some("gives only the law of the number of particles, and the density at site 1"),
+        },
     }
 }
 
@@ -40,7 +44,8 @@ pub(crate) fn offer(series: &'static Series, request: &Request, job: &Job) -> Re
 
 fn law(series: &'static Series, Request { process, bits, .. }: Request, depths: Depths, job: &Job) -> Result<Offer> {
     let operations = series.operations(&process, bits, depths, job)?;
-    let (deeper, most) = (Depths::both(2 * bits), (series.price_of_a_table * operations).min(QUICK_OPERATIONS));
+    let deeper = Depths::both(2 * bits);
+    let most = (series.price_of_a_table * operations).min(QUICK_OPERATIONS);
     Ok(Offer::new(operations, move |job| {
         let may_deepen = depths.deepest() < deeper.deepest() && operations < most;
         let deepens = may_deepen && series.operations(&process, bits, deeper, job).is_ok_and(|needed| needed <= most);

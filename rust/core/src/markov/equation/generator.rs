@@ -94,6 +94,7 @@ impl<'a> Builder<'a> {
             (true, true) => block.sources.push((offsets[count - 1] + within - states.ways(count, 1)) as u32),
             (true, false) => block.sources.push((offsets[count + 1] + within + states.ways(count + 1, 1)) as u32),
             (false, true) => leak += exit,
+            // After this entry the mass can never belong to an event.
             (false, false) if equation.last_count().is_some_and(|last| count >= last) => {}
             (false, false) => leak += entry,
         }
@@ -176,7 +177,9 @@ impl Generator {
 
     pub fn shapes(&self) -> Vec<Shape> {
         let mut shapes = FxHashSet::default();
-        self.blocks.iter().flat_map(|block| &block.segments).for_each(|segment| _ = shapes.insert(segment.shape));
+        for segment in self.blocks.iter().flat_map(|block| &block.segments) {
+            shapes.insert(segment.shape);
+        }
         shapes.into_iter().collect()
     }
 

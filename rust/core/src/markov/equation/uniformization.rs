@@ -78,6 +78,7 @@ impl Chain<'_> {
         let p = Coefficients::<T>::new(&process.rates, &self.shapes, &self.clock, bits);
         let mean = Rational::from(&self.clock * &process.t);
         let mut weight = poisson::weight(&mean, self.steps, bits + GUARD_BITS);
+        // One thread fills them, and can be interrupted.
         let zeros = || job.map(self.states + FLOAT_LANES, usize::MAX, |_| Ok(T::ZERO));
         let (mut old, mut new, mut leak_rate) = (zeros()?, zeros()?, Mag::ZERO);
         let start = self.number(process.initial());

@@ -115,9 +115,10 @@ pub(super) fn at_least(
     let functionals = job.map(starts.len(), 1, |k| prepare(&starts[k]).transpose())?;
     let needs = |sites: &[u32], n: usize| n > sites.len() && levels.binary_search(&(n - sites.len())).is_ok();
     let needed: Vec<_> = (levels[0]..=schedule.last).filter(|&n| starts.iter().any(|sites| needs(sites, n))).collect();
-    let (mut walk, run) = (walk::begin(schedule), Shape::around(starts).run());
-    // Level 0 is sure.
-    let mut found = vec![Vec::from_iter((levels[0] == 0).then(|| Share::one(precision))); starts.len()];
+    let run = Shape::around(starts).run();
+    let at_level_zero = if levels[0] == 0 { vec![Share::one(precision)] } else { Vec::new() };
+    let mut found = vec![at_level_zero; starts.len()];
+    let mut walk = walk::begin(schedule);
     for batch in needed.chunks(RUNS_AT_ONCE * run) {
         let steps = batch.iter().map(|&n| walk.step(n, job)).collect::<Result<Vec<_>>>()?;
         let runs: Vec<_> = steps.chunks(run).collect();
