@@ -61,6 +61,7 @@ mod possible;
 pub mod precision;
 mod process;
 pub mod question;
+mod recent;
 pub mod residue;
 mod rough;
 mod search;

@@ -5,7 +5,8 @@
 
 use std::array::from_fn;
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex};
+use std::convert::Infallible;
+use std::sync::Arc;
 
 use rug::Integer;
 use rug::integer::Order;
@@ -14,6 +15,7 @@ use super::kernels::{Row, Scratch, decode, encode, row_products};
 use super::moduli::Moduli;
 use super::{BITS, Prime, primes};
 use crate::ball::{Ball, Mag};
+use crate::recent::Recent;
 use crate::vectors::{Group, Vectors, dispatch};
 
 /// Numbers converted together, so that they share one pass over a table.
@@ -66,24 +68,13 @@ pub(crate) fn word_at(limbs: &[u64], position: i64) -> u64 {
 impl Basis {
     /// A basis for at least `bits` bits, from a small cache.
     pub fn shared(bits: usize) -> Arc<Basis> {
-        static CACHE: Mutex<Vec<Arc<Basis>>> = Mutex::new(Vec::new());
+        static CACHE: Recent<usize, Arc<Basis>> = Recent::new(CACHED_BYTES);
         // No prime is below 2^27.99.
         let groups = ((2 * bits + HEADROOM) as f64 / (8.0 * 27.99)).ceil() as usize;
-        // A lock that another thread held during a fork is never released, so nothing waits for it.
-        let cached = CACHE.try_lock().ok().and_then(|all| all.iter().find(|basis| basis.groups() == groups).cloned());
-        cached.unwrap_or_else(|| {
-            let basis = Arc::new(Basis::new(groups));
-            if let Ok(mut all) = CACHE.try_lock() {
-                all.insert(0, basis.clone());
-                // For each group of primes, the two tables together have about as many groups as there are primes.
-                let mut bytes = 0;
-                all.retain(|basis| {
-                    bytes += 8 * basis.groups().pow(2) * size_of::<Group>();
-                    bytes <= CACHED_BYTES
-                });
-            }
-            basis
-        })
+        // For each group of primes, the two tables together have about as many groups as there are primes.
+        let bytes = 8 * groups.pow(2) * size_of::<Group>();
+        let Ok(basis) = CACHE.get_or_make(groups, bytes, || Ok::<_, Infallible>(Arc::new(Basis::new(groups))));
+        basis
     }
 
     fn new(groups: usize) -> Basis {

@@ -3,11 +3,12 @@
 //! One probability costs nearly as much as its whole law, so a loop over the values would repeat that work. Sizes are
 //! rounded up, so that neighbours ask for the same law. A result never depends on what is kept.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use super::series::{Evaluation, Series};
 use crate::law::Draft;
 use crate::precision::Effort;
+use crate::recent::Recent;
 use crate::{Job, Process, Result};
 
 const KEPT_LAWS: usize = 8;
@@ -44,15 +45,6 @@ pub(super) fn plan(
 
 /// The law of such a plan, which may have been carried out before.
 pub(super) fn law((key, evaluation): (Key, Evaluation), job: &Job) -> Result<Arc<Draft>> {
-    static KEPT: Mutex<Vec<(Key, Arc<Draft>)>> = Mutex::new(Vec::new());
-    // A lock that another thread held during a fork is never released, so nothing waits for it.
-    if let Some((_, law)) = KEPT.try_lock().iter().flat_map(|kept| kept.iter()).find(|(other, _)| *other == key) {
-        return Ok(law.clone());
-    }
-    let law = Arc::new((evaluation.run)(job)?);
-    if let Ok(mut kept) = KEPT.try_lock() {
-        kept.insert(0, (key, law.clone()));
-        kept.truncate(KEPT_LAWS);
-    }
-    Ok(law)
+    static KEPT: Recent<Key, Arc<Draft>> = Recent::new(KEPT_LAWS);
+    KEPT.get_or_make(key, 1, || (evaluation.run)(job).map(Arc::new))
 }
