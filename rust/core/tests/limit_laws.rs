@@ -93,7 +93,8 @@ fn the_density_is_bounded_by_the_tails() {
                 assert!(attempt(&law, Pdf, &edge, 8).abs_upper().log2() < bound.log2(), "{law:?} at {edge}");
             }
             let remote = law.enclose(&[Pdf], &[(-1_000_000).into(), 1_000_000.into()], 8, &Job::default()).unwrap();
-            assert!(remote[0].iter().all(|ball| ball.mid().is_zero() && ball.radius().log2() < -4e8));
+            // The laws know a value out of range by its lying below 2^−360,000,000.
+            assert!(remote[0].iter().all(|ball| ball.mid().is_zero() && ball.radius().log2() < -3.6e8));
         }
     }
 }
