@@ -210,3 +210,12 @@ def test_any_density_below_the_floor_is_bounded_in_a_maximum(narrow):
         for x in (-(10**12), 10**12):
             with pytest.raises(hl.PrecisionError, match=r"the pdf .* floor"):
                 law.pdf(x)
+
+
+def test_a_quantile_needs_no_trajectory_beside_that_of_the_distribution_function():
+    law = hl.kpz.empty("3/7")
+    level = law.cdf(-1).mid
+    hl.set_limits(work=1e7)
+    with pytest.raises(hl.LimitError):
+        hl.kpz.empty("4/7").cdf(-1)
+    assert abs(float(law.ppf(level)) + 1) < 1e-13

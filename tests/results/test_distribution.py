@@ -17,6 +17,7 @@ from scipy import stats
 import halfline as hl
 from halfline._core import Real, Window
 from halfline.balls.ball import bits_for, rounded, unwrap, wrap
+from halfline.laws.variables import LawVariable
 from halfline.results.distribution import of_window
 
 LONE = hl.TASEP(0).at(3, [5]).position_distribution(1)
@@ -248,6 +249,22 @@ def test_a_tiny_mean_of_one_sign_has_its_digits():
     mean = hl.ASEP(0, 2, "1e-200").at(1, hl.Bernoulli("1/2")).entered_distribution(digits=5).mean()
     assert_tight(mean, 5)
     assert Fraction(1, 2) < -mean * 10**200 < 1
+
+
+def test_a_tiny_mean_takes_a_window_no_deeper_than_it_needs(monkeypatch):
+    law, depths, window = hl.ASEP(1, "1/2", "3/10").at(1).height_distribution(12), [], LawVariable.window
+
+    def noted(variable, asked, digits):
+        depths.append(asked.above)
+        return window(variable, asked, digits)
+
+    monkeypatch.setattr(LawVariable, "window", noted)
+    mean = law.mean()
+    # The digits take 54 bits, the mean is 31 bits down, and the law's width costs 11.
+    assert len(depths) == 1
+    assert depths[0] <= 100
+    assert_tight(mean)
+    assert_agree(mean, law.sf(0) + law.sf(1) + law.sf(2), 13)
 
 
 def test_a_vanishing_cumulant_is_a_tiny_ball():

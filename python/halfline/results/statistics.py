@@ -7,6 +7,7 @@ from fractions import Fraction
 from halfline import limits
 from halfline._core import Extent, Real, Window
 from halfline.balls.ball import Ball, bits_for, rounded
+from halfline.balls.formatting import BITS_PER_DIGIT
 from halfline.balls.precision import Effort, Estimate, refine
 from halfline.inputs import exact
 from halfline.results.sources import Depths
@@ -28,6 +29,27 @@ def _may_be_zero(extent: Extent, order: int) -> bool:
     return order % 2 == 1 and can_be_negative and (can_be_positive or order > 1)
 
 
+def _from_deeper_windows(
+    windows: Windows, order: int, statistic: Callable[[Window], Real], from_first: Real, digits: int, may_vanish: bool
+) -> Real:
+    """The whole radius counts as a truncation, so that a window goes no deeper than it must: for the master equation
+    a few more bits cost many times the work."""
+    extent, bits = windows.variable.extent, bits_for(digits)
+    may_vanish = may_vanish or _may_be_zero(extent, order)
+    # A window must be deeper than the absolute accuracy of a moment by these bits.
+    spread_bits = extent.depth_for_moment(order, bits) - bits
+    first_bits = windows.first_depths(windows.digits).above - spread_bits
+
+    def estimate(effort: Effort) -> Estimate:
+        wanted = effort.truncation * effort.boost
+        depth, its_digits = extent.depth_for_moment(order, wanted), round((wanted - bits_for(0)) / BITS_PER_DIGIT)
+        is_first = effort.attempt == 1 and first_bits >= bits
+        value = from_first if is_first else statistic(windows.to(Depths(depth, depth), max(its_digits, digits)))
+        return Estimate([value.midpoint() - value.radius()], value.radius() * 2)
+
+    return refine(estimate, digits, truncation=max(first_bits, bits), may_vanish=may_vanish)[0]
+
+
 def of_cumulants(windows: Windows, order: int, formula: Formula, digits: int, may_vanish: bool = False) -> Ball:
     """A formula of the cumulants up to `order`: from those last summed, the first window, or a deeper one."""
     limits.check("work", order**2 * _CUMULANT_STEP_COST, "the work on a cumulant of this order")
@@ -38,18 +60,13 @@ def of_cumulants(windows: Windows, order: int, formula: Formula, digits: int, ma
         windows.cumulants = window.cumulants(windows.variable.extent, order)
         return formula(windows.cumulants)
 
-    def from_deeper_window(effort: Effort) -> Estimate:
-        depth = windows.variable.extent.depth_for_moment(order, bits_for(effort.digits))
-        return Estimate([from_window(windows.to(Depths(depth, depth), effort.digits))])
-
     def is_enough(value: Real) -> bool:
         return is_sharp(value.accuracy - 1, digits)
 
     if len(windows.cumulants) >= order and is_enough(value := formula(windows.cumulants[:order])):
         return rounded(value, digits)
     if not is_enough(value := from_window(windows.first)):
-        may_vanish = may_vanish or _may_be_zero(windows.variable.extent, order)
-        (value,) = refine(from_deeper_window, digits, may_vanish=may_vanish)
+        value = _from_deeper_windows(windows, order, from_window, value, digits, may_vanish)
     return rounded(value, digits)
 
 

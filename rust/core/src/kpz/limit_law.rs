@@ -12,6 +12,9 @@ use crate::{Error, Job, Result};
 /// A little above every ball that stands for a value out of range.
 pub const LOG2_RANGE_MARK: i64 = -360_000_000;
 
+/// An attempt asks a law for at least so many bits more than its goal.
+pub const SPARE_BITS: u32 = 8;
+
 /// For each quantity, its values at the points.
 pub type Columns = Vec<Vec<Ball>>;
 
@@ -155,7 +158,7 @@ pub trait LimitLaw: Send + Sync {
 
 /// The accuracy to ask of a law, which adds its own guard. It is rounded up, so that calls share what is kept.
 pub fn asked_bits(effort: Effort, job: &Job) -> Result<u32> {
-    Ok((effort.working(0.0, job)? - GUARD_BITS + 8).next_multiple_of(16))
+    Ok((effort.working(0.0, job)? - GUARD_BITS + SPARE_BITS).next_multiple_of(16))
 }
 
 /// Enclosures that have the bits, unless they are out of range or their points are too wide for that.

@@ -2,7 +2,7 @@
 
 use rug::Rational;
 
-use super::limit_law::{asked_bits, in_range};
+use super::limit_law::{SPARE_BITS, asked_bits, in_range};
 use super::point::middle;
 use super::{LimitLaw, Point, Quantity};
 use crate::ball::{Ball, Enclosure, Mag};
@@ -76,14 +76,16 @@ impl<'a, L: LimitLaw + ?Sized> Equation<'a, L> {
 
     /// A ball of these bits at whose ends the distribution function is below and above the level.
     fn solve(&self, goal: u32) -> Result<Ball> {
-        let mut x = self.search(SEARCH_BITS)?;
+        let mut x = self.search(SEARCH_BITS - SPARE_BITS)?;
         let spread = self.spread.abs_lower();
         // The ends of a longer ball would lie far into the tails.
         let radius_at = |x: &Ball| x.abs_lower().shifted(-i64::from(goal) - 2).min(spread);
         // A quantile near 0 needs more bits of the law than it has itself.
         refine(Goal::relative(goal).may_vanish(), self.job, |effort| {
             let bits = asked_bits(effort, self.job)?.max(SEARCH_BITS);
-            x = self.newton(x.with_precision(bits + self.integer_bits), bits, |x| radius_at(x).shifted(-2))?;
+            // Newton's values add the spare bits again, and so come from the trajectory that the check needs.
+            let start = x.with_precision(bits + self.integer_bits);
+            x = self.newton(start, bits - SPARE_BITS, |x| radius_at(x).shifted(-2))?;
             // These bits cannot tell a smaller root from 0.
             let resolution = spread.shifted(i64::from(RESOLUTION_BITS) - i64::from(bits));
             let ball = x.clone().widened(if x.abs_upper() < resolution { resolution } else { radius_at(&x) });
