@@ -53,6 +53,13 @@ def test_what_is_sure_is_exact():
     assert_exactly(SURE.probability(3, digits=30), 0)
 
 
+def test_what_is_sure_is_exact_without_the_left_tail():
+    leader = hl.TASEP(3).at(2000, [40, 7]).position_distribution(1)
+    assert leader.pmf.windows.first.values.start > 40
+    assert_exactly(leader.sf(39), 1)
+    assert leader.sf(40).rad > 0
+
+
 def test_arrays_keep_their_shape():
     values = np.array([[9, -np.inf], [6.5, np.inf]])
     for function in (LONE.cdf, LONE.sf, LONE.probability):

@@ -46,8 +46,18 @@ def more_than(x: Point) -> Event:
     return (_SURE if x < 0 else _IMPOSSIBLE) if isinstance(x, float) else (_floor(x) + 1, None)
 
 
+def _is_sure(windows: Windows, low: int | None, high: int | None) -> bool:
+    """Whether an event has every possible value. A window that leaves out a tail cannot tell."""
+    if windows.source is None:
+        return False
+    least, largest = windows.variable.extent.least, windows.variable.extent.largest
+    has_least = low is None or (least is not None and low <= least)
+    return has_least and (high is None or (largest is not None and high >= largest))
+
+
 def probabilities(pmf: Probabilities, events: list[Event], digits: int) -> list[Ball]:
     """To so many digits, which need not be those of the distribution. If they are, a row of `pmf` gives its Ball."""
+    events = [_SURE if _is_sure(pmf.windows, *event) else event for event in events]
     support = pmf.windows.support if digits == pmf.windows.digits else range(0)
     rows = {(low, low) for low, high in events if low is not None and low == high and low in support}
     balls = _sharpened(pmf.windows, set(events) - rows, digits)
