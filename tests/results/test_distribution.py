@@ -60,6 +60,13 @@ def test_what_is_sure_is_exact_without_the_left_tail():
     assert leader.sf(40).rad > 0
 
 
+def test_a_value_in_the_window_does_not_pay_for_the_given_count(monkeypatch):
+    law = hl.TASEP(1).at(10).height_distribution(3, given_count=4)
+    monkeypatch.delattr(LawVariable, "extent")
+    assert law.support == range(2, 5)
+    assert_agree(law.cdf(3), law.pmf[0] + law.pmf[1], 13)
+
+
 def test_arrays_keep_their_shape():
     values = np.array([[9, -np.inf], [6.5, np.inf]])
     for function in (LONE.cdf, LONE.sf, LONE.probability):

@@ -27,6 +27,11 @@ def bits_for(digits: int) -> int:
     return math.ceil(digits * formatting.BITS_PER_DIGIT) + 4
 
 
+def digits_for(bits: int) -> int:
+    """The digits whose `bits_for` is nearest to these bits."""
+    return round((bits - bits_for(0)) / formatting.BITS_PER_DIGIT)
+
+
 def _precision_for(digits: int) -> int:
     """The bits that a ball with these digits computes in."""
     return bits_for(digits) + SPARE_BITS

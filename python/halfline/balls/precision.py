@@ -11,8 +11,7 @@ from functools import cache
 
 from halfline import _core, progress
 from halfline._core import Real
-from halfline.balls.ball import Ball, bits_for, rounded
-from halfline.balls.formatting import BITS_PER_DIGIT
+from halfline.balls.ball import Ball, bits_for, digits_for, rounded
 from halfline.errors import PrecisionError
 
 _UNBOUNDED_BOOST = 4
@@ -44,7 +43,7 @@ class Effort:
     @property
     def digits(self) -> int:
         """The digits to ask of a result that this attempt builds on."""
-        return round((self.bits - bits_for(0)) / BITS_PER_DIGIT) * self.boost
+        return digits_for(self.bits) * self.boost
 
 
 @dataclass(frozen=True)

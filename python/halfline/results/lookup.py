@@ -46,13 +46,19 @@ def more_than(x: Point) -> Event:
     return (_SURE if x < 0 else _IMPOSSIBLE) if isinstance(x, float) else (_floor(x) + 1, None)
 
 
-def _is_sure(windows: Windows, low: int | None, high: int | None) -> bool:
-    """Whether an event has every possible value. A window that leaves out a tail cannot tell."""
-    if windows.source is None:
-        return False
-    least, largest = windows.variable.extent.least, windows.variable.extent.largest
+def _includes(low: int | None, high: int | None, least: int | None, largest: int | None) -> bool:
+    """Whether the values `low..high` include `least..largest`. None stands for no end."""
     has_least = low is None or (least is not None and low <= least)
     return has_least and (high is None or (largest is not None and high >= largest))
+
+
+def _is_sure(windows: Windows, low: int | None, high: int | None) -> bool:
+    """Whether an event has every possible value. A window that leaves out a tail cannot tell."""
+    values = windows.first.values
+    if windows.source is None or not _includes(low, high, values.start, values.stop - 1):
+        return False
+    # Only now is the extent asked for, since with a given count it costs that count's probability.
+    return _includes(low, high, windows.variable.extent.least, windows.variable.extent.largest)
 
 
 def probabilities(pmf: Probabilities, events: list[Event], digits: int) -> list[Ball]:

@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from halfline import limits
 from halfline._core import Extent, Real, Window
-from halfline.balls.ball import Ball, bits_for, rounded
-from halfline.balls.formatting import BITS_PER_DIGIT
+from halfline.balls.ball import Ball, bits_for, digits_for, rounded
 from halfline.balls.precision import Effort, Estimate, refine
 from halfline.inputs import exact
 from halfline.results.sources import Depths
@@ -42,9 +41,10 @@ def _from_deeper_windows(
 
     def estimate(effort: Effort) -> Estimate:
         wanted = effort.truncation * effort.boost
-        depth, its_digits = extent.depth_for_moment(order, wanted), round((wanted - bits_for(0)) / BITS_PER_DIGIT)
+        depth = extent.depth_for_moment(order, wanted)
+        its_digits = max(digits_for(wanted), digits)
         is_first = effort.attempt == 1 and first_bits >= bits
-        value = from_first if is_first else statistic(windows.to(Depths(depth, depth), max(its_digits, digits)))
+        value = from_first if is_first else statistic(windows.to(Depths(depth, depth), its_digits))
         return Estimate([value.midpoint() - value.radius()], value.radius() * 2)
 
     return refine(estimate, digits, truncation=max(first_bits, bits), may_vanish=may_vanish)[0]
